@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from weighgate_fw.adapters.platform import Platform
 
 _WATCHDOG_MS = const(8000)  # the RP2040's longest is 8388
-_STARTUP = "weighgate_fw.startup"
-_SPENT = (_STARTUP, "weighgate_fw.board_profile", "weighgate_fw.adapters.rp2_enable")
+_STARTUP = "weighgate_fw.start.sequence"
+_SPENT = ("weighgate_fw.start", "weighgate_fw.board_profile", "weighgate_fw.adapters.rp2_enable")
 
 
 def run(
@@ -43,7 +43,7 @@ async def _main(
     load(_STARTUP).start(supervisor.gateway)
     supervisor.feed()
     supervisor.watched += await load(_STARTUP).go_online(supervisor.gateway, console)
-    unload(lambda name: name in _SPENT)
+    unload(lambda name: name in _SPENT or name == _STARTUP)
     collect_often(False)
     supervisor.feed()
     await supervisor.run(on_started)

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from support.bench_module import done, refusal
-from weighgate.service import calibration, claim
+from weighgate.maintenance import calibration, claim
 from weighgate_tools.bench import sites
 from weighgate_tools.sim import VARIANTS
 

@@ -96,11 +96,11 @@ def test_an_unplugged_module_goes_offline_and_returns(running):
 DIVER = """
 import json, time
 __import__(json.load(open("/versions.json"))["current"]).mount()
-from weighgate_fw import startup
+from weighgate_fw.start import sequence
 from weighgate_fw.adapters.rp2 import Rp2Platform
 from weighgate_fw.board_profile import PROFILE
 platform = Rp2Platform(PROFILE)
-site = startup.build(platform, "/config.json", "/data", bool).site
+site = sequence.build(platform, "/config.json", "/data", bool).site
 site.pump.start(platform.start_timer(site.pump.run), platform.wire_must_wait)
 def stay_deepest():
     site.rtu_slave.progressed = False

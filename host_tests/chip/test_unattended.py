@@ -22,7 +22,7 @@ from weighgate_tools.rig.images import PICO_W
 
 pytestmark = pytest.mark.chip
 
-CONSOLE = "weighgate_fw/console.py"
+CONSOLE = "weighgate_fw/console/__init__.py"
 # Appended to the console's source: a task that goes wrong, until the board has been reset.
 FAULT = """
 run_console = run

@@ -12,7 +12,7 @@ from decimal import Decimal
 import pytest
 
 from support.firmware import TOKEN, Firmware, wait_for
-from weighgate_fw import console_frames as frames
+from weighgate_fw.console import frames
 from weighgate_tools import cli, client, sim
 from weighgate_tools.errors import UserError
 from weighgate_tools.launcher import firmware_command

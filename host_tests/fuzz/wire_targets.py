@@ -8,7 +8,7 @@ from weighgate.serve.slave import Slave
 from weighgate.serve.tcp_session import BROKEN, HEADER_BYTES, NEED_MORE, TcpSession
 from weighgate.wire import query as verdicts
 from weighgate.wire.receiver import Receiver
-from weighgate_fw import console_frames
+from weighgate_fw.console import frames as console_frames
 from weighgate_tools.sim import modbus
 from weighgate_tools.soak import frames, layout
 from weighgate_tools.soak.fake_site import FakeSite

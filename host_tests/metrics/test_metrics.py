@@ -72,7 +72,7 @@ def test_it_is_off_until_configured(make_world):
 
 SCRAPE_ON_MICROPYTHON = """
 import asyncio, gc, sys
-from weighgate_fw import startup
+from weighgate_fw.start import sequence
 from weighgate_tools.sim.fake_wire import FakeClock, FakeLine
 
 class Platform:
@@ -89,7 +89,7 @@ class Client:
         gc.collect()
         self.free.append(gc.mem_free())
 
-gateway = startup.build(Platform(), "{folder}/config.json", "{folder}/data", lambda: None)
+gateway = sequence.build(Platform(), "{folder}/config.json", "{folder}/data", lambda: None)
 for scale in gateway.site.scales:
     scale.publish(scale.id, 0, scale.state & 0xFF00 | 1)
 asyncio.run(gateway.serve_http(Client(), Client(), False))

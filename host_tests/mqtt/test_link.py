@@ -11,7 +11,7 @@ import pytest
 
 from support.world import module, scale
 from weighgate.serve.mqtt import packets
-from weighgate_fw import mqtt_link, remote
+from weighgate_fw.net import mqtt_link, outbound
 
 BASE = "weighgate/00c0ffee"
 
@@ -93,7 +93,7 @@ class Broker:
 def broker(monkeypatch):
     broker = Broker()
     monkeypatch.setattr(mqtt_link, "socket", SimpleNamespace(socket=broker.socket))
-    monkeypatch.setattr(remote, "is_ready", broker.is_ready)
+    monkeypatch.setattr(outbound, "is_ready", broker.is_ready)
     monkeypatch.setattr("os.fsync", lambda descriptor: None)
     return broker
 

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from support.udp_servers import dns_reply, sntp_reply, udp_server
-from weighgate_fw import dns, remote, sntp
+from weighgate_fw.net import dns, outbound, sntp
 
 NOON = 1_772_366_400
 
@@ -18,7 +18,7 @@ def resolve(tmp_path, monkeypatch):
     (tmp_path / "resolv.conf").write_text("search x\nnameserver ::1\nnameserver 127.0.0.1\n")
     monkeypatch.setattr(dns, "HOSTS_FILE", str(tmp_path / "hosts"))
     monkeypatch.setattr(dns, "RESOLVER_FILE", str(tmp_path / "resolv.conf"))
-    monkeypatch.setattr(remote, "_DATAGRAM_MS", 500)
+    monkeypatch.setattr(outbound, "_DATAGRAM_MS", 500)
 
     def look_up(name, answer=lambda request: [dns_reply(request)], station=None):
         with udp_server(answer) as port:
@@ -64,7 +64,7 @@ def test_a_reply_to_another_question_is_passed_over(resolve):
     ],
 )
 def test_a_failed_look_up_says_why(resolve, name, options, words):
-    with pytest.raises(remote.Failure, match=words):
+    with pytest.raises(outbound.Failure, match=words):
         resolve(name, **options)
 
 
@@ -75,8 +75,8 @@ def test_a_damaged_reply_gives_an_address_or_a_failure():
         reply = bytearray(whole[: dice.choice((len(whole), dice.randrange(1, len(whole))))])
         reply[dice.randrange(len(reply))] = dice.randrange(256)
         try:
-            outcomes.add(remote.is_ipv4(dns.address_in(bytes(reply))))
-        except remote.Failure:
+            outcomes.add(outbound.is_ipv4(dns.address_in(bytes(reply))))
+        except outbound.Failure:
             outcomes.add("failure")
     assert outcomes == {True, "failure"}
 
@@ -103,7 +103,7 @@ def test_the_time_is_right_on_both_sides_of_2036_and_2038(unix_s):
     ],
 )
 def test_a_server_that_is_unset_or_refuses_is_not_believed(spoil):
-    with pytest.raises(remote.Failure, match="does not know"):
+    with pytest.raises(outbound.Failure, match="does not know"):
         ask_time(lambda request: [spoil(request)])
 
 
@@ -113,7 +113,7 @@ def test_the_time_is_asked_for_until_it_comes_and_then_hourly(make_world, monkey
     async def ask(server):
         asked_s.append(world.gateway.uptime_s() if asked_s else 0)
         if len(asked_s) < 3:
-            raise remote.Failure("no answer")
+            raise outbound.Failure("no answer")
         return NOON if len(asked_s) > 3 else 0
 
     monkeypatch.setattr(sntp, "ask_time", ask)

@@ -52,7 +52,7 @@ def on_free_port(port): return PORTS.get(port, port)
 def start_server(serve, bind, port, start=asyncio.start_server, **options):
     return start(serve, bind, on_free_port(port), **options)
 
-from weighgate_fw import modbus_tcp
+from weighgate_fw.net import modbus_tcp
 class Server(modbus_tcp.ModbusTcpServer):
     def __init__(self, site, config, *more):
         super().__init__(site, dict(config, port=on_free_port(config["port"])), *more)

@@ -18,7 +18,7 @@ from decimal import Decimal
 from pymodbus.framer import FramerRTU
 
 from weighgate.config import load
-from weighgate_fw import startup
+from weighgate_fw.start import sequence
 from weighgate_fw.supervisor import Supervisor
 from weighgate_tools import sim
 from weighgate_tools.sim.fake_wire import FakeClock, FakeLine
@@ -154,12 +154,12 @@ class World:
         self.platform = FakePlatform(self.clock, self.lines)
         self.loop = _FakeTimeLoop(self.platform)
         files = str(self.config_path), str(self.folder / "data")
-        self.gateway = startup.build(self.platform, *files, self.platform.feed)
+        self.gateway = sequence.build(self.platform, *files, self.platform.feed)
         self.site = self.gateway.site
         self.line = self.site.ports[0].line if self.site.ports else None
 
         async def start():
-            startup.start(self.gateway)
+            sequence.start(self.gateway)
             self.supervisor = Supervisor(self.gateway, self.platform.feed)
             self.main_task = asyncio.create_task(self.supervisor.run(None))
 

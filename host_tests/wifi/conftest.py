@@ -11,4 +11,4 @@ def air(request, monkeypatch):
     air.networks["plant"] = "plant password"
     monkeypatch.setitem(sys.modules, "network", air.module())
     yield air
-    sys.modules.pop("weighgate_fw.wifi", None)  # it holds on to this test's `network`
+    sys.modules.pop("weighgate_fw.net.wifi", None)  # it holds on to this test's `network`

@@ -35,7 +35,7 @@ class Board:
             errors=SimpleNamespace(note=lambda source, text: self.errors.append(text)),
             status_parts=[],
         )
-        self.wifi = importlib.import_module("weighgate_fw.wifi")
+        self.wifi = importlib.import_module("weighgate_fw.net.wifi")
         self.wifi.sleep_ms = pause
         self.task = self.wifi.run(self.gateway)
 

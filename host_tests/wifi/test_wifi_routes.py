@@ -7,7 +7,7 @@ from microdot import Microdot
 from microdot.test_client import TestClient as HttpClient
 
 from weighgate.errors import Refusal
-from weighgate_fw import wifi_routes
+from weighgate_fw.net import wifi_routes
 
 
 def scan(**config):

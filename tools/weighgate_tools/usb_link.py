@@ -1,4 +1,4 @@
-"""The PC's end of HTTP over the USB serial line (see weighgate_fw.console_frames)."""
+"""The PC's end of HTTP over the USB serial line (see weighgate_fw.console.frames)."""
 
 import http.client
 import io
@@ -8,7 +8,7 @@ from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
-from weighgate_fw import console_frames as frames
+from weighgate_fw.console import frames
 from weighgate_tools import usb_device
 from weighgate_tools.client import Unreachable
 

@@ -13,7 +13,7 @@ from machine import mem16, mem32
 from uctypes import bytes_at
 
 from weighgate.compat import const, sleep_ms, ticks_diff
-from weighgate_fw.http_server import HttpServer
+from weighgate_fw.net.http_server import HttpServer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -38,7 +38,7 @@ GROUPS = {
     ],
     "weighgate.serve.http.api": [
         *_in("weighgate.serve.http", "replies connection reading_routes"),
-        "weighgate_fw.http_server",
+        "weighgate_fw.net.http_server",
     ],
     "weighgate.drivers.gm7701": ["weighgate.wire.gm_sp1"],
     "weighgate.drivers.mavin": ["weighgate.wire.mavin_ascii"],
@@ -46,11 +46,11 @@ GROUPS = {
     "weighgate.weighings.recorder": _in("weighgate.weighings", "log registers"),
     "weighgate.serve.mqtt": [
         *_in("weighgate.serve.mqtt", "packets outbox publisher"),
-        "weighgate_fw.mqtt_link",
+        "weighgate_fw.net.mqtt_link",
     ],
     "weighgate_fw.app": ["weighgate_fw.supervisor"],
-    "weighgate_fw.modbus_tcp": ["weighgate.serve.tcp_session"],
-    "weighgate_fw.wifi": ["weighgate_fw.access_point"],
+    "weighgate_fw.net.modbus_tcp": ["weighgate.serve.tcp_session"],
+    "weighgate_fw.net.wifi": ["weighgate_fw.net.access_point"],
     "weighgate_fw.adapters.rp2": ["weighgate_fw.adapters.chip"],
     "weighgate_fw.adapters.esp32": ["weighgate_fw.adapters.chip"],
     "microdot": ["microdot.microdot"],

@@ -56,7 +56,7 @@ def _feature(path: str) -> "str | None":
         name = _FEATURES.get(words[0] + "/" + words[2]) or _FEATURES[words[0] + "/"]
     else:
         name = _FEATURES.get(words[0], "")
-    package = "weighgate_fw." if name in ("page", "wifi") else "weighgate.serve.http."
+    package = "weighgate_fw.net." if name in ("page", "wifi") else "weighgate.serve.http."
     return package + name + "_routes" if name else None
 
 

@@ -4,22 +4,22 @@ from weighgate.compat import ticks_diff
 from weighgate.drivers.rows import WEIGHTLESS
 from weighgate.drivers.state import DECIMALS_SHIFT, STABLE, UNIT_SHIFT, VALID
 from weighgate.errors import Refusal
+from weighgate.maintenance.link import open_link
+from weighgate.maintenance.values import bad_value, describe
 from weighgate.ondemand import load
 from weighgate.scales import units
 from weighgate.scales.decimal_text import Exact
 from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.replies import reply
-from weighgate.service.link import open_link
-from weighgate.service.values import bad_value, describe
 from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from microdot import Microdot, Request, Response
 
+    from weighgate.maintenance.calibration import Calibration
+    from weighgate.maintenance.link import Link
     from weighgate.scales.scale import Scale
-    from weighgate.service.calibration import Calibration
-    from weighgate.service.link import Link
     from weighgate_fw.gateway import Gateway
 
 _PATH = "/api/scales/<int:scale_id>/calibration"
@@ -55,7 +55,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
         confirmed = body.pop("confirm", None)
         if body or not isinstance(settings, dict) or any(name not in names for name in settings):
             raise bad_value("settings", "send confirm, and as settings any of " + ", ".join(names))
-        start = load("weighgate.service.calibration").start
+        start = load("weighgate.maintenance.calibration").start
         await shallow(start(gateway, scale, link, settings, confirmed))
         return answer(scale_id)
 

@@ -2,20 +2,20 @@
 
 from weighgate.compat import const, sleep_ms
 from weighgate.drivers.rows import CALIBRATES, CONFIRMED
+from weighgate.maintenance.link import open_link
+from weighgate.maintenance.reading import read_fields, weight_unit
+from weighgate.maintenance.values import bad_value, describe
 from weighgate.ondemand import load
 from weighgate.serve.http.bodies import path_text, read_json
 from weighgate.serve.http.replies import dumps, list_reply, reply
-from weighgate.service.link import open_link
-from weighgate.service.reading import read_fields, weight_unit
-from weighgate.service.values import bad_value, describe
 from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from microdot import Microdot, Request, Response
 
+    from weighgate.maintenance.link import Link
     from weighgate.polling.module import Module
-    from weighgate.service.link import Link
     from weighgate_fw.gateway import Gateway
 
 _LOOK_MS = const(50)
@@ -45,7 +45,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
     async def write(request: "Request", name: str) -> "Response":
         body = await _read_body(request, "values")
         link = link_of(request, name, body)
-        write = load("weighgate.service.writing").write_parameters
+        write = load("weighgate.maintenance.writing").write_parameters
         values, confirmed = body.get("values"), body.get("confirm")
         return reply(await shallow(write(gateway, link, values, confirmed)))
 
@@ -68,18 +68,18 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
     async def act(request: "Request", name: str, action: str) -> "Response":
         body = await _read_body(request, "arguments")
         link = link_of(request, name, body)
-        run = load("weighgate.service.actions").run_action
+        run = load("weighgate.maintenance.actions").run_action
         arguments, confirmed = body.get("arguments", {}), body.get("confirm")
         return reply(await shallow(run(gateway, link, path_text(action), arguments, confirmed)))
 
     @app.get("/api/modules/<name>/backup")
     async def backup(request: "Request", name: str) -> "Response":
-        return reply(await load("weighgate.service.backup").back_up(link_of(request, name)))
+        return reply(await load("weighgate.maintenance.backup").back_up(link_of(request, name)))
 
     @app.post("/api/modules/<name>/restore")
     async def restore(request: "Request", name: str) -> "Response":
         link, document = link_of(request, name), await read_json(request)
-        restore = load("weighgate.service.restore").restore
+        restore = load("weighgate.maintenance.restore").restore
         return reply(await shallow(restore(gateway, link, document)))
 
     @app.get("/api/modules/<name>/line")
@@ -89,7 +89,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
     @app.post("/api/modules/<name>/line")
     async def change_line(request: "Request", name: str) -> "Response":
         link, wishes = link_of(request, name), await read_json(request)
-        await shallow(load("weighgate.service.line").change_line(gateway, link, wishes))
+        await shallow(load("weighgate.maintenance.line").change_line(gateway, link, wishes))
         state = _line_state(gateway, link.module)
         return reply(state, 202 if state["state"] == "listening" else 200)
 

@@ -4,10 +4,10 @@ import struct
 
 from weighgate.compat import const, sleep_ms, ticks_diff
 from weighgate.drivers.rows import HOLDING
+from weighgate.maintenance.link import follow_up, refused, unknown
+from weighgate.maintenance.modbus_link import ModbusLink
+from weighgate.maintenance.values import bad_value
 from weighgate.polling.command import NoReply, Refused
-from weighgate.service.link import follow_up, refused, unknown
-from weighgate.service.modbus_link import ModbusLink
-from weighgate.service.values import bad_value
 from weighgate.wire import modbus
 
 TYPE_CHECKING = False

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from weighgate_fw.gateway import Gateway
 
-_DNS = "weighgate_fw.dns"
+_DNS = "weighgate_fw.net.dns"
 _LONGEST_LOOK_MS = const(50)
 _NETWORK_LOOK_MS = const(500)
 _DATAGRAM_MS = const(3000)

@@ -8,18 +8,18 @@ from weighgate.compat import const, sleep_ms
 from weighgate.drivers.rows import RESETS_LINE
 from weighgate.drivers.state import STARTING
 from weighgate.errors import Refusal
+from weighgate.maintenance.link import unknown
 from weighgate.ondemand import unload
 from weighgate.polling import pending
 from weighgate.polling.command import ModuleCommand, NoReply, NotSent, Refused, ask
 from weighgate.polling.turn import LINE_BUSY, SILENT
-from weighgate.service.link import unknown
 from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.rows import Action
+    from weighgate.maintenance.claim import Claim
     from weighgate.polling.module import Module
-    from weighgate.service.claim import Claim
     from weighgate.wire.query import Query
     from weighgate_fw.gateway import Gateway
 
@@ -41,7 +41,9 @@ async def record(
     config = module.config
     changes = line and ({key: line[key] for key in line if line[key] != config[key]} or line)
     # The configuration's code is large, so earlier procedures make way for it.
-    unload(lambda name: name.startswith("weighgate.service.") and name.split(".")[2] in _NOT_NEEDED)
+    unload(
+        lambda name: name.startswith("weighgate.maintenance.") and name.split(".")[2] in _NOT_NEEDED
+    )
     try:
         # The present settings too, in case an earlier save of them failed.
         await shallow(pending.edit(gateway, module, dict(line_of(config), pending=changes), save))

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from weighgate.service.link import Link
+    from weighgate.maintenance.link import Link
     from weighgate_fw.gateway import Gateway
 
 _LOOK_MS = const(10)

@@ -39,7 +39,7 @@ def build(
     gateway.attempt("tares.json", gateway.tares.restore)
     feed()
     if _has_radio(platform):  # powering it holds up timer callbacks, so it comes before the wire
-        gateway.attempt("wifi", lambda: load("weighgate_fw.wifi").start(gateway))
+        gateway.attempt("wifi", lambda: load("weighgate_fw.net.wifi").start(gateway))
         feed()
     return gateway
 
@@ -71,7 +71,7 @@ def start(gateway: "Gateway") -> None:
     # Before the first sample: a calibration that was cut off has left its scale's weight wrong.
     gateway.attempt("calibrations.json", lambda: _resume_calibrations(gateway))
     if "weighings" in config or "time" in config or "mqtt" in config:
-        gateway.attempt("plant", lambda: load("weighgate_fw.plant").start(gateway))
+        gateway.attempt("plant", lambda: load("weighgate_fw.start.extras").start(gateway))
     pump, platform = gateway.site.pump, gateway.platform
     pump.start(platform.start_timer(pump.run), platform.wire_must_wait)
     if "rtu" in config["modbus"] or config["modbus"].get("tcp", {}).get("allow_writes"):
@@ -85,7 +85,7 @@ def start(gateway: "Gateway") -> None:
 
 def _resume_calibrations(gateway: "Gateway") -> None:
     if gateway.store.read_json("calibrations.json"):
-        load("weighgate.service.calibration").resume(gateway)
+        load("weighgate.maintenance.calibration").resume(gateway)
 
 
 async def go_online(gateway: "Gateway", console: bool) -> "list[Any]":
@@ -95,7 +95,7 @@ async def go_online(gateway: "Gateway", console: bool) -> "list[Any]":
     if console:
         gateway.spawn("console", load("weighgate_fw.console").run, gateway)
     if _has_radio(platform):
-        gateway.spawn("wifi", load("weighgate_fw.wifi").run, gateway)
+        gateway.spawn("wifi", load("weighgate_fw.net.wifi").run, gateway)
     if platform.board is None or _has_radio(platform):
         # One socket stays free, or a newcomer's handshake would go unanswered.
         sockets = platform.max_sockets - 1 - ("mqtt" in gateway.config)
@@ -112,7 +112,7 @@ async def go_online(gateway: "Gateway", console: bool) -> "list[Any]":
 
 
 def _open_modbus(gateway: "Gateway", sockets: int) -> "Any":
-    from weighgate_fw.modbus_tcp import ModbusTcpServer
+    from weighgate_fw.net.modbus_tcp import ModbusTcpServer
 
     config = gateway.config["modbus"]["tcp"]
     bind = config.get("bind", gateway.platform.default_bind)
@@ -124,7 +124,7 @@ def _open_modbus(gateway: "Gateway", sockets: int) -> "Any":
 
 
 async def _open_http(gateway: "Gateway", sockets: int, modbus_clients: "Any") -> "Any":
-    from weighgate_fw.http_server import HttpServer
+    from weighgate_fw.net.http_server import HttpServer
 
     config = gateway.config["http"]
     kind = HttpServer

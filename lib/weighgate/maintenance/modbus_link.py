@@ -3,8 +3,8 @@
 import struct
 
 from weighgate.drivers.rows import CHARS, COIL, HOLDING, LONG, REPEATABLE, RESCALES
+from weighgate.maintenance.link import Link, follow_up, refused
 from weighgate.polling.command import Refused
-from weighgate.service.link import Link, follow_up, refused
 from weighgate.wire import modbus
 from weighgate.wire.core import read_int32
 

@@ -6,15 +6,15 @@ step 3 the module is deaf until it is switched off and on once more.
 
 from weighgate.compat import const, ticks_diff
 from weighgate.errors import Refusal
+from weighgate.maintenance.moving import line_of, record, require_vacant
 from weighgate.polling import pending
 from weighgate.polling.command import Command, pause
 from weighgate.polling.turn import BAD_CHECKSUM, CLASH, CUT_SHORT, GARBLED
-from weighgate.service.moving import line_of, record, require_vacant
 from weighgate.wire.gm_sp1 import Sp1Query
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from weighgate.service.claim import Claim
+    from weighgate.maintenance.claim import Claim
 
 _LISTEN_MS = const(60_000)
 _REPLY_MS = const(100)

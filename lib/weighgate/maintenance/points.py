@@ -2,16 +2,16 @@
 
 from weighgate.compat import const
 from weighgate.drivers.state import STABLE, VALID
+from weighgate.maintenance.actions import perform
+from weighgate.maintenance.link import refused
 from weighgate.polling.command import NoReply, Refused
-from weighgate.service.actions import perform
-from weighgate.service.link import refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from weighgate.drivers.rows import Action
-    from weighgate.service.claim import Claim
+    from weighgate.maintenance.claim import Claim
 
 _SETTLE_MS = const(4000)
 _TOLERANCE_DIVISIONS = const(2)

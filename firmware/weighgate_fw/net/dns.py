@@ -4,8 +4,8 @@ import os
 import struct
 
 from weighgate.compat import const
-from weighgate_fw import remote
-from weighgate_fw.remote import Failure
+from weighgate_fw.net import outbound
+from weighgate_fw.net.outbound import Failure
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,14 +26,14 @@ async def resolve(name: str, station: "Any") -> str:
     name = name.lower().rstrip(".")
     if station is None:
         for words in _lines(HOSTS_FILE):
-            if name in words[1:] and remote.is_ipv4(words[0]):
+            if name in words[1:] and outbound.is_ipv4(words[0]):
                 return words[0]
     request = question(name)
     failure: object = "no name server is set"
     for server, port in [_MULTICAST] if name.endswith(".local") else _servers(station):
         try:
-            to = remote.address(server, port)
-            return address_in(await remote.ask(to, request, lambda got: got[:2] == request[:2]))
+            to = outbound.address(server, port)
+            return address_in(await outbound.ask(to, request, lambda got: got[:2] == request[:2]))
         except (OSError, Failure) as error:
             failure = error
     raise Failure("the name cannot be looked up: %s" % failure)
@@ -44,7 +44,7 @@ def _servers(station: "Any") -> "list[tuple[str, int]]":
         found = [words[1] for words in _lines(RESOLVER_FILE) if words[0] == "nameserver"]
     else:
         found = [station.ifconfig()[3]]
-    return [(each, PORT) for each in found if remote.is_ipv4(each) and each != "0.0.0.0"]
+    return [(each, PORT) for each in found if outbound.is_ipv4(each) and each != "0.0.0.0"]
 
 
 def _lines(path: str) -> "list[list[str]]":

@@ -1,4 +1,4 @@
-"""The board's end of HTTP over the USB serial line (see console_frames).
+"""The board's end of HTTP over the USB serial line (see `frames`).
 
 A Session exchanges the frames. Each request is served by a task of its own, through a Pipe, so
 that a handler does not run on top of this code: an RP2040's stack holds only some 29 calls.
@@ -9,7 +9,7 @@ import errno
 import sys
 
 from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_diff
-from weighgate_fw import console_frames as frames
+from weighgate_fw.console import frames
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

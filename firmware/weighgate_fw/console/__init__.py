@@ -27,8 +27,8 @@ async def run(gateway: "Any") -> None:
         await sleep_ms(_LOOK_EVERY_MS)
         if readable():
             try:
-                await load("weighgate_fw.console_session").Session(gateway, readable).serve()
+                await load("weighgate_fw.console.session").Session(gateway, readable).serve()
             except EOFError:  # only a PC's input can end
                 return
             finally:
-                unload(lambda name: name.startswith("weighgate_fw.console_"))
+                unload(lambda name: name.startswith("weighgate_fw.console."))

@@ -4,8 +4,8 @@ import os
 import struct
 
 from weighgate.compat import const, sleep_ms
-from weighgate_fw import remote
-from weighgate_fw.remote import Failure
+from weighgate_fw.net import outbound
+from weighgate_fw.net.outbound import Failure
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,12 +25,12 @@ async def keep_time(gateway: "Gateway") -> None:
     retry_ms = _FIRST_RETRY_MS
     while True:
         try:
-            unix_s = await ask_time(await remote.find(gateway, host, port))
+            unix_s = await ask_time(await outbound.find(gateway, host, port))
             gateway.activities["time"].tell(unix_s, "sntp")
-            remote.reached(gateway)
+            outbound.reached(gateway)
             wait_ms, retry_ms = _AGAIN_MS, _FIRST_RETRY_MS
         except (OSError, Failure, ValueError) as error:
-            gateway.errors.note("time", remote.in_words(host, port, error))
+            gateway.errors.note("time", outbound.in_words(host, port, error))
             wait_ms, retry_ms = retry_ms, min(2 * retry_ms, _LONGEST_RETRY_MS)
         await sleep_ms(wait_ms)
 
@@ -39,7 +39,7 @@ async def ask_time(server: "Any") -> int:
     """Seconds since 1970."""
     nonce = os.urandom(8)  # sent as our time; the server returns it
     request = b"\x23" + bytes(39) + nonce  # version 4, from a client
-    reply = await remote.ask(server, request, lambda got: got[24:32] == nonce and got[0] & 7 == 4)
+    reply = await outbound.ask(server, request, lambda got: got[24:32] == nonce and got[0] & 7 == 4)
     if len(reply) < _PACKET_BYTES or reply[0] >> 6 == 3 or not 0 < reply[1] < 16:
         raise Failure("the server does not know the time, or will not tell it")
     # NTP's seconds wrap in 2036; taken modulo 2**32 they are right until 2106.

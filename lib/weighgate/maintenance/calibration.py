@@ -10,21 +10,21 @@ abandoned calibration puts them back.
 from weighgate.compat import const, sleep_ms, ticks_add, ticks_diff
 from weighgate.drivers.rows import RESCALES, WEIGHTLESS
 from weighgate.errors import Refusal
+from weighgate.maintenance.actions import encode_arguments, perform
+from weighgate.maintenance.claim import Claim, require_confirmation
+from weighgate.maintenance.link import open_link
+from weighgate.maintenance.points import calibrate_point
+from weighgate.maintenance.values import bad_value
+from weighgate.maintenance.writing import apply, plan
 from weighgate.polling.command import NoReply, NotSent
-from weighgate.service.actions import encode_arguments, perform
-from weighgate.service.claim import Claim, require_confirmation
-from weighgate.service.link import open_link
-from weighgate.service.points import calibrate_point
-from weighgate.service.values import bad_value
-from weighgate.service.writing import apply, plan
 from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
+    from weighgate.maintenance.link import Link
     from weighgate.scales.scale import Scale
-    from weighgate.service.link import Link
     from weighgate_fw.gateway import Gateway
 
 _FILE = "calibrations.json"

@@ -8,7 +8,7 @@ how it went. Attempts and rests alternate for ever. The rest matters, because an
 import network
 
 from weighgate.compat import const, sleep_ms
-from weighgate_fw.access_point import AccessPoint
+from weighgate_fw.net.access_point import AccessPoint
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

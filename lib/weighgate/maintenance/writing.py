@@ -2,15 +2,15 @@
 
 from weighgate.drivers.rows import CONFIRMED, RESCALES, WRITABLE
 from weighgate.errors import Refusal
+from weighgate.maintenance.claim import Claim, require_confirmation
+from weighgate.maintenance.link import follow_up
+from weighgate.maintenance.values import bad_value, decode, encode
 from weighgate.polling.command import NoReply, Refused
-from weighgate.service.claim import Claim, require_confirmation
-from weighgate.service.link import follow_up
-from weighgate.service.values import bad_value, decode, encode
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.rows import Parameter
-    from weighgate.service.link import Link
+    from weighgate.maintenance.link import Link
     from weighgate_fw.gateway import Gateway
 
 

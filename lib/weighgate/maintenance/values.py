@@ -37,7 +37,7 @@ def decode(values: "Values", raw: "Any", decimals: int = 0) -> "Any":
     if kind == "text":
         return "".join(chr(byte) if 32 <= byte < 127 else "?" for byte in raw.rstrip(b"\0 "))
     if kind == "float32":
-        shortest = load("weighgate.service.float32").to_decimal(raw)
+        shortest = load("weighgate.maintenance.float32").to_decimal(raw)
         return shortest and Exact(*shortest)
     if kind == "coded":
         known = values.lowest <= raw <= values.highest
@@ -63,7 +63,7 @@ def _encode(values: "Values", text: str, places: int, bounded: bool) -> int:
         counts, given = parse(text)
         if bounded and not values.lowest <= counts * 10**places // 10**given <= values.highest:
             raise ValueError
-        return load("weighgate.service.float32").from_decimal(counts, given)
+        return load("weighgate.maintenance.float32").from_decimal(counts, given)
     if values.choices:
         choice = text if text in values.choices else to_counts(text, places)
         index = values.choices.index(choice)

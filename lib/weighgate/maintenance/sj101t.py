@@ -2,9 +2,9 @@
 
 from weighgate.compat import const, ticks_diff
 from weighgate.drivers.rows import CALIBRATES, HOLDING, LONG, WORD
+from weighgate.maintenance.link import follow_up, refused, unknown
+from weighgate.maintenance.modbus_link import ModbusLink
 from weighgate.polling.command import NoReply
-from weighgate.service.link import follow_up, refused, unknown
-from weighgate.service.modbus_link import ModbusLink
 from weighgate.wire import modbus
 from weighgate.wire.core import common_prefix, crc16
 from weighgate.wire.modbus_rtu import RtuQuery

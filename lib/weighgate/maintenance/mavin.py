@@ -2,9 +2,9 @@
 
 from weighgate.compat import const
 from weighgate.drivers.rows import HOLDING, LONG, RESCALES, WORD
-from weighgate.service.link import Link, refused
-from weighgate.service.modbus_link import ModbusLink
-from weighgate.service.values import bad_value
+from weighgate.maintenance.link import Link, refused
+from weighgate.maintenance.modbus_link import ModbusLink
+from weighgate.maintenance.values import bad_value
 from weighgate.wire.mavin_ascii import NIBBLES, READ, MavinQuery, read_number
 
 TYPE_CHECKING = False

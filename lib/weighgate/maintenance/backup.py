@@ -2,12 +2,12 @@
 
 from weighgate.compat import const
 from weighgate.drivers.rows import CALIBRATES, SAVED
+from weighgate.maintenance.values import decode
 from weighgate.polling.command import Refused
-from weighgate.service.values import decode
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from weighgate.service.link import Link
+    from weighgate.maintenance.link import Link
 
 FORMAT = "weighgate-module-backup"
 VERSION = const(1)

@@ -8,8 +8,8 @@ from weighgate.compat import const, sleep_ms, ticks_diff
 from weighgate.ondemand import load
 from weighgate.serve.mqtt import packets
 from weighgate.serve.mqtt.publisher import DISCOVERY
-from weighgate_fw import remote
-from weighgate_fw.remote import Failure
+from weighgate_fw.net import outbound
+from weighgate_fw.net.outbound import Failure
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -61,9 +61,9 @@ class Link:
         host, port = self._publisher.settings["host"], self._publisher.settings["port"]
         while True:
             try:
-                await self._use(await remote.find(self._gateway, host, port))
+                await self._use(await outbound.find(self._gateway, host, port))
             except (OSError, Failure) as error:
-                problem = remote.in_words(host, port, error)
+                problem = outbound.in_words(host, port, error)
                 if problem != self._problem:
                     self._problem = problem
                     self._gateway.errors.note("mqtt", problem)
@@ -97,9 +97,9 @@ class Link:
         packet_id = 0
         for message in self._publisher.messages():
             if message is None:
-                remote.reached(self._gateway, (_HANDSHAKE, DISCOVERY))
+                outbound.reached(self._gateway, (_HANDSHAKE, DISCOVERY))
                 await sleep_ms(_REST_MS)
-                if remote.is_ready(self._socket, select.POLLIN):
+                if outbound.is_ready(self._socket, select.POLLIN):
                     raise Failure(load(_HANDSHAKE).explain(self._receive(1)))
             elif message[2] & packets.QOS_1:
                 packet_id = packet_id % 0xFFFF + 1
@@ -114,7 +114,7 @@ class Link:
     async def _send(self, data: bytes) -> None:
         self._unconfirmed_bytes += len(data)
         while data:
-            await remote.until_ready(self._socket, select.POLLOUT, _REPLY_MS)
+            await outbound.until_ready(self._socket, select.POLLOUT, _REPLY_MS)
             data = data[self._socket.send(data) :]
         await sleep_ms(0)
 
@@ -128,7 +128,7 @@ class Link:
         await self._send(packet)
         reply = b""
         while len(reply) < len(right_reply):
-            await remote.until_ready(self._socket, select.POLLIN, _REPLY_MS)
+            await outbound.until_ready(self._socket, select.POLLIN, _REPLY_MS)
             reply += self._receive(len(right_reply) - len(reply))
         if reply != right_reply:
             raise Failure(load(_HANDSHAKE).explain(reply))

@@ -56,14 +56,14 @@ def _start_log(gateway: "Gateway") -> None:
 
 
 def _start_sntp(gateway: "Gateway") -> None:
-    from weighgate_fw import sntp
+    from weighgate_fw.net import sntp
 
     gateway.spawn("time", sntp.keep_time, gateway)
 
 
 def _start_mqtt(gateway: "Gateway") -> None:
     from weighgate.serve.mqtt import setup
-    from weighgate_fw.mqtt_link import Link
+    from weighgate_fw.net.mqtt_link import Link
 
     site, recorder = gateway.site, gateway.activities.get("weighings")
     outbox = setup.open_outbox(gateway.store, recorder and recorder.log, site.scales)

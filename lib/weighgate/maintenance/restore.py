@@ -6,17 +6,17 @@ settings never are: the replacement already answers at the configured ones.
 
 from weighgate.drivers.rows import CALIBRATES, SAVED, WEIGHTLESS, WRITABLE
 from weighgate.errors import Refusal
-from weighgate.service.actions import encode_arguments, perform
-from weighgate.service.backup import FORMAT, VERSION
-from weighgate.service.claim import Claim, require_confirmation
-from weighgate.service.writing import apply, plan
+from weighgate.maintenance.actions import encode_arguments, perform
+from weighgate.maintenance.backup import FORMAT, VERSION
+from weighgate.maintenance.claim import Claim, require_confirmation
+from weighgate.maintenance.writing import apply, plan
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.drivers.rows import Action
-    from weighgate.service.link import Link
+    from weighgate.maintenance.link import Link
     from weighgate_fw.gateway import Gateway
 
 

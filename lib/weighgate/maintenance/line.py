@@ -1,17 +1,17 @@
 """Changing a module's address, baud rate, format or protocol, with the configuration in step."""
 
 from weighgate.errors import Refusal
+from weighgate.maintenance.claim import Claim
+from weighgate.maintenance.link import open_link
+from weighgate.maintenance.moving import line_of, move, record, require_vacant
+from weighgate.maintenance.values import bad_value
 from weighgate.ondemand import load
 from weighgate.polling import pending
 from weighgate.polling.command import Refused
-from weighgate.service.claim import Claim
-from weighgate.service.link import open_link
-from weighgate.service.moving import line_of, move, record, require_vacant
-from weighgate.service.values import bad_value
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from weighgate.service.link import Link
+    from weighgate.maintenance.link import Link
     from weighgate_fw.gateway import Gateway
 
 
@@ -22,7 +22,7 @@ async def change_line(gateway: "Gateway", link: "Link", wishes: dict) -> None:
     steps = link.line_steps(now, target)
     claim = Claim(gateway, link, "a change of line settings")
     if module.config["model"] == "gm7701":
-        await load("weighgate.service.uset").begin(claim, target)
+        await load("weighgate.maintenance.uset").begin(claim, target)
         return
     async with claim:
         await record(gateway, module, target, save=False)

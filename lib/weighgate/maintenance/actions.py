@@ -2,16 +2,16 @@
 
 from weighgate.drivers.rows import CALIBRATES, CONFIRMED, RESCALES, RESTARTS, WEIGHTLESS
 from weighgate.errors import Refusal
+from weighgate.maintenance.claim import Claim, require_confirmation
+from weighgate.maintenance.values import bad_value, decode, encode
 from weighgate.ondemand import load
 from weighgate.polling.command import NoReply
-from weighgate.service.claim import Claim, require_confirmation
-from weighgate.service.values import bad_value, decode, encode
 from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.rows import Action
-    from weighgate.service.link import Link
+    from weighgate.maintenance.link import Link
     from weighgate_fw.gateway import Gateway
 
 
@@ -24,7 +24,7 @@ async def run_action(
     async with Claim(gateway, link, name) as claim:
         raws = await encode_arguments(link, action, given)
         if action.traits & (CALIBRATES | WEIGHTLESS) == CALIBRATES and claim.scale() is not None:
-            await load("weighgate.service.points").calibrate_point(claim, action, raws)
+            await load("weighgate.maintenance.points").calibrate_point(claim, action, raws)
         else:
             await perform(claim, action, raws)
         values = await _shown(link, action.shows)
@@ -68,7 +68,7 @@ async def perform(claim: Claim, action: "Action", raws: "list[int]") -> None:
         claim.withhold()
     try:
         if action.traits & RESTARTS:
-            await shallow(load("weighgate.service.moving").restart(claim, action, raws))
+            await shallow(load("weighgate.maintenance.moving").restart(claim, action, raws))
         else:
             await shallow(link.perform(action, raws))
     except NoReply:

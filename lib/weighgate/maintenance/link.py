@@ -5,9 +5,9 @@ import sys
 from weighgate.compat import const
 from weighgate.drivers import MODELS, family
 from weighgate.errors import Refusal
+from weighgate.maintenance.values import bad_value
 from weighgate.ondemand import load, unload
 from weighgate.polling.command import ModuleCommand, ModuleRead, NoReply, NotSent, Refused, ask
-from weighgate.service.values import bad_value
 from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
@@ -54,14 +54,14 @@ def _belongs_to_a_family(name: str) -> bool:
     package, _, leaf = name.rpartition(".")
     if package == "weighgate.drivers":
         return leaf.endswith("_table")
-    return package == "weighgate.service" and leaf in MODELS
+    return package == "weighgate.maintenance" and leaf in MODELS
 
 
 def open_link(module: "Module", channel: object = 1) -> "Link":
     config = module.config
     if config.get("stream"):
         raise Refusal("streaming", "%s sends continuously and takes no command" % module.name)
-    name = "weighgate.service." + config["model"]
+    name = "weighgate.maintenance." + config["model"]
     if name not in sys.modules:
         unload(_belongs_to_a_family)  # the heap has room for one at a time
     link = load(name).create(module)

@@ -2,8 +2,8 @@
 
 from weighgate.drivers.rows import CONFIRMED, LIVE, WRITABLE
 from weighgate.drivers.state import VALID
+from weighgate.maintenance.values import decode, describe
 from weighgate.polling.command import Refused
-from weighgate.service.values import decode, describe
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.drivers.rows import Parameter
-    from weighgate.service.link import Link
+    from weighgate.maintenance.link import Link
 
 
 def weight_unit(link: "Link") -> "str | None":
