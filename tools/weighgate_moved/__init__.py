@@ -1,0 +1,27 @@
+"""Where released modules and names are now. On CPython the old places still give the same objects.
+
+Importing any of weighgate's packages puts this table in force. No board gets it.
+"""
+
+from weighgate_moved.finder import install
+
+# Old place: new place. A place is "module" or "module:name". A package takes its modules along.
+MOVED = {
+    "weighgate.service": "weighgate.maintenance",
+    "weighgate_fw.access_point": "weighgate_fw.net.access_point",
+    "weighgate_fw.console_frames": "weighgate_fw.console.frames",
+    "weighgate_fw.console_session": "weighgate_fw.console.session",
+    "weighgate_fw.dns": "weighgate_fw.net.dns",
+    "weighgate_fw.http_server": "weighgate_fw.net.http_server",
+    "weighgate_fw.modbus_tcp": "weighgate_fw.net.modbus_tcp",
+    "weighgate_fw.mqtt_link": "weighgate_fw.net.mqtt_link",
+    "weighgate_fw.page_routes": "weighgate_fw.net.page_routes",
+    "weighgate_fw.plant": "weighgate_fw.start.extras",
+    "weighgate_fw.remote": "weighgate_fw.net.outbound",
+    "weighgate_fw.sntp": "weighgate_fw.net.sntp",
+    "weighgate_fw.startup": "weighgate_fw.start.sequence",
+    "weighgate_fw.wifi": "weighgate_fw.net.wifi",
+    "weighgate_fw.wifi_routes": "weighgate_fw.net.wifi_routes",
+}
+
+install(MOVED)
