@@ -13,7 +13,7 @@ from weighgate.wire.modbus_rtu import RtuQuery
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from weighgate.drivers.base import Channels
+    from weighgate.drivers.base import Channel, Channels
 
 TITLE = "Mavin DNA1 / DL101"
 CHANNELS = 1
@@ -29,8 +29,7 @@ OWN_TARE = False
 _X6_DECIMALS = const(0x03)
 _X6_NEGATIVE = const(0x04)
 _X6_STABLE = const(0x08)
-_X6_AT_ZERO = const(0x10)
-_X6_OVERLOAD = const(0x20)
+_X6_ZERO_AND_OVERLOAD_SHIFT = const(4)  # 0x10 is at zero, 0x20 overload
 _AMBIGUOUS_CHECKSUM = const(0x0E)
 
 _FLAGS_REGISTER = const(1)
@@ -40,6 +39,18 @@ _ZERO_REGISTER = const(29)
 _FLAG_AT_ZERO = const(0x01)
 _FLAG_OVERLOAD = const(0x02)
 _FLAG_STABLE = const(0x08)
+
+
+def _report(channel: "Channel | None", counts: int, decimals: int, flags: int) -> None:
+    """`flags` as in the Modbus register."""
+    if channel is None:
+        return
+    if flags & _FLAG_OVERLOAD:
+        channel.update(0, 0, OVERLOAD)
+        return
+    state = VALID | decimals << DECIMALS_SHIFT
+    state |= (STABLE if flags & _FLAG_STABLE else 0) | (AT_ZERO if flags & _FLAG_AT_ZERO else 0)
+    channel.update(counts, 0, state)
 
 
 class MavinAscii(Driver):
@@ -59,15 +70,9 @@ class MavinAscii(Driver):
             raise Implausible
         if not self._trusted(counts << 8 | flags, buffer[at + 6]):
             return False
-        channel = channels[0]
-        if channel is None:
-            return True
-        if flags & _X6_OVERLOAD:
-            channel.update(0, 0, OVERLOAD)
-            return True
-        state = VALID | (flags & _X6_DECIMALS) << DECIMALS_SHIFT
-        state |= (STABLE if flags & _X6_STABLE else 0) | (AT_ZERO if flags & _X6_AT_ZERO else 0)
-        channel.update(-counts if flags & _X6_NEGATIVE else counts, 0, state)
+        counts = -counts if flags & _X6_NEGATIVE else counts
+        as_in_modbus = flags & _X6_STABLE | flags >> _X6_ZERO_AND_OVERLOAD_SHIFT & 3
+        _report(channels[0], counts, flags & _X6_DECIMALS, as_in_modbus)
         return True
 
     def _trusted(self, sample: int, checksum: int) -> bool:
@@ -114,17 +119,8 @@ class MavinModbus(Driver):
 
     def decode(self, buffer: bytearray, at: int, channels: "Channels") -> bool:
         at += modbus.DATA_AT
-        flags = buffer[at + 1]
-        channel = channels[0]
-        if channel is None:
-            return True
-        if flags & _FLAG_OVERLOAD:
-            channel.update(0, 0, OVERLOAD)
-            return True
-        state = VALID | self._decimals << DECIMALS_SHIFT
-        state |= (STABLE if flags & _FLAG_STABLE else 0) | (AT_ZERO if flags & _FLAG_AT_ZERO else 0)
-        at += 2 * (_WEIGHT_REGISTER - _FLAGS_REGISTER)
-        channel.update(read_int32(buffer, at, 0), 0, state)
+        counts = read_int32(buffer, at + 2 * (_WEIGHT_REGISTER - _FLAGS_REGISTER), 0)
+        _report(channels[0], counts, self._decimals, buffer[at + 1])
         return True
 
     def zero(self, channel: int) -> RtuQuery:
