@@ -23,6 +23,7 @@ TARGETS = {
     "wire_targets.tcp_slave": (2000, {"answered", "unfinished", "broken", *EXCEPTIONS}),
     "wire_targets.rtu_slave": (500, {"answered", "silent", *EXCEPTIONS}),
     "wire_targets.console": (500, {"intact", "dropped"}),
+    "network_targets.sntp_reply": (1000, {"ignored", "refused", "time"}),
     "file_targets.configuration": (150, {"refused", "loaded"}),
     "file_targets.weighings_log": (60, {"whole", "records lost"}),
     "file_targets.decimal_numbers": (1000, {"refused", "parsed"}),

@@ -39,8 +39,16 @@ async def ask_time(server: "Any") -> int:
     """Seconds since 1970."""
     nonce = os.urandom(8)  # sent as our time; the server returns it
     request = b"\x23" + bytes(39) + nonce  # version 4, from a client
-    reply = await outbound.ask(server, request, lambda got: got[24:32] == nonce and got[0] & 7 == 4)
-    if len(reply) < _PACKET_BYTES or reply[0] >> 6 == 3 or not 0 < reply[1] < 16:
+    return time_in(await outbound.ask(server, request, lambda got: answers(got, nonce)))
+
+
+def answers(reply: bytes, nonce: bytes) -> bool:
+    return reply[24:32] == nonce and reply[0] & 7 == 4  # from a server
+
+
+def time_in(reply: bytes) -> int:
+    whole = len(reply) >= _PACKET_BYTES and any(reply[40:48])  # a time of 0 is none (section 5)
+    if not whole or reply[0] >> 6 == 3 or not 0 < reply[1] < 16:
         raise Failure("the server does not know the time, or will not tell it")
     # NTP's seconds wrap in 2036; taken modulo 2**32 they are right until 2106.
     return (struct.unpack_from(">I", reply, 40)[0] - _FROM_1900_TO_1970_S) % (1 << 32)
