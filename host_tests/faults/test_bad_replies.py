@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from support.wiretap import every_variant
+from support.variants import every_variant
 from weighgate.polling.command import ask
 from weighgate.wire import modbus
 from weighgate_tools import sim

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.wiretap import every_variant
+from support.variants import every_variant
 from weighgate.polling.command import NoReply, ask
 from weighgate.wire.mavin_ascii import MavinQuery
 

@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 
-from support.wiretap import every_variant
+from support.variants import every_variant
 
 
 def power_on(tap):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.wiretap import one_scale
+from support.variants import one_scale
 from support.world import PLC
 from weighgate_tools.sim import timing
 from weighgate_tools.sim.modbus import rtu_frame
@@ -14,7 +14,7 @@ OUR_REPLY = "01 03 04 12 34 56 78"
 
 class PlcLine:
     def __init__(self, baud, idle_interrupt, echo):
-        document = {"version": 1, **one_scale(("mavin", "mavin-ascii"))}
+        document = {"version": 1, **one_scale("mavin", "mavin-ascii")}
         document["modbus"] = {"rtu": {"port": PLC, "address": 1, "baud": baud, "format": "8E1"}}
         self.fake = FakeSite(document, idle_interrupt=idle_interrupt)
         self.line = self.fake.lines[PLC]

@@ -4,7 +4,8 @@ import struct
 
 import pytest
 
-from support.wiretap import every_variant, one_scale, weight_in
+from support.variants import every_variant, one_scale
+from support.wiretap import weight_in
 from support.world import FIELD, PLC
 from weighgate_tools.sim.modbus import rtu_frame
 from weighgate_tools.soak.fake_site import FakeSite
@@ -16,9 +17,9 @@ READ_WEIGHT = rtu_frame(bytes.fromhex("01 03 0064 0004"))
 
 def site_with(variant, start_us=0):
     rtu = {"port": PLC, "address": 1, "baud": 19200, "format": "8E1"}
-    document = {"version": 1, **one_scale(variant), "modbus": {"rtu": rtu}}
+    document = {"version": 1, **one_scale(*variant), "modbus": {"rtu": rtu}}
     fake = FakeSite(document, start_us, idle_interrupt=True)
-    fake.simulators["module"].set_load(1000)
+    fake.simulators["m"].set_load(1000)
     return fake
 
 
@@ -51,7 +52,7 @@ def test_the_wires_look_the_same_when_both_counters_wrap_in_mid_frame(variant):
 def test_a_weight_goes_offline_on_time_across_the_wrap(variant):
     fake = site_with(variant, BOTH_WRAP_US - 1_000_000)
     fake.run_for(600_000)
-    fake.simulators["module"].power_off()
+    fake.simulators["m"].power_off()
     fake.run_for(850_000)
     assert 850 <= registers(fake, 1008, 1)[0] < 1000 and weight_in(registers(fake, 100, 4))
     fake.run_for(150_000)
@@ -63,7 +64,7 @@ def test_a_module_dead_for_30_days_never_looks_fresh(variant):
     """The clock leaps by 8 minutes, and walks where the ticks come round to the last sample's."""
     fake = site_with(variant)
     fake.run_for(1_000_000)
-    simulator, scale = fake.simulators["module"], fake.site.scales.get(1)
+    simulator, scale = fake.simulators["m"], fake.site.scales.get(1)
     simulator.power_off()
     fake.run_for(70_000_000)
     age_ms = 0

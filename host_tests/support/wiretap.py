@@ -1,21 +1,7 @@
 """One scale on a field port that a test can listen to and interfere with."""
 
-import pytest
-
-from support.world import FIELD, module, scale
 from weighgate_tools import sim
 from weighgate_tools.sim import timing
-
-every_variant = pytest.mark.parametrize("variant", sim.VARIANTS, ids=" ".join)
-
-
-def one_scale(variant, echo=False, **settings):
-    model, protocol = variant
-    return {
-        "ports": {FIELD: {"echo": echo}},
-        "modules": [module("module", model, protocol=protocol, **settings)],
-        "scales": [scale(1, "module", channel=1)],
-    }
 
 
 def weight_in(registers):
@@ -30,7 +16,7 @@ class Wiretap:
     def __init__(self, world, load):
         self.world = world
         self.line = world.line
-        self.simulator = world.sims["module"]
+        self.simulator = world.sims["m"]
         self.simulator.set_load(load)
         self.module = world.site.modules[0]
         self.served = []

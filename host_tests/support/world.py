@@ -15,13 +15,12 @@ import struct
 from collections import namedtuple
 from decimal import Decimal
 
-from pymodbus.framer import FramerRTU
-
 from weighgate.config import load
 from weighgate_fw.start import sequence
 from weighgate_fw.supervisor import Supervisor
 from weighgate_tools import sim
 from weighgate_tools.sim.fake_wire import FakeClock, FakeLine
+from weighgate_tools.sim.modbus import rtu_frame
 
 TOKEN = "a long secret"
 FIELD = "rs485_1"
@@ -42,10 +41,6 @@ def scale(scale_id, module_name, **more):
         "unit": "kg",
         **more,
     }
-
-
-def rtu_frame(message):
-    return message + FramerRTU.compute_CRC(message).to_bytes(2, "big")
 
 
 class FakePlatform:

@@ -3,11 +3,10 @@
 import random
 import struct
 
-from pymodbus.framer import FramerRTU
-
 from weighgate.wire.settings import LineSettings
 from weighgate_tools.rig.board import Board
 from weighgate_tools.rig.wire import Frame
+from weighgate_tools.sim import modbus
 
 _READ_HOLDING, _WRITE_COIL = 3, 5
 _COIL_ON = 0xFF00
@@ -15,8 +14,7 @@ _MBAP_BYTES = 7
 
 
 def rtu_frame(address: int, pdu: bytes) -> bytes:
-    body = bytes([address]) + pdu
-    return body + FramerRTU.compute_CRC(body).to_bytes(2, "big")
+    return modbus.rtu_frame(bytes([address]) + pdu)
 
 
 def read_pdu(first: int, count: int) -> bytes:
