@@ -13,9 +13,15 @@ Profile = dict[str, Any]
 _VERSION = 1
 _MARCHES = {"rp2": ("armv6m", "armv7emsp"), "esp32": ("xtensawin", "rv32imc")}
 _KEYS = {"version", "name", "title", "chip", "march", "source", "ports"}
-_EXTRA_KEYS = {"led", "ws2812", "button", "hold_high"}
+_IMAGE_KEYS = {"images", "psram_mb"}
+_EXTRA_KEYS = {"led", "ws2812", "button", "hold_high", "i2c", "battery_clock", "ethernet"}
 _PORT_KEYS = ("uart", "tx", "rx")
-_EXTRA_PORT_KEYS = ("driver_enable",)
+_I2C_KEYS = ("id", "sda", "scl")
+_BATTERY_CLOCKS = ("pcf85063", "rx8130")
+_ETHERNET_KEYS = {
+    "w5500": ("spi", "sck", "mosi", "miso", "cs", "interrupt", "reset"),
+    "lan8720": ("mdc", "mdio", "clock_out", "address"),
+}
 
 
 def names() -> list[str]:
@@ -40,10 +46,20 @@ def choices() -> str:
     return f"Give --board one of {', '.join(names())}, or the path of your own profile."
 
 
+def wants_s3(profile: Profile) -> bool:
+    images = profile.get("images")
+    return isinstance(images, list) and any(is_s3_image(str(image)) for image in images)
+
+
+def is_s3_image(image: str) -> bool:
+    return "S3" in image
+
+
 def _problems(profile: Any) -> list[str]:
     if not isinstance(profile, dict):
         return ["it must be a JSON object"]
-    problems = [f'"{key}" is not a known key' for key in profile if key not in _KEYS | _EXTRA_KEYS]
+    known = _KEYS | _IMAGE_KEYS | _EXTRA_KEYS
+    problems = [f'"{key}" is not a known key' for key in profile if key not in known]
     if profile.get("version", _VERSION) != _VERSION:
         problems.append(f'"version" must be {_VERSION}')
     name, chip, ports = (profile.get(key) for key in ("name", "chip", "ports"))
@@ -53,19 +69,68 @@ def _problems(profile: Any) -> list[str]:
         problems.append(f'"chip" must be {" or ".join(_MARCHES)}')
     elif profile.get("march") not in _MARCHES[chip]:
         problems.append(f'"march" must be {" or ".join(_MARCHES[chip])} for this chip')
+    problems += _image_problems(profile) + _i2c_problems(profile)
+    problems += [f"ethernet: {problem}" for problem in _ethernet_problems(profile)]
     if not isinstance(ports, dict) or not ports:
         return [*problems, '"ports" must name at least one port, such as "rs485_1"']
     for port, pins in ports.items():
-        problems += [f"ports.{port}: {problem}" for problem in _port_problems(pins)]
+        problems += [f"ports.{port}: {problem}" for problem in _port_problems(pins, profile)]
     return problems
 
 
-def _port_problems(pins: Any) -> list[str]:
-    if not isinstance(pins, dict):
+def _image_problems(profile: Profile) -> list[str]:
+    problems = []
+    images = profile.get("images", [])
+    if not isinstance(images, list) or not all(isinstance(image, str) for image in images):
+        problems.append('"images" must be a list of names, such as ["ESP32_GENERIC_S3"]')
+    return problems + _number_problems({"psram_mb": profile.get("psram_mb", 0)}, ("psram_mb",))
+
+
+def _i2c_problems(profile: Profile) -> list[str]:
+    problems = []
+    if "i2c" in profile:
+        problems += [f"i2c: {problem}" for problem in _number_problems(profile["i2c"], _I2C_KEYS)]
+    if "battery_clock" in profile:
+        if profile["battery_clock"] not in _BATTERY_CLOCKS:
+            problems.append(f'"battery_clock" must be {" or ".join(_BATTERY_CLOCKS)}')
+        if "i2c" not in profile:
+            problems.append('"battery_clock" needs the "i2c" bus that it is on')
+    return problems
+
+
+def _ethernet_problems(profile: Profile) -> list[str]:
+    if "ethernet" not in profile:
+        return []
+    pins = dict(profile["ethernet"]) if isinstance(profile["ethernet"], dict) else {}
+    chip = pins.pop("chip", None)
+    if chip not in tuple(_ETHERNET_KEYS):
+        return [f'"chip" must be {" or ".join(_ETHERNET_KEYS)}']
+    if chip == "lan8720" and (profile.get("chip") != "esp32" or wants_s3(profile)):
+        return ["only the classic ESP32 can drive a lan8720"]
+    return _number_problems(pins, _ETHERNET_KEYS[chip])
+
+
+def _port_problems(port: Any, profile: Profile) -> list[str]:
+    if not isinstance(port, dict):
         return ['write it as {"uart": 0, "tx": 0, "rx": 1}']
-    problems = [f'"{key}" is missing' for key in _PORT_KEYS if key not in pins]
-    for key, value in pins.items():
-        if key not in _PORT_KEYS + _EXTRA_PORT_KEYS:
+    pins = dict(port)
+    by_uart = pins.pop("enable_by_uart", False)
+    problems = _number_problems(pins, _PORT_KEYS, ("driver_enable",))
+    if not isinstance(by_uart, bool):
+        problems.append('"enable_by_uart" must be true or false')
+    elif by_uart and not ("driver_enable" in pins and wants_s3(profile)):
+        problems.append('"enable_by_uart" needs "driver_enable", and an ESP32-S3 under "images"')
+    return problems
+
+
+def _number_problems(
+    numbers: Any, required: tuple[str, ...], optional: tuple[str, ...] = ()
+) -> list[str]:
+    if not isinstance(numbers, dict):
+        return [f"write it as an object with {', '.join(required)}"]
+    problems = [f'"{key}" is missing' for key in required if key not in numbers]
+    for key, value in numbers.items():
+        if key not in required + optional:
             problems.append(f'"{key}" is not a known key')
         elif type(value) is not int or value < 0:
             problems.append(f'"{key}" must be a whole number, not {json.dumps(value)}')
