@@ -3,7 +3,10 @@
 import asyncio
 
 from weighgate.compat import const
-from weighgate.ondemand import collect_often, load, unload
+from weighgate.heap import collect_often, require_room
+from weighgate.ondemand import load, unload
+from weighgate.storage import Store
+from weighgate_fw.restart_note import leave_note
 from weighgate_fw.supervisor import Supervisor
 
 TYPE_CHECKING = False
@@ -11,10 +14,12 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     from weighgate_fw.adapters.platform import Platform
+    from weighgate_fw.gateway import Gateway
 
 _WATCHDOG_MS = const(8000)  # the RP2040's longest is 8388
+_LEAST_FREE_BYTES = const(9000)  # enough to take a smaller configuration
 _STARTUP = "weighgate_fw.start.sequence"
-_SPENT = ("weighgate_fw.start", "weighgate_fw.board_profile", "weighgate_fw.adapters.rp2_enable")
+_SPENT = ("weighgate_fw.board_profile", "weighgate_fw.adapters.rp2_enable")
 
 
 def run(
@@ -24,14 +29,29 @@ def run(
     on_started: "Callable[[], None] | None" = None,
     status_parts: "Sequence[Callable[[], dict]]" = (),
     console: bool = True,
+    each_second: "Callable[[Gateway], None] | None" = None,
+    on_trial: bool = False,
 ) -> None:
-    """Runs until a restart. `on_started` is called after a few seconds of healthy running."""
+    """Runs until a restart. `on_started` is called after a few seconds of healthy running.
+
+    A site that does not fit is left out at the next start, so that the board can be reached. A
+    version that is `on_trial` fails instead, since the one before it may hold that site.
+    """
     feed = platform.start_watchdog(_WATCHDOG_MS)
     collect_often(True)
+    supervisor = None
     try:
-        gateway = load(_STARTUP).build(platform, config_path, data_dir, feed)
-        gateway.status_parts += status_parts
-        asyncio.run(_main(Supervisor(gateway, feed), on_started, console))
+        supervisor = Supervisor(load(_STARTUP).build(platform, config_path, data_dir, feed), feed)
+        supervisor.gateway.status_parts += status_parts
+        supervisor.each_second = each_second
+        asyncio.run(_main(supervisor, on_started, console))
+    except MemoryError:
+        if supervisor and supervisor.is_running:
+            supervisor.gateway.restart_because("the heap was full")
+        elif on_trial:
+            raise
+        else:
+            leave_note(Store(data_dir), "memory ran out at start-up", 0, True)
     finally:
         platform.stop()
     platform.restart()
@@ -43,7 +63,8 @@ async def _main(
     load(_STARTUP).start(supervisor.gateway)
     supervisor.feed()
     supervisor.watched += await load(_STARTUP).go_online(supervisor.gateway, console)
-    unload(lambda name: name in _SPENT or name == _STARTUP)
+    unload(lambda name: name in _SPENT or name.startswith("weighgate_fw.start"))
+    require_room(_LEAST_FREE_BYTES)
     collect_often(False)
     supervisor.feed()
     await supervisor.run(on_started)

@@ -30,13 +30,13 @@ def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any
 
     platform = _platform()
     status_parts = [lambda: {"install": install}]
-    return load("weighgate_fw.app").run, (
-        platform,
-        "/config.json",
-        "/data",
-        on_started,
-        status_parts,
-    )
+    each_second = None
+    if platform.name == "esp32":
+        watch = load("weighgate_fw.adapters.esp32_memory").MemoryWatch(load(install["bundle"]))
+        status_parts.append(watch.status)
+        each_second = watch.second_passed
+    arguments = (platform, "/config.json", "/data", on_started, status_parts, True, each_second)
+    return load("weighgate_fw.app").run, arguments + (install["on_trial"],)
 
 
 def _platform() -> "Platform":

@@ -15,6 +15,7 @@ import vfs
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import BinaryIO
 
 # The build fills this in. For each path: its CRC-32, and how far before the bundle's end its
@@ -24,12 +25,17 @@ INDEX = b""
 _MOUNT_POINT = "/app"  # short, since the path of every imported module stays in the heap
 _BUNDLE = "/" + __name__ + ".mpy"
 
+# Called with the size of each module that is about to be imported; it may raise MemoryError.
+before_import: "Callable[[int], None] | None" = None
 
-def _distance_from_end(path: str) -> int:
+
+def _distances_from_end(path: str) -> "tuple[int, int]":
+    """Of its start, and of the next member's."""
     at = INDEX.find(struct.pack("<I", binascii.crc32(path.encode())))
     if at % 8:
         raise OSError(errno.ENOENT)
-    return struct.unpack_from("<I", INDEX, at + 4)[0]
+    start, _, end = struct.unpack("<III", (INDEX[at + 4 : at + 16] + bytes(8))[:12])
+    return start, end
 
 
 class _Members:
@@ -39,13 +45,15 @@ class _Members:
         pass
 
     def stat(self, path: str) -> "tuple[int, ...]":
-        size = _distance_from_end(path)
+        size = _distances_from_end(path)[0]
         return (0x8000 if size else 0x4000, 0, 0, 0, 0, 0, size, 0, 0, 0)
 
     def open(self, path: str, mode: str) -> "BinaryIO":
         # The bundle itself, wound forward, so that it is read at full speed. Only the last
         # member ends where it should: that place is kept for the one that is not a module.
-        distance = _distance_from_end(path)
+        distance, following = _distances_from_end(path)
+        if before_import and path.endswith(".mpy"):
+            before_import(distance - following)
         file = open(_BUNDLE, "rb")
         file.seek(-distance, 2)
         return file

@@ -4,10 +4,12 @@ import asyncio
 
 from weighgate import __version__
 from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_add, ticks_diff
-from weighgate.ondemand import OnDemand, heap_free, load
+from weighgate.heap import heap_free
+from weighgate.ondemand import OnDemand, load
 from weighgate.scales.tare_store import TareStore
 from weighgate.storage import Store
 from weighgate_fw.error_log import ErrorLog
+from weighgate_fw.restart_note import leave_note
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,9 +23,13 @@ if TYPE_CHECKING:
 
 _RESPAWN_MS = const(1000)
 _RESTART_MS = const(700)  # lets the answer to whoever asked for it get out
+_EARLY_S = const(60)
 
 
 class Gateway:
+    restart_cause: "str | None" = None  # of the last restart, if the firmware chose it
+    early_failures = 0  # such restarts in a row, each soon after the start
+
     def __init__(self, platform: "Platform", config: dict, config_path: str, data_dir: str) -> None:
         self.platform = platform
         self.clock = platform.clock
@@ -79,8 +85,15 @@ class Gateway:
     def restart_soon(self) -> None:
         self.restart_at_ms = ticks_add(self.clock.ticks_ms(), _RESTART_MS)
 
+    def restart_because(self, cause: str) -> None:
+        """For a fault that nothing else mends. The status gives `cause` afterwards."""
+        if self.restart_at_ms is None:
+            self.restart_soon()
+            failures = self.early_failures + 1 if self.uptime_s() < _EARLY_S else 0
+            self.attempt("restart", lambda: leave_note(self.store, cause, failures, False))
+
     def api(self) -> "Api":
-        """Microdot is loaded only where HTTP is served, or a PC asks over USB."""
+        """It is loaded only where HTTP is served, or a PC asks over USB."""
         if self._api is None:
             self.on_demand.drop()
             self._api = load("weighgate.serve.http.api").Api(self)
@@ -107,6 +120,7 @@ class Gateway:
             "interpreter": "micropython" if MICROPYTHON else "cpython",
             "uptime_s": self.uptime_s(),
             "reset_cause": self.platform.reset_cause(),
+            "restart_cause": self.restart_cause,
             "heap_free": heap_free() if MICROPYTHON else None,
             "heartbeat": self.site.image.heartbeat,
             "field_ports": [port.name for port in self.site.ports],

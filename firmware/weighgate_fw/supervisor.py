@@ -14,6 +14,8 @@ _HEALTHY_ROUNDS = const(3)  # seconds of progress that show a new version to be 
 
 
 class Supervisor:
+    is_running = False
+
     def __init__(self, gateway: "Gateway", feed: "Callable[[], None]") -> None:
         self.gateway = gateway
         self.feed = feed
@@ -21,12 +23,14 @@ class Supervisor:
         self.watched: list[Any] = [gateway.site]
         if gateway.site.rtu_slave is not None:
             self.watched.append(gateway.site.rtu_slave)
+        self.each_second: Callable[[Gateway], None] | None = None
         self._rounds = 0
         self._lit: bool | None = None
 
     async def run(self, on_started: "Callable[[], None] | None") -> None:
         """Returns when a restart is due."""
         gateway = self.gateway
+        self.is_running = True
         second_ms = gateway.clock.ticks_ms()
         while True:
             await sleep_ms(_TICK_MS)
@@ -49,9 +53,11 @@ class Supervisor:
         gateway.site.pump.run()  # a timer callback is lost when MicroPython's queue is full
         gateway.uptime_s()
         gateway.on_demand.second_passed()
+        if self.each_second is not None:
+            self.each_second(gateway)
         try:
             gateway.tares.second_passed()
-        except OSError as error:
+        except (OSError, MemoryError) as error:
             gateway.errors.note("tares.json", error)
         self._show_health()
 

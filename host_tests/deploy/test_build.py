@@ -36,7 +36,7 @@ def test_a_board_gets_only_its_own_adapters():
     pico, esp32 = modules("pico-max485"), modules("lilygo-t-can485")
     assert "weighgate_fw/adapters/rp2.py" in pico - esp32
     assert "weighgate_fw/adapters/esp32.py" in esp32 - pico
-    unwanted = ("adapters/host", "adapters/platform", "interfaces", "microdot/asgi")
+    unwanted = ("adapters/host", "adapters/platform", "interfaces", "needs")
     assert not [path for path in pico | esp32 for part in unwanted if part in path]
 
 

@@ -4,9 +4,9 @@ import re
 from importlib import import_module
 
 from jsonschema import Draft202012Validator
-from microdot import Microdot
 
 from support.api_description import DESCRIPTION, DOCS, ERROR_CODES, OPERATIONS, resolve
+from weighgate.serve.http.routing import Router
 from weighgate_tools import sources
 
 FILES = {
@@ -22,14 +22,12 @@ def shape(path):
 
 
 def test_every_route_in_the_code_is_described_and_no_other(make_world):
-    app, gateway = Microdot(), make_world({}).gateway
+    app, gateway = Router(), make_world({}).gateway
     for name in FILES:
         if name.endswith("_routes"):
             import_module(name).mount(app, gateway)
     in_code = {
-        (method, shape(pattern.url_pattern))
-        for methods, pattern, *_ in app.url_map
-        for method in methods
+        (method, shape(pattern)) for methods, pattern, *_ in app.routes for method in methods
     }
     assert in_code == {(method, shape(path)) for method, path in OPERATIONS}
 

@@ -17,7 +17,7 @@ def board_calls(frame):
         path = frame.f_code.co_filename
         if path.endswith("polling/pump.py") or "importlib" in path:
             return []
-        if any(part in path for part in ("/weighgate/", "/weighgate_fw/", "/microdot/")):
+        if any(part in path for part in ("/weighgate/", "/weighgate_fw/")):
             calls.append(frame.f_code.co_name)
         frame = frame.f_back
     return calls

@@ -1,25 +1,23 @@
 import asyncio
+import json
 import sys
 from types import SimpleNamespace
 
 import pytest
-from microdot import Microdot
-from microdot.test_client import TestClient as HttpClient
 
 from weighgate.errors import Refusal
+from weighgate.serve.http.routing import Router
 from weighgate_fw.net import wifi_routes
 
 
 def scan(**config):
-    app = Microdot()
+    app = Router()
     wifi_routes.mount(app, SimpleNamespace(config={"modules": [], "modbus": {}, **config}))
-
-    @app.errorhandler(Refusal)
-    async def refuse(request, refusal):
-        return {"code": refusal.code}, refusal.status
-
-    response = asyncio.run(HttpClient(app).post("/api/wifi/scan"))
-    return response.status_code, response.json
+    try:
+        answer = asyncio.run(app.handle(SimpleNamespace(method="POST", path="/api/wifi/scan")))
+    except Refusal as refusal:
+        return refusal.status, {"code": refusal.code}
+    return answer.status_code, json.loads(answer.body)
 
 
 def heard(name, signal_dbm, security=3):

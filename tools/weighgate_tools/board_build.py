@@ -81,10 +81,6 @@ def board_sources(profile: Profile) -> dict[str, str]:
             path = file.relative_to(folder.parent).as_posix()
             if _belongs(path, profile["chip"]):
                 found[path] = file.read_text("utf-8")
-    extras = re.findall(r"^\s*(?:from|import) microdot\.(\w+)", "".join(found.values()), re.M)
-    for name in sorted({"__init__", "microdot", *extras}):
-        file = sources.package_dir("microdot") / f"{name}.py"
-        found[f"microdot/{name}.py"] = file.read_text("utf-8")
     wanted = {key: value for key, value in profile.items() if key not in ("source", "title")}
     found[PROFILE] = f"PROFILE = {pformat(wanted)}\n"  # sorted, so that builds are repeatable
     return found
@@ -111,8 +107,6 @@ def compile_module(path: str, source: str, march: str | None) -> bytes:
         given.write_text(source, "utf-8")
         # The name for tracebacks stays in the heap, so it is the last part of the path only.
         options = ["-s", PurePosixPath(path).name, *([f"-march={march}"] if march else [])]
-        if path.startswith("microdot/"):
-            options.append("-O3")  # no line numbers: only our own are worth their heap
         compiler = mpy_cross.run(*options, "-o", made, given, stderr=subprocess.PIPE, text=True)
         complaint = compiler.communicate()[1]
         if compiler.returncode:

@@ -11,9 +11,9 @@ BOARDS = _DATA / "boards"
 MAIN_PY = _DATA / "firmware" / "main.py"
 PAGE = _DATA / "firmware" / "page"
 
-# Our own packages on a board, and the dependencies that go with them.
+# Our own packages on a board. It runs no others.
 OWN_PACKAGES = ("weighgate", "weighgate_fw")
-DEPENDENCIES = ("microdot",)
+DEPENDENCIES: tuple[str, ...] = ()
 
 
 def package_dir(name: str) -> Path:

@@ -2,8 +2,9 @@
 
 import asyncio
 
-from weighgate.compat import const, sleep_ms, ticks_diff
+from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_diff
 from weighgate.errors import Refusal
+from weighgate.heap import has_room
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from weighgate_fw.gateway import Gateway
 
 _MOST_CONNECTIONS = const(8)
+_CONNECTION_BYTES = const(4000)
 _LOOK_MS = const(200)
 _PARTING_MS = const(200)
 _QUEUE_MS = const(1000)
@@ -22,9 +24,12 @@ _SILENT_AFTER_MS = const(250)  # by then, a client that means to ask has done so
 
 
 class HttpServer:
+    _listening = True
+
     def __init__(self, gateway: "Gateway", sockets: int, modbus_clients: "Sized") -> None:
         """`sockets` are shared with the Modbus clients, who come first."""
         self.progressed = False
+        self._gateway = gateway
         self._api = gateway.api()
         self._clock = gateway.clock
         self._sockets = sockets
@@ -34,13 +39,16 @@ class HttpServer:
         self._parting = 0
 
     async def listen(self, bind: str, port: int) -> None:
-        self._server = await asyncio.start_server(self._serve, bind, port, backlog=16)
+        self._server: Any = await asyncio.start_server(self._serve, bind, port, backlog=16)
 
     async def run(self) -> None:
         """Ends the connections that are out of time."""
         while True:
             self.progressed = True
             await sleep_ms(_LOOK_MS)
+            # MicroPython's listener ends for good if it meets a full heap.
+            if self._listening and MICROPYTHON and self._server.task.done():
+                self._gateway.restart_because("the HTTP server stopped listening")
             self._end_overdue()
 
     def _end_overdue(self) -> None:
@@ -95,7 +103,8 @@ class HttpServer:
 
     def _make_room(self) -> bool:
         spare = self._sockets - len(self._modbus_clients) - 1  # one for a newcomer that waits
-        if len(self._connections) < max(1, min(spare, _MOST_CONNECTIONS)):
+        count = len(self._connections)
+        if not count or count < min(spare, _MOST_CONNECTIONS) and has_room(_CONNECTION_BYTES):
             return True
         # Browsers open connections ahead of need, and the oldest such one gives way.
         for connection in self._connections:

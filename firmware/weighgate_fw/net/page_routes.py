@@ -11,17 +11,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from microdot import Microdot, Request
-
+    from weighgate.serve.http.routing import Answer, Request, Router
     from weighgate_fw.gateway import Gateway
 
 _CHUNK_BYTES = const(1024)
 _TRAILER_BYTES = const(8)  # a gzip file ends with its content's CRC and length (RFC 1952)
 
 
-def mount(app: "Microdot", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Gateway") -> None:
     @app.get("/")
-    async def page(request: "Request") -> tuple:
+    async def page(request: "Request") -> "Answer":
         path = _page_path()
         try:
             size = os.stat(path)[6]

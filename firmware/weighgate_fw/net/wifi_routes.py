@@ -6,17 +6,20 @@ ESP32. So it is offered only while the board has no weight to serve.
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
+from weighgate.serve.http.replies import reply
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from weighgate.serve.http.routing import Answer, Request, Router
+
 _MOST_NETWORKS = const(20)
 
 
-def mount(app: "Any", gateway: "Any") -> None:
+def mount(app: "Router", gateway: "Any") -> None:
     @app.post("/api/wifi/scan")
-    async def scan(request: "Any") -> "dict[str, Any]":
+    async def scan(request: "Request") -> "Answer":
         station = _station()
         if gateway.config["modules"] or "rtu" in gateway.config["modbus"]:
             message = "looking for networks would interrupt the weights; type the network's name"
@@ -24,7 +27,7 @@ def mount(app: "Any", gateway: "Any") -> None:
         try:
             if not station.active():
                 station.active(True)
-            return {"networks": _strongest(station.scan())}
+            return reply({"networks": _strongest(station.scan())})
         except (OSError, RuntimeError) as error:
             raise Refusal("radio-busy", "the radio cannot look for networks now: %s" % error, 503)
 

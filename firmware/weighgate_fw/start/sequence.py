@@ -3,6 +3,8 @@
 from weighgate.compat import const
 from weighgate.errors import CannotStart
 from weighgate.ondemand import load, unload
+from weighgate.storage import Store
+from weighgate_fw.start import last_restart
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,20 +18,26 @@ _MOST_PROBLEMS = const(20)
 _LEAST_MODBUS_CLIENTS = const(3)
 _MOST_CLIENTS = const(8)  # of each server
 _EACCES = const(13)
+_NO_MEMORY = (12, 105, -203)  # ENOMEM, ENOBUFS, and what an ESP32's getaddrinfo says
 
 
 def build(
     platform: "Platform", config_path: str, data_dir: str, feed: "Callable[[], None]"
 ) -> "Gateway":
+    alone = platform.board is not None  # on a PC, our caller may be using this code too
+    load("weighgate.config.parts").has_one_user = alone
     refused = load("weighgate.config").take_waiting_upload(config_path, platform.board, feed)
-    config, problems = _read_config(config_path, platform.board)
-    unload(lambda name: name.startswith("weighgate.config"))
+    cause, early_failures, unfit = last_restart.take(Store(data_dir))
+    config, problems = _read_config(config_path, platform.board, unfit)
+    unload(lambda name: name.startswith("weighgate.config"), alone)
     feed()
     for port in platform.board["ports"] if platform.board else ():
         config["ports"].setdefault(port, {"echo": False})  # so that an empty port can be scanned
     gateway = load("weighgate_fw.gateway").Gateway(platform, config, config_path, data_dir)
-    unload(lambda name: name in ("weighgate.assembly", "weighgate.polling.limits"))
+    unload(lambda name: name in ("weighgate.assembly", "weighgate.polling.limits"), alone)
     gateway.config_problems = (refused + problems)[:_MOST_PROBLEMS]
+    if cause:
+        gateway.restart_cause, gateway.early_failures = cause, early_failures
     # The scales now stand as objects; only settings that those do not hold are worth their heap.
     config["scales"] = [each for each in config["scales"] if "record" in each or "deadband" in each]
     store = gateway.store
@@ -44,11 +52,13 @@ def build(
     return gateway
 
 
-def _read_config(path: str, board: "dict | None") -> "tuple[dict, list[str]]":
-    """With a missing or broken file there are no scales, but the gateway can be reached."""
+def _read_config(path: str, board: "dict | None", unfit: "str | None") -> "tuple[dict, list[str]]":
+    """With a missing, broken or `unfit` file there are no scales, but there is a way in."""
     reader = load("weighgate.config")
     try:
-        return reader.load_file(path, board), []
+        if not unfit:
+            return reader.load_file(path, board), []
+        problems = [unfit]
     except reader.ConfigError as error:
         problems = error.problems[:_MOST_PROBLEMS]
     except OSError:
@@ -138,7 +148,9 @@ async def _open_http(gateway: "Gateway", sockets: int, modbus_clients: "Any") ->
     return server
 
 
-def _cannot_listen(key: str, config: dict, error: OSError) -> CannotStart:
+def _cannot_listen(key: str, config: dict, error: OSError) -> Exception:
+    if error.errno in _NO_MEMORY:
+        return MemoryError()
     mend = "is another program using it, or is `bind` not an address of this machine?"
     if error.errno == _EACCES:
         mend = "ports below 1024 need privileges, so choose a higher one"

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 _PACKAGE = "weighgate.config."
 _SMALL = ("limits", "parts", "problems")
 
+has_one_user = False  # as at start-up; later, a download may run beside an upload
+
 
 def part(name: str) -> "Any":
     return load(_PACKAGE + name)
@@ -19,7 +21,7 @@ def part(name: str) -> "Any":
 
 def forget(*names: str) -> None:
     unwanted = [_PACKAGE + name for name in names]
-    unload(lambda name: name in unwanted)
+    unload(lambda name: name in unwanted, has_one_user)
 
 
 def forget_all() -> None:

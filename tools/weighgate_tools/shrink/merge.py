@@ -25,9 +25,10 @@ def _in(package: str, names: str) -> list[str]:
 # By host. A member comes after those that it imports, and the host's own code comes last.
 GROUPS = {
     "weighgate": [
-        *_in("weighgate", "compat errors ondemand storage drivers.state drivers.base"),
+        *_in("weighgate", "compat errors heap ondemand storage drivers.state drivers.base"),
         *_in("weighgate.wire", "settings crc_table core query modbus modbus_rtu receiver"),
         *_in("weighgate.scales", "units decimal_text"),
+        "weighgate_fw.restart_note",
     ],
     "weighgate_fw.gateway": [
         *_in("weighgate.polling", "turn module schedule pump port freshness"),
@@ -37,7 +38,7 @@ GROUPS = {
         *_in("weighgate_fw", "error_log plc_tasks"),
     ],
     "weighgate.serve.http.api": [
-        *_in("weighgate.serve.http", "replies connection reading_routes"),
+        *_in("weighgate.serve.http", "replies connection routing reading_routes"),
         "weighgate_fw.net.http_server",
     ],
     "weighgate.drivers.gm7701": ["weighgate.wire.gm_sp1"],
@@ -53,7 +54,6 @@ GROUPS = {
     "weighgate_fw.net.wifi": ["weighgate_fw.net.access_point"],
     "weighgate_fw.adapters.rp2": ["weighgate_fw.adapters.chip"],
     "weighgate_fw.adapters.esp32": ["weighgate_fw.adapters.chip"],
-    "microdot": ["microdot.microdot"],
 }
 
 

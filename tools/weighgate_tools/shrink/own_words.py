@@ -4,18 +4,18 @@ A word that is missing here only keeps its name. A chip test checks that none is
 """
 
 _WORDS = """
-abandon abort acknowledge act activities addable adopt advise allow alternatives amend announcement
+abandon acknowledge act activities addable adopt advise allow alternatives amend announcement
 answer answered answering apply arm attempt authorize beat begin calibrated charge choose chosen
-claims clients clock configure convert cookies crc16 create decorated describe divert doubted
-download drop echoed entries errorhandler events expect expire explain explained exponent extract
-failure failures family fatal fetch files finish fixed folder follow forget frame getlist give
-greeting has held holds hurry identify interrupted invalidate ipv4 iscoroutine keep kept keymap
+claims clients clock configure convert crc16 create describe divert doubted
+download drop echoed entries events expect expire explain explained exponent extract
+failure failures family fatal fetch files finish fixed folder follow forget frame give
+greeting has held holds hurry identify interrupted invalidate ipv4 keep kept
 learn locate look loose lost lrc masked messages mirrored nearest node noted overdue parse part
 parted passes pause paused payload perform pick plan pressed probe progressed puback publish quality
-question reached readable readuntil recent reconfigure recording records redirect refuse rejoin
+question reached readable recent reconfigure recording records refuse rejoin
 remark replan reply rescaled resolve respond resume review rewrite rewritten room salvage sample
-seal segments show spawn spoke started starved steps store subapp switch take trusted unescape
-unload unsettled unwritten urldecode urlencode wake wanted watch watched where whole withdrawals
+seal show spawn spoke started starved steps store switch take trusted unescape
+unload unsettled unwritten wake wanted watch watched where whole withdrawals
 withhold wlan
 """
 

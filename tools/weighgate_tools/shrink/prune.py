@@ -1,6 +1,6 @@
-"""Drops the constants, private definitions and parts of Microdot that nothing mentions.
+"""Drops the constants and private definitions that nothing mentions.
 
-It goes by names alone, so it errs only towards keeping. Our own public functions, classes and
+It goes by names alone, so it errs only towards keeping. Public functions, classes and
 methods all stay: MicroPython or main.py may call them.
 """
 
@@ -13,18 +13,8 @@ from weighgate_tools.shrink.syntax import (
     is_special,
     names_in_text,
     walk,
-    walk_all,
 )
 
-# Microdot's own server and body readers, which ours replace. Such common names are mentioned for
-# other reasons. Each class is given with the name that our code has for its instances.
-_REPLACED = {
-    ("Microdot", "app"): {"run", "start_server", "shutdown", "handle_request", "mount"}
-    | {"before_request", "after_request", "after_error_request"},
-    ("Request", "request"): {"create", "form", "json", "after_request"},
-}
-_CALLED_BY_PYTHON = ("close", "get", "read", "readinto", "update", "write")
-_CPYTHON_ONLY = ("orjson", "inspect")
 _ANYWHERE = ""  # in place of a module: as an attribute, or by a string
 _ACTIVE = (ast.Call, ast.comprehension, ast.NamedExpr, ast.Subscript)
 
@@ -32,9 +22,7 @@ _Mentions = Counter[tuple[str, str]]  # by module and name
 
 
 def prune(program: Program) -> None:
-    _drop_replaced(program)
-    _drop_for_cpython(program)
-    mentions: _Mentions = Counter((_ANYWHERE, name) for name in _CALLED_BY_PYTHON)
+    mentions: _Mentions = Counter()
     for module, tree in program.items():
         mentions.update(_mentions(tree, module))
     total = None
@@ -47,35 +35,6 @@ def prune(program: Program) -> None:
 
 def _scopes(tree: ast.Module) -> list[ast.Module | ast.ClassDef]:
     return [tree, *(node for node in tree.body if isinstance(node, ast.ClassDef))]
-
-
-def _is_library(module: str) -> bool:
-    return module.startswith("microdot")
-
-
-def _drop_replaced(program: Program) -> None:
-    gone = set()
-    for node in program["microdot.microdot"].body if "microdot.microdot" in program else ():
-        for (kind, instance), names in _REPLACED.items():
-            if isinstance(node, ast.ClassDef) and node.name == kind:
-                node.body = [each for each in node.body if _defined_name(each) not in names]
-                gone |= {(instance, name) for name in names}
-    ours = {module: tree for module, tree in program.items() if module.endswith("_routes")}
-    for use in walk_all(ours):
-        if isinstance(use, ast.Attribute) and (getattr(use.value, "id", ""), use.attr) in gone:
-            raise ValueError(f"a board's Microdot has no {ast.unparse(use)}: see {__name__}")
-
-
-def _drop_for_cpython(program: Program) -> None:
-    """Microdot's list of exports, and the imports that it tries first but a board lacks."""
-    for tree in (tree for module, tree in program.items() if _is_library(module)):
-        body: list[ast.stmt] = []
-        for node in tree.body:
-            if isinstance(node, ast.Try) and ast.unparse(node.body[0]).split()[1] in _CPYTHON_ONLY:
-                body += node.handlers[0].body
-            elif _defined_name(node) != "__all__":
-                body.append(node)
-        tree.body = body
 
 
 def _mentions(tree: ast.AST, module: str) -> _Mentions:
@@ -106,15 +65,14 @@ def _defined_name(node: ast.stmt) -> str | None:
     return None
 
 
-def _may_go(name: str, module: str) -> bool:
+def _may_go(name: str) -> bool:
     if is_special(name):
         return False
-    return _is_library(module) or name.isupper() or name.startswith("_") or name == "const"
+    return name.isupper() or name.startswith("_") or name == "const"
 
 
 def _is_mentioned(name: str, module: str, mentions: _Mentions) -> bool:
-    reexported = module == "microdot"  # which we import by name, never as attributes
-    return bool(mentions[module, name] or not reexported and mentions[_ANYWHERE, name])
+    return bool(mentions[module, name] or mentions[_ANYWHERE, name])
 
 
 def _stays(node: ast.stmt, module: str, mentions: _Mentions) -> bool:
@@ -122,17 +80,12 @@ def _stays(node: ast.stmt, module: str, mentions: _Mentions) -> bool:
     if isinstance(node, ast.ImportFrom):
         for alias in list(node.names):
             local = alias.asname or alias.name
-            if _may_go(local, module) and not _is_mentioned(local, module, mentions):
+            if _may_go(local) and not _is_mentioned(local, module, mentions):
                 node.names.remove(alias)
                 mentions[node.module or "", alias.name] -= 1
         return bool(node.names)
     name = _defined_name(node)
-    if name is None or not _may_go(name, module):
+    if name is None or not _may_go(name) or _is_mentioned(name, module, mentions):
         return True
-    if not _is_library(module) and _is_mentioned(name, module, mentions):
-        return True
-    own = _mentions(node, module)  # as in `redirect = Response.redirect`
-    if any(mentions[place, name] > own[place, name] for place in (module, _ANYWHERE)):
-        return True
-    mentions.subtract(own)
+    mentions.subtract(_mentions(node, module))
     return False

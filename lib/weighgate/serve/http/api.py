@@ -1,33 +1,35 @@
-"""From a connection to a Microdot route: the token, the limits, and which routes to load."""
+"""From a connection to a route: the token, the limits, and which routes to load."""
 
-import asyncio
-
-from microdot import Microdot, Request, microdot
+import sys
 
 from weighgate.compat import const, sleep_ms
 from weighgate.errors import Refusal
+from weighgate.heap import has_room
 from weighgate.ondemand import load
 from weighgate.serve.http import reading_routes
 from weighgate.serve.http.connection import Connection
-from weighgate.serve.http.replies import error_reply
+from weighgate.serve.http.routing import Request, Router
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Protocol
 
-    from microdot import Response
+    from weighgate.needs import Wired, Working
 
-    from weighgate_fw.gateway import Gateway
+    class Needs(Wired, Working, Protocol):
+        """And whatever the routes need."""
+
+        def token(self) -> str | None: ...
+
 
 MAX_BODY_BYTES = const(65_536)
-_FEATURE_BYTES = const(60_000)  # heap for the largest feature: changing a module's address
-_CHANGE_BYTES = const(30_000)  # what any other change may load on top of its feature
-_FIRST_PENALTY_MS = const(100)
-_LONGEST_PENALTY_MS = const(1000)
-
-Request.max_content_length = MAX_BODY_BYTES
-# Microdot would print a traceback for every Refusal. Real crashes go to our error log.
-microdot.print_exception = lambda error: None
+# With less heap free than a feature may come to take, other features are unloaded first.
+_LARGE_FEATURES = ("calibration", "config", "module", "scan")
+_LARGE_BYTES = const(55_000)
+_SMALL_BYTES = const(12_000)
+_PATIENCE_MS = const(10_000)  # for other requests to end, so that their code can go
+_LOOK_MS = const(20)
+_TOKEN_CHECK = "weighgate.serve.http.token_check"
 
 # Routes that load on demand, by the path's first word after /api, or its third after a name.
 _FEATURES = {
@@ -53,30 +55,87 @@ _FEATURES = {
 def _feature(path: str) -> "str | None":
     words = path.split("/")[2 if path.startswith("/api/") else 1 :] or ["?"]
     if len(words) > 2 and words[0] + "/" in _FEATURES:
-        name = _FEATURES.get(words[0] + "/" + words[2]) or _FEATURES[words[0] + "/"]
-    else:
-        name = _FEATURES.get(words[0], "")
-    package = "weighgate_fw.net." if name in ("page", "wifi") else "weighgate.serve.http."
-    return package + name + "_routes" if name else None
+        return _FEATURES.get(words[0] + "/" + words[2]) or _FEATURES[words[0] + "/"]
+    return _FEATURES.get(words[0])
+
+
+def _routes_of(feature: str) -> str:
+    package = "weighgate_fw.net." if feature in ("page", "wifi") else "weighgate.serve.http."
+    return package + feature + "_routes"
 
 
 class Api:
-    def __init__(self, gateway: "Gateway") -> None:
+    penalty_ms = 0  # for the next wrong token
+    token_turn: "Any" = None
+
+    def __init__(self, gateway: "Needs") -> None:
         self._gateway = gateway
         self._readings = self._mount(reading_routes)
-        self._token_turn = asyncio.Lock()
-        self._penalty_ms = 0
 
-    def _mount(self, routes: "Any") -> Microdot:
-        app = Microdot()
-        app.errorhandler(404)(_not_found)
-        app.errorhandler(405)(_wrong_method)
-        app.errorhandler(Exception)(self._failed)
+    def _mount(self, routes: "Any") -> Router:
+        app = Router()
         routes.mount(app, self._gateway)
         return app
 
-    async def _failed(self, request: Request, error: Exception) -> "Response":
-        return error_reply(self._as_refusal(error))
+    def connection(self, reader: "Any", writer: "Any", trusted: bool) -> Connection:
+        return Connection(reader, writer, self._gateway.clock, trusted)
+
+    async def serve(self, connection: Connection) -> None:
+        """Answer one request. It all runs from here, as each call takes from a small stack."""
+        on_demand = self._gateway.on_demand
+        request = answer = None
+        try:
+            request = await self._accept(connection)
+            head_only, feature = request.method == "HEAD", _feature(request.path)
+            if feature is None:
+                answer = await self._readings.handle(request)
+                return await connection.send(answer, head_only)
+            routes = _routes_of(feature)
+            may_repeat = head_only or request.method == "GET"
+            if not (may_repeat and routes in sys.modules):
+                await self._make_room(_LARGE_BYTES if feature in _LARGE_FEATURES else _SMALL_BYTES)
+            while True:
+                try:
+                    with on_demand:
+                        if routes not in on_demand.kept:
+                            on_demand.kept[routes] = self._mount(load(routes))
+                        answer = await on_demand.kept[routes].handle(request)
+                        return await connection.send(answer, head_only)
+                except MemoryError:
+                    if connection.answering or not may_repeat:
+                        raise
+                may_repeat, answer = False, None
+                await self._make_room(_LARGE_BYTES)
+        except Exception as error:
+            # Outside a handler, these two mean that the client has gone.
+            if request and not answer or not isinstance(error, (EOFError, OSError)):
+                await connection.refuse(self._as_refusal(error))
+
+    async def _accept(self, connection: Connection) -> Request:
+        """The request, with its body unread; or a Refusal."""
+        method, url, headers = await connection.read_head()
+        if method not in ("GET", "HEAD"):
+            await self.authorize(connection, headers.get("authorization"))
+        if "transfer-encoding" in headers:
+            raise Refusal("length-required", "send Content-Length, not chunks", 411)
+        if connection.body_left > MAX_BODY_BYTES:
+            raise Refusal("too-large", "the body is over %d bytes" % MAX_BODY_BYTES, 413)
+        return Request(method, url, headers, connection)
+
+    async def authorize(self, connection: Connection, authorization: "str | None") -> None:
+        if not connection.trusted:
+            with self._gateway.on_demand:
+                check = load(_TOKEN_CHECK).check
+            await check(self, self._gateway.token(), authorization)
+
+    async def _make_room(self, wanted_bytes: int) -> None:
+        on_demand = self._gateway.on_demand
+        if not has_room(wanted_bytes):
+            for _ in range(_PATIENCE_MS // _LOOK_MS):
+                if not on_demand.users:
+                    break
+                await sleep_ms(_LOOK_MS)
+            on_demand.drop()
 
     def _as_refusal(self, error: Exception) -> Refusal:
         if isinstance(error, Refusal):
@@ -90,82 +149,3 @@ class Api:
         if isinstance(error, MemoryError):
             return Refusal("no-memory", "the board has too little memory free for that", 503)
         return Refusal("internal", repr(error), 500)
-
-    def connection(self, reader: "Any", writer: "Any", trusted: bool) -> Connection:
-        return Connection(reader, writer, self._gateway.clock, trusted)
-
-    async def serve(self, connection: Connection) -> None:
-        """Answer one request."""
-        try:
-            request = await self._accept(connection)
-            feature = _feature(request.path)
-            if feature is None:
-                await (await self._readings.dispatch_request(request)).write(connection)
-            else:
-                on_demand = self._gateway.on_demand
-                if feature not in on_demand.kept:
-                    on_demand.make_room(_FEATURE_BYTES)
-                elif request.method != "GET":
-                    large = feature.endswith("module_routes")
-                    on_demand.make_room(_FEATURE_BYTES if large else _CHANGE_BYTES)
-                # Imported and run from right here: each call in between takes from a small stack.
-                with on_demand:
-                    if feature not in on_demand.kept:
-                        on_demand.kept[feature] = self._mount(load(feature))
-                    response = await on_demand.kept[feature].dispatch_request(request)
-                    await response.write(connection)
-            await connection.flush()
-        except (EOFError, OSError):
-            return  # the client has gone
-        except Exception as error:
-            await connection.refuse(self._as_refusal(error))
-
-    async def _accept(self, connection: Connection) -> Request:
-        """The request, with its body unread; or a Refusal."""
-        method, url, headers = await connection.read_head()
-        if method not in ("GET", "HEAD"):
-            await self.authorize(connection, headers.get("authorization"))
-        if "transfer-encoding" in headers:
-            raise Refusal("length-required", "send Content-Length, not chunks", 411)
-        if connection.body_left > MAX_BODY_BYTES:
-            raise Refusal("too-large", "the body is over %d bytes" % MAX_BODY_BYTES, 413)
-        fields = microdot.NoCaseDict()
-        fields.update(headers)
-        try:
-            return Request(None, None, method, url, "1.1", fields, b"", connection)
-        except ValueError:
-            raise Refusal("bad-request", "the URL's % escapes are not UTF-8", 400)
-
-    async def authorize(self, connection: "Connection", authorization: "str | None") -> None:
-        if connection.trusted:
-            return
-        token = self._gateway.token()
-        if not token:
-            raise Refusal("no-token", "nothing can be changed until http.token is set", 403)
-        scheme, _, offered = (authorization or "").partition(" ")
-        if scheme.lower() != "bearer" or not offered:
-            raise Refusal("token-needed", "send the header Authorization: Bearer TOKEN", 401)
-        # Right or wrong, a token waits for the penalty of the guess before it, so that guessing
-        # in parallel, or hanging up early, gains nothing.
-        async with self._token_turn:
-            if _same_secret(offered.strip(), token):
-                return
-            self._penalty_ms = min(self._penalty_ms + _FIRST_PENALTY_MS, _LONGEST_PENALTY_MS)
-            await sleep_ms(self._penalty_ms)
-        raise Refusal("wrong-token", "that is not this gateway's token", 401)
-
-
-async def _not_found(request: Request) -> "Response":
-    return error_reply(Refusal("not-found", "there is no such route", 404))
-
-
-async def _wrong_method(request: Request) -> "Response":
-    return error_reply(Refusal("wrong-method", "this route does not take that method", 405))
-
-
-def _same_secret(offered: str, token: str) -> bool:
-    """Takes as long wherever the first difference is."""
-    difference = len(offered) ^ len(token)
-    for one, other in zip(offered, token):
-        difference |= ord(one) ^ ord(other)
-    return not difference

@@ -2,16 +2,17 @@
 
 import json
 
-from microdot.microdot import urldecode
-
 from weighgate.compat import const
 from weighgate.errors import Refusal
+from weighgate.heap import require_room
+from weighgate.serve.http.routing import unquote
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from microdot import Request
+    from weighgate.serve.http.routing import Request
 
 _MAX_JSON_BYTES = const(8192)
+_HEAP_A_BYTE = const(4)  # the body, its copies, and the values
 _MAX_DEPTH = const(8)
 _NUMBER = b"0123456789+-.eE"
 
@@ -20,6 +21,7 @@ async def read_json(request: "Request") -> dict:
     """The body's object, or {} for no body. A number with a fraction comes as its text."""
     if request.content_length > _MAX_JSON_BYTES:
         raise Refusal("too-large", "the body is over %d bytes" % _MAX_JSON_BYTES, 413)
+    require_room(_HEAP_A_BYTE * request.content_length)
     body = await request.stream.readexactly(request.content_length)
     try:
         value = json.loads(_quote_fractions(body).decode()) if body.strip() else {}
@@ -57,7 +59,4 @@ def _quote_fractions(body: bytes) -> bytes:
 
 def path_text(segment: str) -> str:
     """A name from the URL's path, where a plus is a plus."""
-    try:
-        return urldecode(segment.replace("+", "%2B"))
-    except ValueError:
-        raise Refusal("bad-request", "the URL's % escapes are not UTF-8", 400)
+    return unquote(segment)

@@ -15,11 +15,11 @@ from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from microdot import Microdot, Request, Response
-
     from weighgate.maintenance.calibration import Calibration
     from weighgate.maintenance.link import Link
     from weighgate.scales.scale import Scale
+    from weighgate.serve.http.replies import Response
+    from weighgate.serve.http.routing import Request, Router
     from weighgate_fw.gateway import Gateway
 
 _PATH = "/api/scales/<int:scale_id>/calibration"
@@ -31,7 +31,7 @@ _INSTRUCTIONS = {
 }
 
 
-def mount(app: "Microdot", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Gateway") -> None:
     find = gateway.site.scales.find
 
     def running(scale_id: int) -> "Calibration":
@@ -85,7 +85,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
         await calibration.run(calibration.finish)
         return answer(scale_id)
 
-    @app.delete(_PATH)
+    @app.route(_PATH, ("DELETE",))
     async def cancel(request: "Request", scale_id: int) -> "Response":
         calibration = running(scale_id)
         await calibration.run(lambda: calibration.abandon("cancelled"))

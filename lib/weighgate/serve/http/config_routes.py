@@ -1,26 +1,31 @@
 """/api/config: download, check and save the configuration, also when the stored one is broken."""
 
-import gc
 import os
 
-from microdot import Response
-
 from weighgate import drivers, storage
-from weighgate.compat import MICROPYTHON, const, sleep_ms
+from weighgate.compat import const, sleep_ms
 from weighgate.config import WAITING, limits
 from weighgate.config.parts import forget_all, part
 from weighgate.config.problems import ConfigError
 from weighgate.errors import Refusal
+from weighgate.heap import has_room
 from weighgate.scales import units
-from weighgate.serve.http.replies import JSON_HEADERS, reply
+from weighgate.serve.http.replies import JSON_HEADERS, Response, reply
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Protocol
 
-    from microdot import Microdot, Request
+    from weighgate.needs import Busy, Configured
+    from weighgate.serve.http.routing import Request, Router
 
-    from weighgate_fw.gateway import Gateway
+    class Needs(Configured, Busy, Protocol):
+        secrets: dict[str, Any]
+
+        async def authorize(self, request: Request) -> None: ...
+
+        def restart_soon(self) -> None: ...
+
 
 _UPLOADING = "config-upload"  # a key of `gateway.activities`
 # What a check takes of the heap on an RP2040.
@@ -36,7 +41,7 @@ _UNCHECKED = (
 )
 
 
-def mount(app: "Microdot", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Needs") -> None:
     @app.get("/api/config")
     async def download(request: "Request") -> Response:
         await gateway.authorize(request)
@@ -59,7 +64,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
             return reply({"checked": True, "problems": error.problems, "warnings": []})
         return reply({"checked": checked, "problems": [], "warnings": warnings})
 
-    @app.put("/api/config")
+    @app.route("/api/config", ("PUT",))
     async def save(request: "Request") -> Response:
         try:
             checked, warnings = await _upload(request, gateway, save=True)
@@ -88,7 +93,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
         )
 
 
-async def _upload(request: "Request", gateway: "Gateway", save: bool) -> "tuple[bool, list[str]]":
+async def _upload(request: "Request", gateway: "Needs", save: bool) -> "tuple[bool, list[str]]":
     """Whether it could be checked now, and what the user should know."""
     if _UPLOADING in gateway.activities:
         raise Refusal("upload-running", "another upload is under way; try again in a moment")
@@ -119,13 +124,11 @@ async def _upload(request: "Request", gateway: "Gateway", save: bool) -> "tuple[
 
 def _may_fit(keys: int) -> bool:
     """Running out of memory is survived too, but only after seconds of collecting garbage."""
-    if not MICROPYTHON:
-        return True
     forget_all()
-    return gc.mem_free() > _CODE_BYTES + _BYTES_A_KEY * keys  # type: ignore[attr-defined]
+    return has_room(_CODE_BYTES + _BYTES_A_KEY * keys)
 
 
-async def _take(path: str, gateway: "Gateway", save: bool) -> "list[str]":
+async def _take(path: str, gateway: "Needs", save: bool) -> "list[str]":
     http = None
     for outcome in part("upload").steps(path, gateway.config_path, gateway.platform.board, save):
         http = outcome

@@ -1,4 +1,4 @@
-"""One HTTP connection, with the bounds that Microdot lacks: on the head's size, and on time."""
+"""One HTTP connection, with its bounds: on the head's size, and on time."""
 
 from weighgate.compat import const, ticks_add, ticks_diff
 from weighgate.errors import Refusal
@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.interfaces import Clock
+    from weighgate.serve.http.routing import Answer
 
 MAX_HEAD_BYTES = const(4096)
 MAX_HEADERS = const(50)
@@ -59,8 +60,24 @@ class Connection:
         """Answer with `error`, unless another answer is already on its way."""
         if not self.answering:
             self._unsent = b""
-            await error_reply(error).write(self)
-            await self.flush()
+            await self.send(error_reply(error))
+
+    async def send(self, answer: "Answer", head_only: bool = False) -> None:
+        """A body in pieces has no length: it ends with the connection, as HTTP/1.0 allows."""
+        body, status, headers = answer
+        head = "HTTP/1.0 %d %s\r\n" % (status, "OK" if status == 200 else "N/A")
+        for name in headers:
+            head += "%s: %s\r\n" % (name, headers[name])
+        if isinstance(body, str):
+            body = body.encode()
+        if isinstance(body, bytes) and "Content-Length" not in headers:
+            head += "Content-Length: %d\r\n" % len(body)
+        self._unsent = (head + "\r\n").encode()
+        for piece in () if head_only else (body,) if isinstance(body, bytes) else body:
+            self._unsent += piece.encode() if isinstance(piece, str) else piece
+            if len(self._unsent) >= _CHUNK_BYTES:  # each write costs a packet and a task switch
+                await self.flush()
+        await self.flush()
 
     async def read_head(self) -> "tuple[str, str, dict[str, str]]":
         """Method, URL, and those headers that we use. EOFError if the client left."""
@@ -115,10 +132,8 @@ class Connection:
         return data
 
     async def awrite(self, data: bytes) -> None:
-        """Small pieces are gathered: each write costs a packet and a task switch."""
         self._unsent += data
-        if len(self._unsent) >= _CHUNK_BYTES:
-            await self.flush()
+        await self.flush()
 
     async def flush(self) -> None:
         if not self.answering:

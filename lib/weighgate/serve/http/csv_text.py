@@ -1,6 +1,6 @@
 """CSV that a spreadsheet opens as it was meant: UTF-8 recognised, and no name run as a formula."""
 
-from microdot import Response
+from weighgate.serve.http.replies import Response
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

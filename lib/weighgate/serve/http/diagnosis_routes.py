@@ -7,21 +7,25 @@ from weighgate.serve.http.replies import dumps, list_reply
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import Protocol
 
-    from microdot import Microdot, Request, Response
+    from weighgate.needs import Configured, Wired
+    from weighgate.serve.http.replies import Response
+    from weighgate.serve.http.routing import Request, Router
 
-    from weighgate_fw.gateway import Gateway
+    class Needs(Wired, Configured, Protocol): ...
+
 
 _NO_PLC = "no request has come from the PLC: check A/B, and that it asks for address %d at %d %s"
 
 
-def mount(app: "Microdot", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Needs") -> None:
     @app.get("/api/diagnosis")
     async def diagnosis(request: "Request") -> "Response":
         return list_reply("advice", _advice(gateway))
 
 
-def _advice(gateway: "Gateway") -> "Iterator[str]":
+def _advice(gateway: "Needs") -> "Iterator[str]":
     site = gateway.site
     for port in site.ports:
         hint = echo_hint(port)

@@ -2,25 +2,27 @@
 
 import gc
 
-from microdot import Response
-
 from weighgate import __version__
 from weighgate.compat import MICROPYTHON
 from weighgate.drivers.state import QUALITY, STABLE, VALID
 from weighgate.errors import Refusal
-from weighgate.ondemand import heap_free
+from weighgate.heap import heap_free
 from weighgate.scales.decimal_text import to_text
 from weighgate.scales.scale import QUALITY_NAMES
+from weighgate.serve.http.replies import Response
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import Protocol
 
-    from microdot import Microdot, Request
-
+    from weighgate.needs import Busy, Configured, Timed, Wired
     from weighgate.scales.scale import Scale
+    from weighgate.serve.http.routing import Request, Router
     from weighgate.site import Site
-    from weighgate_fw.gateway import Gateway
+
+    class Needs(Wired, Configured, Busy, Timed, Protocol): ...
+
 
 _HEADERS = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8", "Cache-Control": "no-store"}
 _MODULE_COUNTERS = (
@@ -31,7 +33,7 @@ _MODULE_COUNTERS = (
 )
 
 
-def mount(app: "Microdot", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Needs") -> None:
     @app.get("/metrics")
     async def metrics(request: "Request") -> Response:
         if "metrics" not in gateway.config:
@@ -39,7 +41,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
         return Response(_lines(gateway), 200, _HEADERS)
 
 
-def _lines(gateway: "Gateway") -> "Iterator[str]":
+def _lines(gateway: "Needs") -> "Iterator[str]":
     yield from _weights(gateway.site)
     yield from _states(gateway.site)
     yield from _modules(gateway.site)
@@ -96,7 +98,7 @@ def _modules(site: "Site") -> "Iterator[str]":
             yield _sample(name, 'module="%s"' % _escaped(module.name), getattr(module, counter))
 
 
-def _plant(gateway: "Gateway") -> "Iterator[str]":
+def _plant(gateway: "Needs") -> "Iterator[str]":
     recorder, link = gateway.activities.get("weighings"), gateway.activities.get("mqtt")
     if recorder is not None:
         yield _heading("weighings_total", "Weighings recorded, over all restarts.")

@@ -12,16 +12,16 @@ from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from microdot import Microdot, Request, Response
-
     from weighgate.maintenance.link import Link
     from weighgate.polling.module import Module
+    from weighgate.serve.http.replies import Response
+    from weighgate.serve.http.routing import Request, Router
     from weighgate_fw.gateway import Gateway
 
 _LOOK_MS = const(50)
 
 
-def mount(app: "Microdot", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Gateway") -> None:
     def module_of(name: str) -> "Module":
         return gateway.site.module(path_text(name))
 
@@ -93,7 +93,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
         state = _line_state(gateway, link.module)
         return reply(state, 202 if state["state"] == "listening" else 200)
 
-    @app.delete("/api/modules/<name>/line")
+    @app.route("/api/modules/<name>/line", ("DELETE",))
     async def stop_listening(request: "Request", name: str) -> "Response":
         module = module_of(name)
         while _line_state(gateway, module)["state"] == "listening":

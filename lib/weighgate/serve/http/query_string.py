@@ -4,7 +4,7 @@ from weighgate.errors import Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from microdot import Request
+    from weighgate.serve.http.routing import Request
 
 
 def query_number(request: "Request", key: str, default: int) -> int:

@@ -9,13 +9,19 @@ from weighgate.serve.http.replies import JSON_HEADERS, dumps, list_reply, reply
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from microdot import Microdot, Request, Response
+    from typing import Protocol
 
+    from weighgate.needs import Wired
     from weighgate.polling.module import Module
     from weighgate.polling.port import FieldPort
     from weighgate.scales.scale import Scale
+    from weighgate.serve.http.replies import Response
+    from weighgate.serve.http.routing import Answer, Request, Router
     from weighgate.site import Site
-    from weighgate_fw.gateway import Gateway
+
+    class Needs(Wired, Protocol):
+        def status(self) -> dict: ...
+
 
 _SCALE = (
     '{"id":%d,"name":%s,"quality":"%s","gross":%s,"tare":%s,"net":%s,"unit":%s,"decimals":%d,'
@@ -23,7 +29,7 @@ _SCALE = (
 )
 
 
-def mount(app: "Microdot", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Needs") -> None:
     site = gateway.site
 
     @app.get("/api/scales")
@@ -33,7 +39,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
         return list_reply("scales", (scale_json(site, scale) for scale in wanted))
 
     @app.get("/api/scales/<int:scale_id>")
-    async def scale(request: "Request", scale_id: int) -> tuple:
+    async def scale(request: "Request", scale_id: int) -> "Answer":
         return scale_json(site, site.scales.find(scale_id)), 200, JSON_HEADERS
 
     @app.get("/api/modules")

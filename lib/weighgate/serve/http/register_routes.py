@@ -13,10 +13,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from microdot import Microdot, Request, Response
-
+    from weighgate.needs import Wired
+    from weighgate.serve.http.replies import Response
+    from weighgate.serve.http.routing import Request, Router
     from weighgate.serve.register_map import Entry
-    from weighgate_fw.gateway import Gateway
 
 _ALL = const(10_000)
 _COLUMNS = ("block", "address", "reference", "name", "field", "type", "value", "meaning")
@@ -26,7 +26,7 @@ _ENTRY = (
 )
 
 
-def mount(app: "Microdot", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Wired") -> None:
     def chosen(request: "Request") -> "Iterator[Entry]":
         block = request.args.get("block")
         if block is not None and block not in BLOCKS:

@@ -1,8 +1,7 @@
 """JSON replies in which weights are exact numbers."""
 
 import json
-
-from microdot import Response
+from collections import namedtuple
 
 from weighgate.scales.decimal_text import Exact
 
@@ -11,6 +10,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from weighgate.errors import Refusal
+
+Response = namedtuple("Response", ("body", "status_code", "headers"))
 
 JSON_HEADERS = {"Content-Type": "application/json; charset=UTF-8", "Cache-Control": "no-store"}
 
@@ -26,7 +27,7 @@ def dumps(value: object) -> str:
 
 
 def reply(value: object, status: int = 200) -> Response:
-    return Response(dumps(value), status, JSON_HEADERS)
+    return Response(dumps(value).encode(), status, JSON_HEADERS)
 
 
 def list_reply(key: str, items: "Iterable[str]") -> Response:
@@ -46,7 +47,7 @@ def list_reply(key: str, items: "Iterable[str]") -> Response:
 def error_reply(error: "Refusal") -> Response:
     fields = {"code": error.code, "message": error.message}
     fields.update(error.details or {})
-    response = reply({"error": fields}, error.status)
+    headers = dict(JSON_HEADERS)
     if error.status == 401:
-        response.headers["WWW-Authenticate"] = "Bearer"
-    return response
+        headers["WWW-Authenticate"] = "Bearer"
+    return Response(dumps({"error": fields}).encode(), error.status, headers)

@@ -2,30 +2,30 @@
 
 import asyncio
 
-from microdot import Response
-
 from weighgate.errors import Refusal
 from weighgate.polling.scan_report import propose_scales, review
 from weighgate.serve.http.bodies import read_json
-from weighgate.serve.http.replies import JSON_HEADERS, dumps, reply
+from weighgate.serve.http.replies import JSON_HEADERS, Response, dumps, reply
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Any
+    from typing import Any, Protocol
 
-    from microdot import Microdot, Request
-
+    from weighgate.needs import Busy, Configured, Wired, Working
     from weighgate.polling.port import FieldPort
     from weighgate.polling.scan import Scan
-    from weighgate_fw.gateway import Gateway
+    from weighgate.serve.http.routing import Request, Router
+
+    class Needs(Wired, Configured, Busy, Working, Protocol): ...
+
 
 # Keys of `gateway.activities`. The progress is plain data, so it outlasts the scan's code.
 _PROGRESS = "scan"
 _TASK = "scan-task"
 
 
-def mount(app: "Microdot", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Needs") -> None:
     activities = gateway.activities
 
     @app.post("/api/scan")
@@ -42,7 +42,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
     async def follow(request: "Request") -> Response:
         return _report(gateway, 200)
 
-    @app.delete("/api/scan")
+    @app.route("/api/scan", ("DELETE",))
     async def cancel(request: "Request") -> Response:
         if _TASK in activities:
             activities[_PROGRESS]["state"] = "cancelled"
@@ -50,7 +50,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
         return _report(gateway, 200)
 
 
-def _prepare(gateway: "Gateway", wishes: "dict[str, Any]") -> "Scan":
+def _prepare(gateway: "Needs", wishes: "dict[str, Any]") -> "Scan":
     # Not at the top: looking at a finished scan needs none of this.
     from weighgate.polling.scan import TIMEOUT_MS, Scan
     from weighgate.polling.scan_plan import STAGES
@@ -70,7 +70,7 @@ def _prepare(gateway: "Gateway", wishes: "dict[str, Any]") -> "Scan":
     return Scan(port, depth, timeout_ms, getattr(gateway.platform, "bauds", None))
 
 
-def _choose_port(gateway: "Gateway", name: "Any") -> "FieldPort":
+def _choose_port(gateway: "Needs", name: "Any") -> "FieldPort":
     ports = gateway.site.ports
     if name is None and len(ports) == 1:
         name = ports[0].name
@@ -89,25 +89,27 @@ def _bad_request(message: str) -> Refusal:
     return Refusal("bad-request", message, 400)
 
 
-async def _run(gateway: "Gateway", scan: "Scan") -> None:
+async def _run(gateway: "Needs", scan: "Scan") -> None:
+    pin = gateway.on_demand.pin()
     try:
-        with gateway.on_demand:
-            await scan.run()
+        await scan.run()
         scan.progress["state"] = "done"
     except Exception as error:
         gateway.errors.note("scan", error)
         message = error.message if isinstance(error, Refusal) else repr(error)
         scan.progress.update(state="failed", error=message)
+    finally:
+        gateway.on_demand.unpin(pin)
     del gateway.activities[_TASK]
 
 
-def _report(gateway: "Gateway", status: int) -> Response:
+def _report(gateway: "Needs", status: int) -> Response:
     if _PROGRESS not in gateway.activities:
         return reply({"state": "idle"})
     return Response(_pieces(gateway, dict(gateway.activities[_PROGRESS])), status, JSON_HEADERS)
 
 
-def _pieces(gateway: "Gateway", progress: "dict[str, Any]") -> "Iterator[str]":
+def _pieces(gateway: "Needs", progress: "dict[str, Any]") -> "Iterator[str]":
     """An entry at a time: 128 proposed scales would be too large an allocation."""
     site = gateway.site
     port = site.port(progress["port"])

@@ -9,28 +9,27 @@ from weighgate.serve.http.replies import JSON_HEADERS, dumps
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from microdot import Microdot, Request
-
+    from weighgate.needs import Taring
     from weighgate.scales.scale import Scale
-    from weighgate_fw.gateway import Gateway
+    from weighgate.serve.http.routing import Answer, Request, Router
 
 
-def mount(app: "Microdot", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Taring") -> None:
     site = gateway.site
 
-    def done(scale: "Scale", members: "list[dict] | None" = None) -> tuple:
+    def done(scale: "Scale", members: "list[dict] | None" = None) -> "Answer":
         text = scale_json(site, scale)
         if members is not None:
             text = '%s,"members":%s}' % (text[:-1], dumps(members))
         return text, 200, JSON_HEADERS
 
     @app.post("/api/scales/<int:scale_id>/zero")
-    async def zero(request: "Request", scale_id: int) -> tuple:
+    async def zero(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
         return done(scale, await zeroing.zero(site, scale))
 
     @app.post("/api/scales/<int:scale_id>/tare")
-    async def tare(request: "Request", scale_id: int) -> tuple:
+    async def tare(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
         if await read_json(request):  # ignoring a value would tare the wrong amount
             raise Refusal("bad-value", "tare takes no value: use preset-tare", 422)
@@ -38,7 +37,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
         return done(scale)
 
     @app.post("/api/scales/<int:scale_id>/preset-tare")
-    async def preset_tare(request: "Request", scale_id: int) -> tuple:
+    async def preset_tare(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
         value = (await read_json(request)).get("tare")
         if value is None:
@@ -52,7 +51,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
         return done(scale)
 
     @app.post("/api/scales/<int:scale_id>/clear-tare")
-    async def clear_tare(request: "Request", scale_id: int) -> tuple:
+    async def clear_tare(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
         await zeroing.preset_tare(site, scale, gateway.tares, 0)
         return done(scale)

@@ -3,25 +3,25 @@
 import asyncio
 from binascii import hexlify
 
-from microdot import Response
-
 from weighgate.compat import const, sleep_ms
 from weighgate.errors import Refusal
 from weighgate.polling.trace import TracedLine
 from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.query_string import query_number
-from weighgate.serve.http.replies import JSON_HEADERS, dumps, reply
+from weighgate.serve.http.replies import JSON_HEADERS, Response, dumps, reply
 from weighgate.wire.settings import LineSettings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Any
+    from typing import Any, Protocol
 
-    from microdot import Microdot, Request
-
+    from weighgate.needs import Busy, Configured, Wired
     from weighgate.polling.trace import Event
-    from weighgate_fw.gateway import Gateway
+    from weighgate.serve.http.routing import Answer, Request, Router
+
+    class Needs(Wired, Configured, Busy, Protocol): ...
+
 
 _USUAL_S = const(60)
 _LONGEST_S = const(300)  # well inside the time in which microsecond ticks wrap
@@ -29,7 +29,7 @@ _KEPT_S = const(60)
 _EVENT = '{"number":%d,"at_us":%d,"direction":"%s","line":%s,"hex":"%s"}'
 
 
-def mount(app: "Microdot", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Needs") -> None:
     @app.post("/api/trace")
     async def start(request: "Request") -> Response:
         body = await read_json(request)
@@ -50,14 +50,14 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
         trace = gateway.activities.get("trace")
         return trace.reply(since) if trace else reply({"state": "idle"})
 
-    @app.delete("/api/trace")
-    async def stop(request: "Request") -> Response:
+    @app.route("/api/trace", ("DELETE",))
+    async def stop(request: "Request") -> "Answer":
         if "trace" in gateway.activities:
             gateway.activities["trace"].stop()
         return await read(request)
 
 
-def _find_port(gateway: "Gateway", name: str) -> "tuple[Any, LineSettings | None]":
+def _find_port(gateway: "Needs", name: str) -> "tuple[Any, LineSettings | None]":
     """The engine that owns the port's line, and the line's settings if they never change."""
     rtu = gateway.config["modbus"].get("rtu")
     if rtu and rtu["port"] == name:
@@ -70,7 +70,7 @@ def _find_port(gateway: "Gateway", name: str) -> "tuple[Any, LineSettings | None
 class _Trace:
     def __init__(
         self,
-        gateway: "Gateway",
+        gateway: "Needs",
         port: str,
         owner: "Any",
         settings: "LineSettings | None",

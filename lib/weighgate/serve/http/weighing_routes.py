@@ -2,38 +2,39 @@
 
 import json
 
-from microdot import Response
-
 from weighgate.compat import const, sleep_ms
 from weighgate.errors import Refusal
 from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.csv_text import csv_reply, text_cell
 from weighgate.serve.http.query_string import query_number
-from weighgate.serve.http.replies import JSON_HEADERS, Exact, dumps, list_reply, reply
+from weighgate.serve.http.replies import JSON_HEADERS, Exact, Response, dumps, list_reply, reply
 from weighgate.weighings.record import Weighing
 from weighgate.weighings.wall_clock import iso_time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
+    from typing import Protocol
 
-    from microdot import Microdot, Request
-
+    from weighgate.needs import Busy, Configured, Timed, Wired
     from weighgate.scales.table import ScaleTable
+    from weighgate.serve.http.routing import Answer, Request, Router
     from weighgate.weighings.log import Log
     from weighgate.weighings.recorder import Recorder
     from weighgate.weighings.wall_clock import WallClock
-    from weighgate_fw.gateway import Gateway
+
+    class Needs(Wired, Configured, Busy, Timed, Protocol): ...
+
 
 _COLUMNS = "sequence time_utc scale name gross tare net unit trigger count boot uptime_s"
 _RECORDS_A_TURN = const(8)  # while adding up, before the other tasks get theirs
 
 
-def mount(app: "Microdot", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Needs") -> None:
     scales = gateway.site.scales
 
     @app.post("/api/scales/<int:scale_id>/record")
-    async def record(request: "Request", scale_id: int) -> tuple:
+    async def record(request: "Request", scale_id: int) -> "Answer":
         scale = scales.find(scale_id)
         if "weighings" not in gateway.config:
             raise Refusal("not-recording", 'add "record": {} to scale %d to record it' % scale_id)
@@ -80,7 +81,7 @@ def mount(app: "Microdot", gateway: "Gateway") -> None:
         return reply(dict(wall_clock.status()["time"], **more))
 
 
-def _recorder(gateway: "Gateway") -> "Recorder":
+def _recorder(gateway: "Needs") -> "Recorder":
     if "weighings" not in gateway.config:
         raise Refusal("not-configured", 'no log is kept: add "record": {} to a scale', 404)
     if "weighings" not in gateway.activities:

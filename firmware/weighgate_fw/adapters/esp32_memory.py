@@ -1,0 +1,61 @@
+"""Keeps Python's heap out of the memory that an ESP32's network needs.
+
+When the heap is full it doubles, or else takes the system's largest free block, and the radio and
+the TCP stack are left with nothing for their packets. `gc.mem_free` counts that block as free. So
+we count for ourselves, refuse an import that would not fit, and watch what the system has left.
+"""
+
+import gc
+
+import esp32
+
+from weighgate.compat import const
+from weighgate.heap import count_free_with, require_room
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from weighgate_fw.gateway import Gateway
+
+_NETWORK_BYTES = const(30_000)  # the heap may grow only while that leaves the system so much
+_STARVED_BYTES = const(8000)  # with less, there is no buffer for a connection's packets
+_STARVED_S = const(10)  # a burst of traffic is over sooner
+_STARVED = "the network had no memory left"
+
+
+def _system_bytes() -> "tuple[int, int]":
+    """Free in all, and in the largest block."""
+    free = largest = 0
+    for region in esp32.idf_heap_info(esp32.HEAP_DATA):
+        free, largest = free + region[1], max(largest, region[2])
+    return free, largest
+
+
+def _heap_free() -> int:
+    system, largest = _system_bytes()
+    free = gc.mem_free() - largest  # type: ignore[attr-defined, unused-ignore]
+    growth = min(largest, free + gc.mem_alloc())  # type: ignore[attr-defined, unused-ignore]
+    if system - growth < _NETWORK_BYTES:
+        return free
+    return free + max(growth, (largest - _NETWORK_BYTES) // 2)  # with PSRAM it doubles many times
+
+
+class MemoryWatch:
+    def __init__(self, bundle: "Any") -> None:
+        self._starved_s = 0
+        count_free_with(_heap_free)
+        bundle.before_import = lambda file_bytes: require_room(3 * file_bytes // 2)
+
+    def status(self) -> dict:
+        return {"system_free": _system_bytes()[0]}
+
+    def second_passed(self, gateway: "Gateway") -> None:
+        if _system_bytes()[0] >= _STARVED_BYTES:
+            self._starved_s = 0
+            return
+        self._starved_s += 1
+        gateway.on_demand.drop()
+        gc.collect()  # which gives back an area of the heap that has become empty
+        if self._starved_s == _STARVED_S:
+            gateway.restart_because(_STARVED)

@@ -1,0 +1,53 @@
+"""How much heap may be used, and keeping it in one piece."""
+
+import gc
+import sys
+
+from weighgate.compat import MICROPYTHON, const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_COLLECT_EVERY_BYTES = const(12_000)
+# For the garbage of a request or two, and the holes between what is in use.
+_SPARE_BYTES = const(5000)
+
+_count_free: "Callable[[], int]" = gc.mem_free if MICROPYTHON else lambda: 1 << 40  # type: ignore[attr-defined]
+
+
+def count_free_with(count_free: "Callable[[], int]") -> None:
+    """For a machine on which `gc.mem_free` counts memory that is not ours to take."""
+    global _count_free
+    _count_free = count_free
+
+
+def heap_free() -> int:
+    """Without a collection first, so at least this much."""
+    return _count_free()
+
+
+def has_room(wanted_bytes: int) -> bool:
+    if _count_free() < wanted_bytes + _SPARE_BYTES:
+        gc.collect()
+        return _count_free() >= wanted_bytes + _SPARE_BYTES
+    return True
+
+
+def require_room(wanted_bytes: int) -> None:
+    """Call it before taking much: an ESP32 would raise nothing, and take the radio's memory."""
+    if not has_room(wanted_bytes):
+        raise MemoryError
+
+
+def collect_often(often: bool) -> bool:
+    """Collect garbage early, or as usual only when the heap is full. Returns the setting before.
+
+    The heap is never compacted. What is made to last among much garbage ends up scattered, and
+    later no hole is large enough for anything.
+    """
+    if not MICROPYTHON or sys.platform in ("linux", "darwin"):
+        return False  # a PC has the room, and compiles each import from source
+    before = gc.threshold() > 0
+    gc.threshold(_COLLECT_EVERY_BYTES if often else -1)
+    return before
