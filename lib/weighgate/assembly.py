@@ -16,12 +16,14 @@ from weighgate.site import Site
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from weighgate.interfaces import Clock, Line
+    from weighgate.shapes import Config, RtuConfig, ScaleConfig
 
 
 def assemble(
-    config: dict,
+    config: "Any",
     open_line: "Callable[[str], Line]",
     clock: "Clock",
     on_crash: "Callable[[str, Exception], None]",
@@ -48,7 +50,7 @@ def assemble(
     return site
 
 
-def _field_port(site: Site, name: str, line: "Line", config: dict) -> FieldPort:
+def _field_port(site: Site, name: str, line: "Line", config: "Config") -> FieldPort:
     kind = FieldPort
     if any(each["port"] == name and each.get("stream") for each in config["modules"]):
         kind = load("weighgate.polling.stream").StreamPort
@@ -57,7 +59,7 @@ def _field_port(site: Site, name: str, line: "Line", config: dict) -> FieldPort:
     return port
 
 
-def _add_scales(site: Site, configs: "list[dict]") -> None:
+def _add_scales(site: Site, configs: "list[ScaleConfig]") -> None:
     scales = site.scales = ScaleTable(max([0] + [each["id"] for each in configs]), site.image.show)
     for module in site.modules:
         module.scales = scales
@@ -69,7 +71,7 @@ def _add_scales(site: Site, configs: "list[dict]") -> None:
         sums = _add_sums(scales, sums)
 
 
-def _add_sums(scales: ScaleTable, configs: "list[dict]") -> "list[dict]":
+def _add_sums(scales: ScaleTable, configs: "list[ScaleConfig]") -> "list[ScaleConfig]":
     """Add those whose members exist by now, and return the rest."""
     from weighgate.scales.sums import Sum
 
@@ -84,7 +86,7 @@ def _add_sums(scales: ScaleTable, configs: "list[dict]") -> "list[dict]":
     return waiting
 
 
-def _add_rtu_slave(site: Site, config: dict, line: "Line", echo: bool) -> None:
+def _add_rtu_slave(site: Site, config: "RtuConfig", line: "Line", echo: bool) -> None:
     from weighgate.serve.rtu_slave import RtuSlave
 
     slave = Slave(site.image, site.plc_commands, 1, True)

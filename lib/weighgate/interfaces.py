@@ -1,8 +1,9 @@
 """What the portable code asks of its surroundings. Only the type checker imports this."""
 
-from collections.abc import Callable
-from typing import Protocol
+from collections.abc import Awaitable, Callable
+from typing import Any, Protocol
 
+from weighgate.ondemand import OnDemand
 from weighgate.wire.settings import LineSettings
 
 
@@ -52,3 +53,42 @@ class Engine(Protocol):
 
     def restart(self) -> None:
         """Drop whatever was under way: `step` raised."""
+
+
+class Machine(Protocol):
+    @property
+    def board(self) -> dict[str, Any] | None:
+        """The board's profile; None on a PC."""
+
+    def unique_id(self) -> str: ...
+
+
+class ErrorNotes(Protocol):
+    def note(self, source: str, error: str | BaseException) -> None: ...
+
+
+class Configured(Protocol):
+    config: dict
+    config_path: str
+
+    @property
+    def platform(self) -> Machine: ...
+
+
+class Busy(Protocol):
+    """What is under way: a scan, a calibration, a trace, each by its own key."""
+
+    activities: dict[str, Any]
+
+
+class Working(Protocol):
+    """Runs jobs that outlast a request, and notes what goes wrong with them."""
+
+    on_demand: OnDemand
+
+    @property
+    def errors(self) -> ErrorNotes: ...
+
+    def attempt(self, source: str, action: Callable[[], object]) -> None: ...
+
+    def spawn(self, name: str, job: Callable[..., Awaitable[None]], *arguments: object) -> None: ...

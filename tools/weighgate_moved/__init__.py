@@ -7,6 +7,7 @@ from weighgate_moved.finder import install
 
 # Old place: new place. A place is "module" or "module:name". A package takes its modules along.
 MOVED = {
+    "weighgate.serve.image:form_word": "weighgate.scales.units:form_word",
     "weighgate.service": "weighgate.maintenance",
     "weighgate_fw.access_point": "weighgate_fw.net.access_point",
     "weighgate_fw.console_frames": "weighgate_fw.console.frames",

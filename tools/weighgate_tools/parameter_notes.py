@@ -1,6 +1,6 @@
 """One line on each parameter and action. They are for the reference and the page, not the board."""
 
-from weighgate.drivers import family
+from importlib import import_module
 
 _STORED = "As stored in the module; change it with the line settings."
 _COMMON = {
@@ -126,7 +126,7 @@ _OWN = {
 
 def notes(model: str) -> dict[str, str]:
     """By name, for the rows of the model's table."""
-    table = family(model + "_table")
+    table = import_module(f"weighgate.drivers.{model}_table")
     rows = [row for _, group in table.PARAMETERS for row in group] + list(table.ACTIONS)
     known = _COMMON | _OWN[model]
     return {row.name: known[row.name] for row in rows}

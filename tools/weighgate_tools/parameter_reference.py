@@ -4,6 +4,7 @@ python -m weighgate_tools.parameter_reference > docs/parameters.md
 """
 
 from collections.abc import Iterator
+from importlib import import_module
 from typing import Any
 
 from weighgate.drivers import MODELS, family, rows
@@ -80,7 +81,7 @@ def _table(heads: list[str], lines: list[list[str]]) -> Iterator[str]:
 
 
 def _section(model: str) -> Iterator[str]:
-    table, note = family(model + "_table"), notes(model)
+    table, note = import_module(f"weighgate.drivers.{model}_table"), notes(model)
     yield f"## {family(model).TITLE}\n"
     yield from _table(
         ["parameter", "values", "access", "Modbus", "code", "meaning"],

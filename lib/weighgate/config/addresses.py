@@ -2,10 +2,10 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from weighgate.drivers.base import Family
 
 
-def claims(family: "Any", protocol: str, address: int) -> "list[tuple[str, int]]":
+def claims(family: "Family", protocol: str, address: int) -> "list[tuple[str, int]]":
     """Each (protocol, address) to which such a module may answer.
 
     Frames of different protocols cannot be mistaken for each other, so they may share a number.

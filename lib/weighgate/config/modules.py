@@ -9,9 +9,8 @@ from weighgate.config.section import REQUIRED, Section, to_whole
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from weighgate.config.ports import Ports
+    from weighgate.drivers.base import Family
 
 _LINE_KEYS = ("protocol", "address", "baud", "format")
 _TIMING_KEYS = ("poll_ms", "timeout_ms", "offline_ms")
@@ -22,11 +21,11 @@ _PLATES = {"ehtr010": "tr010", "dna1": "mavin", "dl101": "mavin"}
 _PLATES.update({"mavindna1": "mavin", "mavindl101": "mavin"})
 
 
-def read_modules(top: Section, ports: "Ports") -> "dict[str, Any]":
+def read_modules(top: Section, ports: "Ports") -> "dict[str, Family | None]":
     """Return each module's driver by its name; None where the model is in doubt."""
     entries = top.entries("modules", limits.MODULES)
     top.values["modules"] = entries
-    families: dict[str, Any] = {}
+    families: dict[str, Family | None] = {}
     taken: dict[tuple[str, str], dict[int, str]] = {}
     sharing: dict[str, int] = {}
     streaming = []
@@ -66,7 +65,7 @@ def read_modules(top: Section, ports: "Ports") -> "dict[str, Any]":
     return families
 
 
-def _read_model(module: Section) -> "Any":
+def _read_model(module: Section) -> "Family | None":
     plate = _PLATES.get(loose(to_text(module.written.get("model")) or ""))
     model = module.keep("model", plate) or module.choice("model", drivers.MODELS, REQUIRED)
     return model and drivers.family(model)
@@ -80,7 +79,7 @@ def _read_timing(module: Section) -> None:
         module.refuse("offline_ms", "use more than poll_ms, which is %d" % poll_ms)
 
 
-def _read_line(module: Section, family: "Any") -> None:
+def _read_line(module: Section, family: "Family") -> None:
     protocol = module.choice("protocol", family.PROTOCOLS, family.PROTOCOLS[0])
     module.choice("baud", family.BAUDS, family.FACTORY_BAUD)
     if protocol:
@@ -88,7 +87,7 @@ def _read_line(module: Section, family: "Any") -> None:
         _read_address(module, family, protocol, family.ADDRESSES[protocol][0])
 
 
-def _read_address(section: Section, family: "Any", protocol: str, default: "int | None") -> None:
+def _read_address(section: Section, family: "Family", protocol: str, default: "int | None") -> None:
     lowest, highest = family.ADDRESSES[protocol]
     address = to_whole(section.written.get("address"))
     if address is not None and not lowest <= address <= highest:
@@ -112,7 +111,7 @@ def _read_options(module: Section) -> None:
         del module.values["stream"]
 
 
-def _read_pending(module: Section, family: "Any") -> None:
+def _read_pending(module: Section, family: "Family") -> None:
     pending = module.section("pending", _LINE_KEYS)
     if not pending:
         return
@@ -123,7 +122,9 @@ def _read_pending(module: Section, family: "Any") -> None:
         _read_address(pending, family, protocol, None)
 
 
-def _claim_addresses(module: Section, family: "Any", taken: "dict[Any, Any]") -> None:
+def _claim_addresses(
+    module: Section, family: "Family", taken: "dict[tuple[str, str], dict[int, str]]"
+) -> None:
     now = module.values
     if "address" not in now:
         return

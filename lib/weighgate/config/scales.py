@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.config.problems import Problems
+    from weighgate.drivers.base import Family
 
 _CHANNEL_KEYS = ("module", "channel", "confirm_jump")
 _KEYS = ("id", "name", "sum", "unit", "record", "deadband") + _CHANNEL_KEYS
@@ -20,7 +21,7 @@ _UNKNOWN = "?"
 _NO_SCALE = "-"
 
 
-def read_scales(top: Section, families: "dict[str, Any]") -> bool:
+def read_scales(top: Section, families: "dict[str, Family | None]") -> bool:
     """Return whether any scale records weighings."""
     entries = top.entries("scales", limits.SCALES)
     top.values["scales"] = entries
@@ -67,8 +68,11 @@ def _read_unit(scale: Section) -> "str | None":
 
 
 def _read_channel(
-    scale: Section, families: "dict[str, Any]", readers: "dict[str, bytearray]", number: "Any"
-) -> "Any":
+    scale: Section,
+    families: "dict[str, Family | None]",
+    readers: "dict[str, bytearray]",
+    number: "int | None",
+) -> "Family | None":
     """Return the module's driver. `readers` has, for each module, the scale on each channel."""
     scale.whole("confirm_jump", 0, 0x3FFFFFFF)
     if not scale.has("module"):

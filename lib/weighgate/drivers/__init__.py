@@ -4,11 +4,11 @@ from weighgate.ondemand import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from weighgate.drivers.base import Family
 
 MODELS = ("sj101t", "mavin", "gm7701", "tr010")
 
 
-def family(model: str) -> "Any":
-    """The driver file of `model`, imported at first use. `base` says what it holds."""
+def family(model: str) -> "Family":
+    """The driver file of `model`, imported at first use."""
     return load("weighgate.drivers." + model)

@@ -1,9 +1,6 @@
 """What every driver offers.
 
-A driver file also holds the family's facts, from which the configuration is checked: TITLE,
-CHANNELS, PROTOCOLS (the default first), FACTORY_BAUD, BAUDS, FORMATS and ADDRESSES (both by
-protocol; the factory's first), OWN_UNIT and OWN_TARE; and `create(config)`, which makes a Driver
-from a module's entry in the configuration.
+A driver file also holds the facts in `Family`, from which the configuration is checked.
 """
 
 TYPE_CHECKING = False
@@ -11,6 +8,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Protocol
 
+    from weighgate.shapes import ModuleConfig
     from weighgate.wire.query import Query
 
     class Channel(Protocol):
@@ -20,6 +18,20 @@ if TYPE_CHECKING:
         def invalidate(self, quality: int, reason: str | None = None) -> None: ...
 
     Channels = Sequence[Channel | None]
+
+    class Family(Protocol):
+        TITLE: str
+        CHANNELS: int
+        PROTOCOLS: tuple[str, ...]  # the default first
+        FACTORY_BAUD: int
+        BAUDS: tuple[int, ...]
+        FORMATS: dict[str, tuple[str, ...]]  # by protocol; the factory's first
+        ADDRESSES: dict[str, tuple[int, int]]  # by protocol: the factory's, and the highest
+        OWN_UNIT: bool
+        OWN_TARE: bool
+
+        def create(self, config: ModuleConfig) -> "Driver": ...
+
 
 _MODBUS_EXCEPTIONS = (
     "no such function",

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from weighgate.drivers.base import Channels
+    from weighgate.shapes import ModuleConfig
     from weighgate.wire.query import Query
 
 TITLE = "GM7701"
@@ -82,7 +83,7 @@ class _Gm7701(Driver):
 class Gm7701Sp1(_Gm7701):
     line_error_code = 1
 
-    def __init__(self, config: dict) -> None:
+    def __init__(self, config: "ModuleConfig") -> None:
         self.address = config["address"]
         self.poll = Sp1Query(self.address, b"1RWT", b"", 8)
 
@@ -129,7 +130,7 @@ def _read_digits(buffer: bytearray, start: int) -> int:
 class Gm7701Modbus(_Gm7701):
     line_error_code = 8
 
-    def __init__(self, config: dict, framing: "Callable[[int, bytes], Query]") -> None:
+    def __init__(self, config: "ModuleConfig", framing: "Callable[[int, bytes], Query]") -> None:
         self.address = config["address"]
         self._framing = framing
         self.order = 0  # as `read_int32` takes it
@@ -176,7 +177,7 @@ class Gm7701Modbus(_Gm7701):
         return _SP1_ERRORS[0] if code == 8 else super().refusal_words(code)
 
 
-def create(config: dict) -> Driver:
+def create(config: "ModuleConfig") -> Driver:
     if config["protocol"] == "gm-sp1":
         return Gm7701Sp1(config)
     if config["protocol"] == "modbus-rtu":

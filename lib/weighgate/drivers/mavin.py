@@ -14,6 +14,7 @@ from weighgate.wire.modbus_rtu import RtuQuery
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.base import Channel, Channels
+    from weighgate.shapes import ModuleConfig
 
 TITLE = "Mavin DNA1 / DL101"
 CHANNELS = 1
@@ -54,7 +55,7 @@ def _report(channel: "Channel | None", counts: int, decimals: int, flags: int) -
 
 
 class MavinAscii(Driver):
-    def __init__(self, config: dict) -> None:
+    def __init__(self, config: "ModuleConfig") -> None:
         self.address = config["address"]
         self.poll = MavinQuery(self.address, b"B", READ, 6)
         self._previous = -1
@@ -97,7 +98,7 @@ class MavinModbus(Driver):
     learns = True
     reports_zeroing = False  # the manual names no exception for it
 
-    def __init__(self, config: dict) -> None:
+    def __init__(self, config: "ModuleConfig") -> None:
         self.address = config["address"]
         self.poll = self.query(modbus.request(modbus.READ_HOLDING, _FLAGS_REGISTER, 5))
         self._decimals = 0
@@ -127,5 +128,5 @@ class MavinModbus(Driver):
         return self.query(modbus.write_registers(_ZERO_REGISTER, b"\x00\x01"))
 
 
-def create(config: dict) -> Driver:
+def create(config: "ModuleConfig") -> Driver:
     return MavinAscii(config) if config["protocol"] == "mavin-ascii" else MavinModbus(config)

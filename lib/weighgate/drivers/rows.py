@@ -13,6 +13,8 @@ from collections import namedtuple
 
 from weighgate.compat import const
 
+TYPE_CHECKING = False
+
 # `register` is one of these plus an address; each holds the function that reads it.
 COIL = const(1 << 16)
 DISCRETE = const(2 << 16)
@@ -39,12 +41,52 @@ RESTARTS = const(0x80)
 WEIGHTLESS = const(0x100)
 RESETS_LINE = const(0x200)
 
-# `register` is None where Modbus lacks the row, and `code` where the vendor's protocol does.
-Parameter = namedtuple("Parameter", ("name", "traits", "values", "register", "form", "code"))
-# `shows` names the parameter that an action affects.
-Action = namedtuple("Action", ("name", "traits", "arguments", "register", "code", "shows"))
-Argument = namedtuple("Argument", ("name", "values", "form", "default"))
-Values = namedtuple("Values", ("kind", "lowest", "highest", "decimals", "unit", "choices"))
+if TYPE_CHECKING:
+    from typing import Any, NamedTuple, Protocol
+
+    # None, in a place that other fields say is empty: no reader has to test for it again.
+    Unused = Any
+
+    class Values(NamedTuple):
+        kind: str
+        lowest: int
+        highest: int
+        decimals: int
+        unit: str | None
+        choices: tuple[Any, ...] | Unused  # numbers, or for "coded" also words
+
+    class Parameter(NamedTuple):
+        name: str
+        traits: int
+        values: Values
+        register: int | Unused  # None where Modbus lacks the row
+        form: int
+        code: bytes | Unused  # None where the vendor's protocol lacks it
+
+    class Argument(NamedTuple):
+        name: str | Unused  # see `fixed`
+        values: Values | Unused
+        form: int
+        default: int | None
+
+    class Action(NamedTuple):
+        name: str
+        traits: int
+        arguments: tuple[Argument, ...]
+        register: int | Unused
+        code: bytes | Unused
+        shows: str | None  # the parameter that it affects
+
+    class Table(Protocol):
+        PARAMETERS: tuple[tuple[str, tuple[Parameter, ...]], ...]
+        ACTIONS: tuple[Action, ...]
+        BLOCKS: tuple[tuple[int, int], ...]
+
+else:  # MicroPython has no NamedTuple
+    Parameter = namedtuple("Parameter", ("name", "traits", "values", "register", "form", "code"))
+    Action = namedtuple("Action", ("name", "traits", "arguments", "register", "code", "shows"))
+    Argument = namedtuple("Argument", ("name", "values", "form", "default"))
+    Values = namedtuple("Values", ("kind", "lowest", "highest", "decimals", "unit", "choices"))
 
 
 def parameter(
@@ -92,12 +134,14 @@ def weight(lowest: int, highest: int) -> Values:
     return Values("weight", lowest, highest, 0, None, None)
 
 
-def coded(first: int, choices: tuple, unit: "str | None" = None, decimals: int = 0) -> Values:
+def coded(
+    first: int, choices: "tuple[int | str, ...]", unit: "str | None" = None, decimals: int = 0
+) -> Values:
     """Choices that the wire numbers from `first`."""
     return Values("coded", first, first + len(choices) - 1, decimals, unit, choices)
 
 
-def one_of(choices: tuple, unit: "str | None" = None, decimals: int = 0) -> Values:
+def one_of(choices: "tuple[int, ...]", unit: "str | None" = None, decimals: int = 0) -> Values:
     """Choices that go on the wire as they are."""
     return Values("one-of", choices[0], choices[-1], decimals, unit, choices)
 

@@ -18,6 +18,7 @@ from weighgate.wire.modbus_rtu import RtuQuery
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.base import Channels
+    from weighgate.shapes import ModuleConfig
 
 TITLE = "SJ-101T"
 CHANNELS = const(10)
@@ -46,7 +47,7 @@ class Sj101t(Driver):
     spacing_ms = 101  # at most ten requests a second, by the module's clock too
     reports_zeroing = False
 
-    def __init__(self, config: dict) -> None:
+    def __init__(self, config: "ModuleConfig") -> None:
         self.address = config["address"]
         # The manual gives these two bits both ways, and traffic cannot tell which holds.
         self._inverted = _STABLE | _VALID if config.get("status_bits") == "table" else 0

@@ -21,6 +21,7 @@ from weighgate.wire.modbus_rtu import RtuQuery
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.base import Channels
+    from weighgate.shapes import ModuleConfig
 
 TITLE = "EH-TR010"
 CHANNELS = 1
@@ -54,7 +55,7 @@ _MAX_UNIT = const(8)
 class Tr010(Driver):
     timeout_ms = 100
 
-    def __init__(self, config: dict) -> None:
+    def __init__(self, config: "ModuleConfig") -> None:
         self.address = config["address"]
         self.poll = self.query(modbus.request(modbus.READ_INPUT, 0, 8))
 

@@ -12,11 +12,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.rows import Action
     from weighgate.maintenance.link import Link
-    from weighgate_fw.gateway import Gateway
+    from weighgate.needs import Maintaining
 
 
 async def run_action(
-    gateway: "Gateway", link: "Link", name: str, given: object, confirmed: object
+    gateway: "Maintaining", link: "Link", name: str, given: object, confirmed: object
 ) -> dict:
     action = link.action(name)
     if action.traits & CONFIRMED:

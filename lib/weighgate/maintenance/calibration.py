@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
     from weighgate.maintenance.link import Link
+    from weighgate.needs import Maintaining
     from weighgate.scales.scale import Scale
-    from weighgate_fw.gateway import Gateway
 
 _FILE = "calibrations.json"
 _VERSION = const(1)
@@ -37,7 +37,11 @@ _ABANDONED = "a calibration was left unfinished: check the scale with a known we
 
 
 async def start(
-    gateway: "Gateway", scale: "Scale", link: "Link", settings: dict, confirmed: object
+    gateway: "Maintaining",
+    scale: "Scale",
+    link: "Link",
+    settings: "dict[str, object]",
+    confirmed: object,
 ) -> None:
     require_confirmation(confirmed, "a calibration")
     claim = Claim(gateway, link, "the calibration of scale %d" % scale.id)
@@ -62,7 +66,7 @@ async def start(
         raise
 
 
-def resume(gateway: "Gateway") -> None:
+def resume(gateway: "Maintaining") -> None:
     """At start-up, before the first sample: take up what a power cut interrupted."""
     for name, model, channel, undo in _stored(gateway):
         for module in gateway.site.modules:
@@ -71,14 +75,14 @@ def resume(gateway: "Gateway") -> None:
                     Calibration(Claim(gateway, open_link(module, channel), "a calibration"), undo)
 
 
-def _stored(gateway: "Gateway") -> list:
+def _stored(gateway: "Maintaining") -> list:
     stored = gateway.store.read_json(_FILE)
     if stored and stored["version"] != _VERSION:
         raise ValueError("%s has a newer version than ours" % _FILE)
     return stored["running"] if stored else []
 
 
-def _remember(gateway: "Gateway", link: "Link", undo: dict) -> None:
+def _remember(gateway: "Maintaining", link: "Link", undo: "dict[str, int]") -> None:
     module = link.module
     try:
         before = _stored(gateway)
@@ -155,21 +159,21 @@ class Calibration:
         self._empty = self.claim.sample[0]
         self.step, self.weight = "span", None
 
-    async def span(self, given: dict) -> None:
+    async def span(self, given: "dict[str, object]") -> None:
         if self.step == "zero":
             raise Refusal("wrong-step", "first empty the scale and calibrate its zero")
         self.weight = (await self._calibrate("calibrate_span", given, self._keep_settings))[0]
         self.step, self._empty = "verify", 0
 
     async def _calibrate(
-        self, name: str, given: dict, on_taken: "Callable[[], None]"
+        self, name: str, given: "dict[str, object]", on_taken: "Callable[[], None]"
     ) -> "list[int]":
         action = self._link.action(name)
         raws = await encode_arguments(self._link, action, given)
         await calibrate_point(self.claim, action, raws, self._empty, on_taken)
         return raws
 
-    async def weightless(self, given: dict) -> None:
+    async def weightless(self, given: "dict[str, object]") -> None:
         plans = []
         for action in self._link.actions():
             names = [each.name for each in action.arguments if each.name in given]

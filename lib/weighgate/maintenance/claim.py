@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.maintenance.link import Link
-    from weighgate_fw.gateway import Gateway
+    from weighgate.needs import Maintaining
 
 _LOOK_MS = const(10)
 _SAMPLE_MS = const(1500)
@@ -38,7 +38,7 @@ def _require_headroom() -> None:
 class Claim:
     """`async with` ends it, and waits for a sample that shows what was done."""
 
-    def __init__(self, gateway: "Gateway", link: "Link", purpose: str) -> None:
+    def __init__(self, gateway: "Maintaining", link: "Link", purpose: str) -> None:
         self._key = "module " + link.module.name
         if self._key in gateway.activities:
             words = (link.module.name, gateway.activities[self._key])

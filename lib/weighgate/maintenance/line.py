@@ -11,11 +11,16 @@ from weighgate.polling.command import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import TypeVar
+
     from weighgate.maintenance.link import Link
-    from weighgate_fw.gateway import Gateway
+    from weighgate.needs import Maintaining
+    from weighgate.shapes import LineConfig, LineKey
+
+    Choice = TypeVar("Choice", str, int)
 
 
-async def change_line(gateway: "Gateway", link: "Link", wishes: dict) -> None:
+async def change_line(gateway: "Maintaining", link: "Link", wishes: "dict[str, object]") -> None:
     module = link.module
     now = line_of(module.config)
     target = _target(link, now, wishes, getattr(gateway.platform, "bauds", None))
@@ -36,7 +41,12 @@ async def change_line(gateway: "Gateway", link: "Link", wishes: dict) -> None:
                 claim.link = open_link(module)  # the protocol may be another now
 
 
-def _target(link: "Link", now: dict, wishes: dict, port_bauds: "tuple | None") -> dict:
+def _target(
+    link: "Link",
+    now: "LineConfig",
+    wishes: "dict[str, object]",
+    port_bauds: "tuple[int, ...] | None",
+) -> "LineConfig":
     family = link.family
     for key in wishes:
         if key not in now:
@@ -44,9 +54,9 @@ def _target(link: "Link", now: dict, wishes: dict, port_bauds: "tuple | None") -
     if not wishes:
         raise bad_value("line", "send any of " + ", ".join(pending.LINE_KEYS))
 
-    def choose(key: str, choices: tuple) -> "str | int":
+    def choose(key: "LineKey", choices: "tuple[Choice, ...]") -> "Choice":
         if key not in wishes:
-            return now[key] if now[key] in choices else choices[0]
+            return now[key] if now[key] in choices else choices[0]  # type: ignore[return-value]
         for choice in choices:
             if str(choice).lower() == str(wishes[key]).lower():
                 return choice
@@ -82,7 +92,7 @@ async def _call_off(claim: Claim) -> None:
     await record(claim.gateway, module, None)
 
 
-async def _take_step(claim: Claim, line: dict) -> None:
+async def _take_step(claim: Claim, line: "LineConfig") -> None:
     gateway, link = claim.gateway, claim.link
     module = link.module
     now = line_of(module.config)

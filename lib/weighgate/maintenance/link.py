@@ -15,8 +15,9 @@ if TYPE_CHECKING:
     from collections.abc import Awaitable, Iterator
     from typing import Any
 
-    from weighgate.drivers.rows import Action, Parameter
+    from weighgate.drivers.rows import Action, Parameter, Table
     from weighgate.polling.module import Module
+    from weighgate.shapes import LineConfig
     from weighgate.wire.query import Query
 
 # A command waits for the module's checks and a poll, which on a full port take their turns.
@@ -83,11 +84,11 @@ class Link:
     def __init__(self, module: "Module") -> None:
         self.module = module
         self.family = family(module.config["model"])
-        self._table = None
+        self._table: Any = None
         self.wanted: dict[str, int] = {}  # raw values, during a write
 
     @property
-    def table(self) -> "Any":
+    def table(self) -> "Table":
         """Loaded at first use: a line change has no need of it, and no heap to spare."""
         self._table = self._table or family(self.module.config["model"] + "_table")
         return self._table
@@ -181,10 +182,10 @@ class Link:
         """Return once the action is done; else Refused, NotSent or NoReply."""
         raise NotImplementedError
 
-    def line_steps(self, now: dict, target: dict) -> "list[dict]":
+    def line_steps(self, now: "LineConfig", target: "LineConfig") -> "list[LineConfig]":
         """The line settings that the module passes through, ending with `target`."""
         return [target]
 
-    async def stage_line(self, now: dict, target: dict) -> "Query | None":
+    async def stage_line(self, now: "LineConfig", target: "LineConfig") -> "Query | None":
         """Prepare one step. Return the request that takes it, or None if a power-up does."""
         raise NotImplementedError

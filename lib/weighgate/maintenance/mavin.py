@@ -11,6 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.rows import Action, Parameter
     from weighgate.polling.module import Module
+    from weighgate.shapes import LineConfig
     from weighgate.wire.query import Query
 
 _RESTART_MS = const(3100)
@@ -44,14 +45,14 @@ async def _check(link: Link) -> None:
             raise bad_value("vibration_amplitude", "use 10 divisions to 5 times the capacity")
 
 
-def _line_steps(now: dict, target: dict) -> "list[dict]":
+def _line_steps(now: "LineConfig", target: "LineConfig") -> "list[LineConfig]":
     """Each setting has its own command, and acts at once."""
     address = target["address"]
     if (address ^ now["address"]) & ~_MODBUS_BIT and address & ~_MODBUS_BIT in _RESERVED_ADDRESSES:
         raise bad_value("address", "0x3E and 0x3F, or 0xBE and 0xBF, are commands to this module")
     twin = now["address"] & ~_MODBUS_BIT | address & _MODBUS_BIT
     switched = dict(now, protocol=target["protocol"], address=twin)
-    return [switched, dict(switched, address=address), target]
+    return [switched, dict(switched, address=address), target]  # type: ignore[list-item]
 
 
 class AsciiLink(Link):
@@ -93,10 +94,10 @@ class AsciiLink(Link):
         query = self.action_query(action, raws)
         _require_done(action.code, await self.ask(query, False, bool(action.traits & RESCALES)))
 
-    def line_steps(self, now: dict, target: dict) -> "list[dict]":
+    def line_steps(self, now: "LineConfig", target: "LineConfig") -> "list[LineConfig]":
         return _line_steps(now, target)
 
-    async def stage_line(self, now: dict, target: dict) -> "Query":
+    async def stage_line(self, now: "LineConfig", target: "LineConfig") -> "Query":
         if target["protocol"] != now["protocol"]:
             return self.action_query(self.action("restart"), [1])
         if target["address"] != now["address"]:
@@ -123,10 +124,10 @@ class MavinModbusLink(ModbusLink):
     async def check(self) -> None:
         await _check(self)
 
-    def line_steps(self, now: dict, target: dict) -> "list[dict]":
+    def line_steps(self, now: "LineConfig", target: "LineConfig") -> "list[LineConfig]":
         return _line_steps(now, target)
 
-    async def stage_line(self, now: dict, target: dict) -> "Query":
+    async def stage_line(self, now: "LineConfig", target: "LineConfig") -> "Query":
         if target["protocol"] != now["protocol"]:
             return self.action_query(self.action("restart"), [1])
         if target["address"] != now["address"]:

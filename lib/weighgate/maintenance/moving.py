@@ -17,11 +17,14 @@ from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from weighgate.drivers.rows import Action
     from weighgate.maintenance.claim import Claim
+    from weighgate.needs import Maintaining
     from weighgate.polling.module import Module
+    from weighgate.shapes import LineConfig
     from weighgate.wire.query import Query
-    from weighgate_fw.gateway import Gateway
 
 _REPLY_MS = const(500)
 _WITHIN_MS = const(6000)
@@ -30,16 +33,18 @@ _PROBES = const(4)
 _NOT_NEEDED = ("backup", "restore", "writing", "points", "float32")
 
 
-def line_of(config: dict) -> dict:
-    return {key: config[key] for key in pending.LINE_KEYS}
+def line_of(config: "LineConfig") -> "LineConfig":
+    return {key: config[key] for key in pending.LINE_KEYS}  # type: ignore[return-value]
 
 
 async def record(
-    gateway: "Gateway", module: "Module", line: "dict | None", save: bool = True
+    gateway: "Maintaining", module: "Module", line: "LineConfig | None", save: bool = True
 ) -> None:
     """Make `line` the module's `pending`, in the file and then here; None removes that."""
     config = module.config
-    changes = line and ({key: line[key] for key in line if line[key] != config[key]} or line)
+    changes: Any = line and (
+        {key: new for key, new in line.items() if new != config.get(key)} or line
+    )
     # The configuration's code is large, so earlier procedures make way for it.
     unload(
         lambda name: name.startswith("weighgate.maintenance.") and name.split(".")[2] in _NOT_NEEDED
@@ -60,7 +65,7 @@ async def record(
             config["pending"] = changes
 
 
-async def require_vacant(module: "Module", line: dict) -> None:
+async def require_vacant(module: "Module", line: "LineConfig") -> None:
     """The configuration knows nothing of a device that is on the wire but not in the file."""
     config = module.config
     same_module = (line["address"] ^ config["address"]) & 0x7F == 0
@@ -76,7 +81,7 @@ async def require_vacant(module: "Module", line: dict) -> None:
             raise Refusal("clash", "another device already answers at address %d" % line["address"])
 
 
-async def _answers(module: "Module", line: dict) -> bool:
+async def _answers(module: "Module", line: "LineConfig") -> bool:
     for _ in range(_PROBES):
         await sleep_ms(_PROBE_EVERY_MS)
         if (await pending.probe(module, line)).payload is not None:
@@ -129,7 +134,8 @@ async def restart(claim: "Claim", action: "Action", raws: "list[int]") -> None:
     factory = now
     if action.traits & RESETS_LINE:
         address = link.family.ADDRESSES[now["protocol"]][0]
-        factory = dict(now, address=address, baud=link.family.FACTORY_BAUD)
+        factory = now.copy()
+        factory["address"], factory["baud"] = address, link.family.FACTORY_BAUD
     query = link.action_query(action, raws)
     if factory == now:
         acknowledged, moved = await send_and_find(claim, query, link.restart_ms)

@@ -17,14 +17,14 @@ if TYPE_CHECKING:
 
     from weighgate.drivers.rows import Action
     from weighgate.maintenance.link import Link
-    from weighgate_fw.gateway import Gateway
+    from weighgate.needs import Maintaining
 
 
 def _bad_backup(problem: str) -> Refusal:
     return Refusal("bad-backup", problem, 422)
 
 
-def _channels(link: "Link", document: dict) -> list:
+def _channels(link: "Link", document: "dict[str, object]") -> list:
     if document.get("format") != FORMAT:
         raise _bad_backup("this is not a module's backup")
     if document.get("version") != VERSION:
@@ -57,7 +57,7 @@ def _part(link: "Link", saved: "Any", key: str) -> dict:
     return part
 
 
-async def restore(gateway: "Gateway", link: "Link", document: dict) -> dict:
+async def restore(gateway: "Maintaining", link: "Link", document: "dict[str, object]") -> dict:
     channels = _channels(link, document)
     with_calibration = document.get("with_calibration") is True
     if with_calibration:

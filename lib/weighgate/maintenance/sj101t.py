@@ -13,6 +13,7 @@ from weighgate.wire.query import DAMAGED, NEED_MORE, REPLY
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.rows import Action, Parameter
+    from weighgate.shapes import LineConfig
     from weighgate.wire.query import Query
 
 _STATUS = const(20)
@@ -125,7 +126,7 @@ class Sj101tLink(ModbusLink):
             if status & _PROGRESS != _RUNNING or overdue:
                 return status
 
-    async def stage_line(self, now: dict, target: dict) -> "Query":
+    async def stage_line(self, now: "LineConfig", target: "LineConfig") -> "Query":
         baud_code = self.family.BAUDS.index(target["baud"])
         parity_code = "NOE".index(target["format"][1])
         await self.store(HOLDING + _LINE, baud_code, parity_code, target["address"])

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.drivers.rows import Action, Parameter
+    from weighgate.shapes import LineConfig
     from weighgate.wire.query import Query
 
 _LINE_REGISTER = const(49)  # baud rate, parity, address
@@ -113,7 +114,7 @@ class Tr010Link(ModbusLink):
                 return word, result
             await sleep_ms(_LOOK_MS)
 
-    async def stage_line(self, now: dict, target: dict) -> None:
+    async def stage_line(self, now: "LineConfig", target: "LineConfig") -> None:
         baud_code = self.family.BAUDS.index(target["baud"])
         format_code = _FORMAT_CODES[target["format"]]
         await self.store(HOLDING + _LINE_REGISTER, baud_code, format_code, target["address"])

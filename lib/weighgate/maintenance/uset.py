@@ -14,7 +14,10 @@ from weighgate.wire.gm_sp1 import Sp1Query
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from weighgate.maintenance.claim import Claim
+    from weighgate.shapes import LineConfig
 
 _LISTEN_MS = const(60_000)
 _REPLY_MS = const(100)
@@ -23,10 +26,10 @@ _PROTOCOLS = ("modbus-rtu", "modbus-ascii", "gm-sp1")  # by their codes
 _SEVERAL = "the replies were garbled: switch only this one module off and on"
 
 
-async def begin(claim: "Claim", target: dict) -> None:
+async def begin(claim: "Claim", target: "LineConfig") -> None:
     """Takes the claim over. While the exchange runs, it is the activity "line NAME"."""
     gateway, module = claim.gateway, claim.link.module
-    earlier = module.config.get("pending")
+    earlier: Any = module.config.get("pending")
     earlier = earlier and dict(line_of(module.config), **earlier)
     try:
         if module.port.schedule.paused:
@@ -44,7 +47,7 @@ async def begin(claim: "Claim", target: dict) -> None:
 
 
 class Exchange:
-    def __init__(self, claim: "Claim", target: dict, earlier: "dict | None") -> None:
+    def __init__(self, claim: "Claim", target: "LineConfig", earlier: "LineConfig | None") -> None:
         self.cancelled = False
         self._claim = claim
         self._module = claim.link.module

@@ -86,10 +86,12 @@ def in_words(values: "Values", decimals: int) -> str:
     return span if values.kind == "float32" else "%s, in steps of %s" % (span, to_text(1, places))
 
 
-def describe(row: "Any", decimals: "int | None", weight_unit: "str | None") -> dict:
+def describe(
+    row: "Parameter | Argument", decimals: "int | None", weight_unit: "str | None"
+) -> dict:
     """What a form needs to ask for a parameter or an argument."""
     values = row.values
-    field = {"name": row.name, "type": values.kind}
+    field: dict[str, object] = {"name": row.name, "type": values.kind}
     unit = weight_unit if values.kind == "weight" else values.unit
     if unit:
         field["unit"] = unit
@@ -105,5 +107,5 @@ def describe(row: "Any", decimals: "int | None", weight_unit: "str | None") -> d
         else:
             field["decimals"] = places
     if getattr(row, "default", None) is not None:
-        field["default"] = decode(values, row.default)
+        field["default"] = decode(values, row.default)  # type: ignore[union-attr]
     return field

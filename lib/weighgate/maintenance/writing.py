@@ -11,11 +11,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.rows import Parameter
     from weighgate.maintenance.link import Link
-    from weighgate_fw.gateway import Gateway
+    from weighgate.needs import Maintaining
 
 
 async def write_parameters(
-    gateway: "Gateway", link: "Link", given: object, confirmed: object
+    gateway: "Maintaining", link: "Link", given: object, confirmed: object
 ) -> dict:
     if not isinstance(given, dict) or not given:
         raise bad_value("values", 'send an object, such as {"decimals": 2}')
@@ -36,14 +36,16 @@ async def write_parameters(
     return {"values": values, "changed": changed, "notice": notice}
 
 
-async def _decimals_for(link: "Link", given: dict) -> int:
+async def _decimals_for(link: "Link", given: "dict[str, object]") -> int:
     if "decimals" in given:
         return encode(link.parameter("decimals"), given["decimals"], 0)
     weighs = any(link.parameter(name).values.kind == "weight" for name in given)
     return await link.read(link.parameter("decimals")) if weighs else 0
 
 
-async def plan(link: "Link", given: dict, may_keep: bool = False) -> "dict[str, int]":
+async def plan(
+    link: "Link", given: "dict[str, object]", may_keep: bool = False
+) -> "dict[str, int]":
     """Raw values by name. With `may_keep`, one out of range passes if the module has it now."""
     decimals = await _decimals_for(link, given)
     raws = {}

@@ -14,6 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.polling.module import Module
     from weighgate.polling.port import FieldPort
+    from weighgate.shapes import ModuleConfig
     from weighgate.wire.query import Query
     from weighgate.wire.settings import LineSettings
 
@@ -180,7 +181,7 @@ def poll_now(module: "Module") -> None:
             port.replan()
 
 
-def reconfigure(module: "Module", config: dict) -> None:
+def reconfigure(module: "Module", config: "ModuleConfig") -> None:
     """Poll the module with another address, protocol or line settings."""
     with module.port.pump:
         module.configure(config)

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
     from weighgate.drivers.base import Channel, Driver
     from weighgate.polling.port import FieldPort
+    from weighgate.shapes import ModuleConfig
 
     class Sums(Protocol):
         unsettled: list[Any]
@@ -51,7 +52,7 @@ class Module(Turn):
     timeouts = checksum_errors = refusals = 0
     last_error: "str | None" = None
 
-    def __init__(self, config: dict, port: "FieldPort") -> None:
+    def __init__(self, config: "ModuleConfig", port: "FieldPort") -> None:
         self.name = config["name"]
         self.port = port
         self.channels: list[Channel | None] = [None] * family(config["model"]).CHANNELS
@@ -68,9 +69,9 @@ class Module(Turn):
         self.due_us = self.free_us = port.clock.ticks_us()
         self.configure(config)
 
-    def configure(self, config: dict) -> None:
+    def configure(self, config: "ModuleConfig") -> None:
         """Take the address, protocol and line settings in `config` from now on."""
-        self.config = config
+        self.config: Any = config
         driver = self.driver = family(config["model"]).create(config)
         if len(self.channels) > 1:
             driver.give_way = self.port.pump.give_way

@@ -13,26 +13,41 @@ from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Protocol
+
+    from weighgate.interfaces import Busy, Clock, Configured, Working
     from weighgate.polling.module import Module
-    from weighgate_fw.gateway import Gateway
+    from weighgate.polling.pump import Pump
+    from weighgate.shapes import LineConfig, LineKey, ModuleConfig
+
+    class Modules(Protocol):
+        pump: Pump
+        modules: list[Module]
+
+    class Following(Configured, Busy, Working, Protocol):
+        clock: Clock
+
+        @property
+        def site(self) -> Modules: ...
+
 
 _LOOK_MS = const(1000)
-LINE_KEYS = ("protocol", "address", "baud", "format")
+LINE_KEYS: "tuple[LineKey, ...]" = ("protocol", "address", "baud", "format")
 
 
-def start(gateway: "Gateway") -> None:
+def start(gateway: "Following") -> None:
     for module in gateway.site.modules:
         if "pending" in module.config:
             watch(gateway, module)
 
 
-def watch(gateway: "Gateway", module: "Module") -> None:
+def watch(gateway: "Following", module: "Module") -> None:
     """Until the module's present `pending` is adopted or replaced."""
     pending = module.config["pending"]
     gateway.spawn("pending", _watch, gateway, module, pending)
 
 
-async def _watch(gateway: "Gateway", module: "Module", pending: dict) -> None:
+async def _watch(gateway: "Following", module: "Module", pending: "LineConfig") -> None:
     config = module.config
     timeouts = module.timeouts
     same_address = pending.get("address", config["address"]) == config["address"]
@@ -54,9 +69,9 @@ async def _watch(gateway: "Gateway", module: "Module", pending: dict) -> None:
                 await adopt(gateway, module)
 
 
-async def probe(module: "Module", line: dict) -> Command:
+async def probe(module: "Module", line: "LineConfig") -> Command:
     """One harmless read, to where the module would be with `line` changed."""
-    config = dict(module.config, **line)
+    config: ModuleConfig = dict(module.config, **line)  # type: ignore[assignment]
     query = family(config["model"]).create(config).check(0)
     settings = module.port.line_settings(config["baud"], config["format"])
     command = Command(query, settings, module.timeout_us // 1000)
@@ -64,7 +79,7 @@ async def probe(module: "Module", line: dict) -> Command:
     return command
 
 
-async def adopt(gateway: "Gateway", module: "Module") -> None:
+async def adopt(gateway: "Following", module: "Module") -> None:
     """The module has just answered under its `pending` settings."""
     changes = module.config.pop("pending")
     gateway.activities.pop("line " + module.name, None)  # any doubt about the change is over
@@ -73,14 +88,16 @@ async def adopt(gateway: "Gateway", module: "Module") -> None:
         module.spoke(gateway.clock.ticks_us())
         reconfigure(module, module.config)
     # If this fails the file keeps `pending`, and the next start finds the module again.
-    changes = {key: module.config[key] for key in LINE_KEYS}
+    line: dict = {key: module.config[key] for key in LINE_KEYS}
     try:
-        await shallow(edit(gateway, module, dict(changes, pending=None)))
+        await shallow(edit(gateway, module, dict(line, pending=None)))
     except Exception as error:
         gateway.errors.note("config.json", error)
 
 
-async def edit(gateway: "Gateway", module: "Module", changes: dict, save: bool = True) -> None:
+async def edit(
+    gateway: "Following", module: "Module", changes: "dict[str, object]", save: bool = True
+) -> None:
     """Await it through `shallow`: it needs most of a chip's stack."""
     with gateway.on_demand:
         update = load("weighgate.config.edit").update_module

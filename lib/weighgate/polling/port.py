@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from weighgate.polling.freshness import Freshness
     from weighgate.polling.pump import Pump
     from weighgate.polling.turn import Turn
+    from weighgate.shapes import ModuleConfig
 
 _IDLE_US = const(50_000)
 _LINGER_US = const(30_000)
@@ -71,7 +72,7 @@ class FieldPort:
         self._gap_us = self._sent_ms = 0
         self._heard_us = self._send_us = self._sent_us = self._deadline_us = clock.ticks_us()
 
-    def add(self, config: dict) -> Module:
+    def add(self, config: "ModuleConfig") -> Module:
         module = Module(config, self)
         self.modules.append(module)
         self.schedule.add(module)

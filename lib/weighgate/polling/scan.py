@@ -16,7 +16,7 @@ from weighgate.polling.turn import BAD_CHECKSUM, CLASH, FAILURE_WORDS, GARBLED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Mapping, Sequence
     from typing import Any
 
     from weighgate.polling.port import FieldPort
@@ -185,7 +185,8 @@ class Scan:
         self._found.append(finding)
 
 
-def _hears(module: "dict[str, Any]", protocol: str, baud: int, address: int) -> bool:
+def _hears(module: "Mapping[str, Any]", protocol: str, baud: int, address: int) -> bool:
+    """`module` is a configured one, or a finding."""
     if module["baud"] != baud:
         return False
     family = drivers.family(module["model"])

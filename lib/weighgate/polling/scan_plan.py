@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import Any
 
+    from weighgate.drivers.base import Family
+
     ScanLine = tuple[str, int, str]
 
 STAGES = ("factory", "usual", "full")
@@ -24,7 +26,7 @@ _MODELS = [(model, drivers.family(model)) for model in drivers.MODELS]
 _BAUD_AFTER_RESET = {"sj101t": 9600}
 
 
-def models_at(protocol: str, baud: int) -> "list[tuple[str, Any]]":
+def models_at(protocol: str, baud: int) -> "list[tuple[str, Family]]":
     """The (model, driver file) of each family that can be set to this."""
     return [each for each in _MODELS if protocol in each[1].PROTOCOLS and baud in each[1].BAUDS]
 
@@ -60,7 +62,7 @@ def _lines(usable_bauds: "Sequence[int] | None") -> "Iterator[tuple[ScanLine, li
                 yield line, _tried(line, models)
 
 
-def _tried(line: "ScanLine", models: "list[tuple[str, Any]]") -> "list[int]":
+def _tried(line: "ScanLine", models: "list[tuple[str, Family]]") -> "list[int]":
     protocol, baud, format = line
     factory = usual = full = 0
     for model, family in models:
@@ -77,7 +79,7 @@ def _tried(line: "ScanLine", models: "list[tuple[str, Any]]") -> "list[int]":
     return [factory, usual, full]
 
 
-def _popularity(baud: int, families: "list[Any]") -> int:
+def _popularity(baud: int, families: "list[Family]") -> int:
     return sum((baud in family.BAUDS) + 2 * (baud == family.FACTORY_BAUD) for family in families)
 
 

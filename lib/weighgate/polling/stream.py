@@ -12,13 +12,17 @@ from weighgate.wire.core import common_prefix, copy_bytes
 from weighgate.wire.mavin_ascii import seal
 from weighgate.wire.query import DAMAGED, NEED_MORE, REPLY
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.shapes import ModuleConfig
+
 _LOOK_US = const(10_000)  # it sends at most 40 a second
 _SILENCE_MS = const(500)  # and at least 5
 _READ_BYTES = const(64)
 
 
 class StreamPort(FieldPort):
-    def add(self, config: dict) -> Module:
+    def add(self, config: "ModuleConfig") -> Module:
         module = self._module = Module(config, self)
         self.modules.append(module)
         self._order = seal(config["address"], b"B", b">")

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from weighgate.polling.module import Module
     from weighgate.scales.jump_guard import JumpGuard
     from weighgate.scales.table import ScaleTable
+    from weighgate.shapes import ScaleConfig
 
 _CALIBRATING = "it is being calibrated"
 
@@ -20,7 +21,7 @@ class ChannelScale(Scale):
     module: "Module"
     _guard: "JumpGuard | None" = None
 
-    def __init__(self, config: dict, table: "ScaleTable", module: "Module") -> None:
+    def __init__(self, config: "ScaleConfig", table: "ScaleTable", module: "Module") -> None:
         super().__init__(config, table, module)
         own_unit = family(module.config["model"]).OWN_UNIT
         self._unit_bits = 0 if own_unit else self.state & FORM

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from weighgate.polling.module import Module
     from weighgate.scales.sums import Sum
     from weighgate.scales.table import ScaleTable
+    from weighgate.shapes import ScaleConfig
 
 _INT32_MAX = 0x7FFFFFFF  # its negative is the least weight: one less marks "not valid"
 _SMALL = const(1 << 29)  # within this, no test needs the slow, large integers
@@ -51,7 +52,7 @@ class Scale:
     reason: "str | None" = None
     notice: "str | None" = None
 
-    def __init__(self, config: dict, table: "ScaleTable", module: "Module | None") -> None:
+    def __init__(self, config: "ScaleConfig", table: "ScaleTable", module: "Module | None") -> None:
         self.id = config["id"]
         self.name = config["name"]
         self.table = table

@@ -21,10 +21,11 @@ from weighgate.scales.scale import Scale
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.scales.table import ScaleTable
+    from weighgate.shapes import ScaleConfig
 
 
 class Sum(Scale):
-    def __init__(self, config: dict, table: "ScaleTable", members: "list[Scale]") -> None:
+    def __init__(self, config: "ScaleConfig", table: "ScaleTable", members: "list[Scale]") -> None:
         super().__init__(config, table, None)
         self.members = members
         self.at_fault = members[0]

@@ -6,9 +6,22 @@ from weighgate.errors import Refusal
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
+    from typing import Protocol
 
+    from weighgate.interfaces import Clock
+    from weighgate.polling.freshness import Freshness
+    from weighgate.polling.pump import Pump
     from weighgate.scales.scale import Scale
     from weighgate.scales.sums import Sum
+
+    class ScaleSite(Protocol):
+        """As much of a site as it takes to read and to change its scales."""
+
+        clock: Clock
+        pump: Pump
+        freshness: Freshness
+        scales: "ScaleTable"
+
 
 MAX_ID = const(128)
 

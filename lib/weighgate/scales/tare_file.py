@@ -11,7 +11,7 @@ from weighgate.scales.tare_store import FILE
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.scales.scale import Scale
-    from weighgate.site import Site
+    from weighgate.scales.tare_store import SavedSite
     from weighgate.storage import Store
 
 _VERSION = const(1)
@@ -25,7 +25,7 @@ def _source(scale: "Scale") -> list:
     return [scale.module.name, scale.channel()]
 
 
-def write(store: "Store", site: "Site", behind: bool) -> bool:
+def write(store: "Store", site: "SavedSite", behind: bool) -> bool:
     """False if the file already says the same. `behind` warns that later changes may be missing."""
     with site.pump:
         site.scales.tares_changed = False
@@ -48,7 +48,7 @@ def write(store: "Store", site: "Site", behind: bool) -> bool:
     return True
 
 
-def restore(store: "Store", site: "Site") -> bool:
+def restore(store: "Store", site: "SavedSite") -> bool:
     """Returns `behind`. A file that cannot be used is set aside, so that no save destroys it."""
     try:
         return _restore(store.read_json(FILE), site)
@@ -60,7 +60,7 @@ def restore(store: "Store", site: "Site") -> bool:
         site.scales.tares_changed = False
 
 
-def _restore(saved: dict, site: "Site") -> bool:
+def _restore(saved: dict, site: "SavedSite") -> bool:
     if saved["version"] != _VERSION:
         raise ValueError("its version is %s, and this firmware reads 1" % saved["version"])
     _check(saved)
@@ -91,6 +91,6 @@ def _check(saved: dict) -> None:
         raise ValueError("it holds a value that weighgate did not write")
 
 
-def _notify_all(site: "Site", notice: str) -> None:
+def _notify_all(site: "SavedSite", notice: str) -> None:
     for scale in site.scales:
         scale.notice = scale.notice or notice

@@ -11,9 +11,22 @@ from weighgate.ondemand import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Protocol
+
     from weighgate.ondemand import OnDemand
-    from weighgate.site import Site
+    from weighgate.scales.table import ScaleSite
     from weighgate.storage import Store
+
+    class PlcMemory(Protocol):
+        sequence: int
+        result: int
+
+        def restore(self, sequence: int, result: int) -> None: ...
+
+    class SavedSite(ScaleSite, Protocol):
+        @property
+        def plc_commands(self) -> PlcMemory: ...
+
 
 FILE = "tares.json"
 _FORMAT = "weighgate.scales.tare_file"
@@ -22,7 +35,7 @@ _RATION_EVERY_S = const(300)
 
 
 class TareStore:
-    def __init__(self, store: "Store", site: "Site", on_demand: "OnDemand") -> None:
+    def __init__(self, store: "Store", site: "SavedSite", on_demand: "OnDemand") -> None:
         self._store = store
         self._site = site
         self._on_demand = on_demand

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
     from weighgate.polling.module import Module
     from weighgate.scales.scale import Scale
+    from weighgate.scales.table import ScaleSite
     from weighgate.scales.tare_store import TareStore
-    from weighgate.site import Site
     from weighgate.wire.query import Query
 
 SETTLE_MS = const(3000)  # the longest wait for a stable, valid weight
@@ -41,7 +41,7 @@ def _module(scale: "Scale") -> "Module":
 
 
 async def _watch(
-    site: "Site", scale: "Scale", wanted: "Callable[[], object]", within_ms: int
+    site: "ScaleSite", scale: "Scale", wanted: "Callable[[], object]", within_ms: int
 ) -> bool:
     """Wait for a valid sample, asked for after now, for which `wanted()` is true.
 
@@ -65,7 +65,9 @@ async def _watch(
                 poll_now(module)
 
 
-async def settle(site: "Site", scale: "Scale", then: "Callable[[], object] | None" = None) -> None:
+async def settle(
+    site: "ScaleSite", scale: "Scale", then: "Callable[[], object] | None" = None
+) -> None:
     """Wait for a stable, valid weight, and call `then` while it stands; else Refusal."""
 
     def stable() -> bool:
@@ -77,7 +79,7 @@ async def settle(site: "Site", scale: "Scale", then: "Callable[[], object] | Non
         raise _not_ready(site, scale)
 
 
-def _not_ready(site: "Site", scale: "Scale") -> Refusal:
+def _not_ready(site: "ScaleSite", scale: "Scale") -> Refusal:
     with site.pump:
         if not scale.state & VALID:
             return Refusal("not-valid", "no valid weight: %s" % scale.why_not())
@@ -87,7 +89,7 @@ def _not_ready(site: "Site", scale: "Scale") -> Refusal:
 
 
 async def _order(
-    site: "Site", scale: "Scale", query: "Query", took_effect: "Callable[[], object]"
+    site: "ScaleSite", scale: "Scale", query: "Query", took_effect: "Callable[[], object]"
 ) -> "bytes | None":
     """Send `query` once. None if its reply was lost, but the reading shows that it was done."""
     try:
@@ -98,7 +100,7 @@ async def _order(
         raise
 
 
-async def zero(site: "Site", scale: "Scale") -> "list[dict] | None":
+async def zero(site: "ScaleSite", scale: "Scale") -> "list[dict] | None":
     """For a sum, returns each member's outcome; a Refusal then has them in its details."""
     if scale.module is not None:
         await settle(site, scale)
@@ -126,7 +128,7 @@ async def zero(site: "Site", scale: "Scale") -> "list[dict] | None":
     return outcomes
 
 
-def _held_back(site: "Site", channel: "Scale") -> dict:
+def _held_back(site: "ScaleSite", channel: "Scale") -> dict:
     if channel.state & STABLE:
         return _outcome(channel, Refusal("not-tried", "another member was not ready"))
     return _outcome(channel, _not_ready(site, channel))
@@ -137,7 +139,7 @@ def _outcome(channel: "Scale", error: "Refusal | None") -> dict:
     return {"id": channel.id, "done": error is None, "code": code, "message": message}
 
 
-async def _zero_channel(site: "Site", scale: "Scale") -> None:
+async def _zero_channel(site: "ScaleSite", scale: "Scale") -> None:
     module = _module(scale)
     driver = module.driver
     before = abs(scale.gross)
@@ -163,7 +165,7 @@ async def _zero_channel(site: "Site", scale: "Scale") -> None:
         raise _refusal("outside-zero-range")
 
 
-async def tare(site: "Site", scale: "Scale", tares: "TareStore") -> None:
+async def tare(site: "ScaleSite", scale: "Scale", tares: "TareStore") -> None:
     if _has_own_tare(scale):
         await settle(site, scale)
         if scale.gross < 0:
@@ -175,7 +177,7 @@ async def tare(site: "Site", scale: "Scale", tares: "TareStore") -> None:
     _save(site, scale, tares, before)
 
 
-async def preset_tare(site: "Site", scale: "Scale", tares: "TareStore", counts: int) -> None:
+async def preset_tare(site: "ScaleSite", scale: "Scale", tares: "TareStore", counts: int) -> None:
     """`counts` are in the scale's present decimals and unit; 0 clears the tare."""
     if not 0 <= counts <= 0x7FFFFFFF:
         raise Refusal("bad-value", "a preset tare is 0 or more, and fits in 32 bits", 422)
@@ -190,7 +192,7 @@ async def preset_tare(site: "Site", scale: "Scale", tares: "TareStore", counts: 
     _save(site, scale, tares, before)
 
 
-def require_valid(site: "Site", scale: "Scale") -> None:
+def require_valid(site: "ScaleSite", scale: "Scale") -> None:
     """Only then are the scale's decimals and unit known."""
     if not scale.state & VALID:
         raise _not_ready(site, scale)
@@ -205,7 +207,7 @@ def _hold(scale: "Scale", counts: int) -> None:
         raise Refusal("bad-value", "the net weight would not fit in 32 bits", 422)
 
 
-def _save(site: "Site", scale: "Scale", tares: "TareStore", before: int) -> None:
+def _save(site: "ScaleSite", scale: "Scale", tares: "TareStore", before: int) -> None:
     try:
         tares.save()
     except OSError as error:
@@ -214,7 +216,7 @@ def _save(site: "Site", scale: "Scale", tares: "TareStore", before: int) -> None
         raise Refusal("storage", "the tare could not be saved, and was not set: %s" % error, 507)
 
 
-async def _own_tare(site: "Site", scale: "Scale", counts: "int | None") -> None:
+async def _own_tare(site: "ScaleSite", scale: "Scale", counts: "int | None") -> None:
     before = scale.tare
 
     def took_effect() -> bool:

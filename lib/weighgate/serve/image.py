@@ -9,7 +9,7 @@ import struct
 from weighgate.compat import const
 from weighgate.drivers.state import DECIMALS_SHIFT, OFFLINE, UNIT_SHIFT, VALID
 from weighgate.scales.table import MAX_ID
-from weighgate.scales.units import NO_UNIT
+from weighgate.scales.units import NO_UNIT, NO_UNIT_ON_WIRE
 from weighgate.wire.core import copy_bytes, write_int32
 
 TYPE_CHECKING = False
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from weighgate.scales.scale import Scale
+    from weighgate.shapes import ModbusConfig
 
     Fill = Callable[[int, bytearray], None]
 
@@ -25,7 +26,6 @@ WEIGHTS_AT = const(100)
 NOT_VALID = -0x80000000
 LOW_WORD_FIRST = const(2)  # as `write_int32` takes it
 _TABLE_END = const(612)  # WEIGHTS_AT + 4 * MAX_ID
-_UNIT_NONE = const(255)
 _LONGEST_ROW_BYTES = const(64)
 
 
@@ -33,13 +33,8 @@ def status_word(scale: "Scale") -> int:
     return scale.state & 0xFF | (scale.samples & 15) << 12
 
 
-def form_word(state: int) -> int:
-    unit = state >> UNIT_SHIFT
-    return (_UNIT_NONE if unit == NO_UNIT else unit) << 8 | state >> DECIMALS_SHIFT & 15
-
-
 class RegisterImage:
-    def __init__(self, modbus_config: dict, expire: "Callable[[], None]") -> None:
+    def __init__(self, modbus_config: "ModbusConfig", expire: "Callable[[], None]") -> None:
         self.order = LOW_WORD_FIRST if modbus_config["word_order"] == "low-first" else 0
         self._keeps_last = modbus_config["invalid"] == "last"
         self.expire = expire
@@ -52,7 +47,7 @@ class RegisterImage:
         for index in range(MAX_ID):
             at = 2 * WEIGHTS_AT + 8 * index
             write_int32(self._table, at, NOT_VALID, self.order)
-            struct.pack_into(">HH", self._table, at + 4, OFFLINE, _UNIT_NONE << 8)
+            struct.pack_into(">HH", self._table, at + 4, OFFLINE, NO_UNIT_ON_WIRE << 8)
 
     def add_block(self, first: int, rows: int, row_registers: int, fill: "Fill") -> None:
         """`fill(index, row)` writes all of one row to the start of a buffer, allocating nothing."""
@@ -75,7 +70,7 @@ class RegisterImage:
         table[at + 4] = (scale.samples & 15) << 4
         table[at + 5] = scale.state & 0xFF
         unit = scale.state >> UNIT_SHIFT
-        table[at + 6] = _UNIT_NONE if unit == NO_UNIT else unit
+        table[at + 6] = NO_UNIT_ON_WIRE if unit == NO_UNIT else unit
         table[at + 7] = scale.state >> DECIMALS_SHIFT & 15
 
     def read(self, first: int, count: int, out: bytearray, at: int) -> bool:

@@ -14,7 +14,7 @@ from weighgate.serve.plc_commands import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from weighgate_fw.gateway import Gateway
+    from weighgate.needs import Commanded
 
 RESULTS = {
     "unknown-command": 10,
@@ -31,7 +31,7 @@ RESULTS = {
 }
 
 
-async def carry_out(gateway: "Gateway", command: int, scale_id: int, argument: int) -> int:
+async def carry_out(gateway: "Commanded", command: int, scale_id: int, argument: int) -> int:
     site = gateway.site
     try:
         if not ZERO <= command <= RECORD:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from weighgate.interfaces import Clock, Line
     from weighgate.polling.pump import Pump
     from weighgate.serve.slave import Slave
+    from weighgate.shapes import RtuConfig
 
 _BROADCAST = const(0)
 _READ_BYTES = const(8)
@@ -29,7 +30,13 @@ class RtuSlave:
     name = "modbus-rtu"
 
     def __init__(
-        self, config: dict, echo: bool, line: "Line", slave: "Slave", clock: "Clock", pump: "Pump"
+        self,
+        config: "RtuConfig",
+        echo: bool,
+        line: "Line",
+        slave: "Slave",
+        clock: "Clock",
+        pump: "Pump",
     ) -> None:
         self.line = line
         self.requests = 0

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from weighgate.scales.scale import Scale
-    from weighgate.site import Site
+    from weighgate.scales.table import ScaleSite
     from weighgate.weighings.log import Log
     from weighgate.weighings.record import Sample
     from weighgate.weighings.wall_clock import WallClock
@@ -20,7 +20,7 @@ _ENOSPC = const(28)
 
 
 class Recorder:
-    def __init__(self, site: "Site", log: "Log", wall_clock: "WallClock") -> None:
+    def __init__(self, site: "ScaleSite", log: "Log", wall_clock: "WallClock") -> None:
         self.site = site
         self.log = log
         self.automatic: dict[int, bool] = {}  # by id, for every scale that may record

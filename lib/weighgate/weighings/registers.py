@@ -5,13 +5,22 @@ import struct
 from weighgate.compat import const
 from weighgate.drivers.state import DECIMALS_SHIFT
 from weighgate.scales.table import MAX_ID
-from weighgate.serve.image import form_word
+from weighgate.scales.units import form_word
 from weighgate.weighings.record import FORM_AT, SCALE_AT
 from weighgate.wire.core import copy_bytes, read_int32, write_float32, write_int32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from weighgate.serve.image import RegisterImage
+    from collections.abc import Callable
+    from typing import Protocol
+
+    class Blocks(Protocol):
+        order: int
+
+        def add_block(
+            self, first: int, rows: int, row_registers: int, fill: Callable[[int, bytearray], None]
+        ) -> None: ...
+
 
 WEIGHINGS_AT = const(4000)
 ROW_REGISTERS = const(20)
@@ -24,7 +33,7 @@ _TIME_AT = const(24)
 _FORM_AT = const(36)
 
 
-def add_block(image: "RegisterImage", latest: "dict[int, bytes]") -> None:
+def add_block(image: "Blocks", latest: "dict[int, bytes]") -> None:
     order = image.order
     blank = bytearray(2 * ROW_REGISTERS)
     for at in range(_NET_AT, _FLOAT_AT, 4):

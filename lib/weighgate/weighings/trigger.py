@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.scales.scale import Scale
+    from weighgate.shapes import RecordConfig
     from weighgate.weighings.recorder import Recorder
 
 _MOST_UNWRITTEN = const(32)  # past that, a scale waits for its turn with the load on it
@@ -21,7 +22,7 @@ _MOST_UNWRITTEN = const(32)  # past that, a scale waits for its turn with the lo
 class Trigger:
     _crossed_ms: "int | None" = None  # only a sum has it
 
-    def __init__(self, scale: "Scale", settings: dict, recorder: "Recorder") -> None:
+    def __init__(self, scale: "Scale", settings: "RecordConfig", recorder: "Recorder") -> None:
         above = parse(settings["above"])
         half = (5 * above[0], above[1] + 1)
         empty = parse(settings["empty_below"]) if "empty_below" in settings else half

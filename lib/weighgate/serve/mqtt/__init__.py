@@ -1,1 +1,1 @@
-"""What is said to an MQTT broker. No I/O: `weighgate_fw.net.mqtt_link` has the socket."""
+"""What is said to an MQTT broker. No I/O: the firmware has the socket."""

@@ -5,6 +5,10 @@ import struct
 from weighgate.compat import const
 from weighgate.serve.mqtt.packets import packet, text
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.shapes import MqttConfig
+
 CONNACK = b"\x20\x02\x00\x00"
 _KEEP_ALIVE_S = const(15)
 _CLEAN_WITH_WILL = const(0x2E)  # clean session; a will that is retained, at QoS 1 [3.1.2.3]
@@ -17,13 +21,13 @@ _REFUSALS = (  # [3.2.2.3]
 )
 
 
-def connect(settings: dict, status_topic: str) -> bytes:
+def connect(settings: "MqttConfig", status_topic: str) -> bytes:
     flags = _CLEAN_WITH_WILL
     fields = text(settings["client_id"]) + text(status_topic) + text("offline")
     for key, flag in (("username", 0x80), ("password", 0x40)):
         if settings.get(key):
             flags |= flag
-            fields += text(settings[key])
+            fields += text(settings[key])  # type: ignore[literal-required]
     return packet(0x10, text("MQTT") + struct.pack(">BBH", 4, flags, _KEEP_ALIVE_S) + fields)
 
 

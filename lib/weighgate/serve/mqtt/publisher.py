@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from weighgate.scales.scale import Scale
     from weighgate.serve.mqtt.outbox import Outbox
+    from weighgate.shapes import MqttConfig
     from weighgate.site import Site
 
     Message = tuple[str, str, int]  # topic, payload, flags
@@ -34,7 +35,7 @@ class Publisher:
     def __init__(
         self,
         site: "Site",
-        settings: dict,
+        settings: "MqttConfig",
         node: str,
         deadbands: "list[tuple[int, int]]",
         outbox: "Outbox",

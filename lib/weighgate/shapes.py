@@ -1,0 +1,125 @@
+"""The configuration as `config.load` gives it. Only the type checker imports this.
+
+docs/configuration.md says what each key means. A key with no default is absent unless it was given.
+"""
+
+from typing import Literal, TypedDict
+
+LineKey = Literal["protocol", "address", "baud", "format"]
+
+
+class LineConfig(TypedDict, total=False):
+    protocol: str
+    address: int
+    baud: int
+    format: str
+
+
+class ModuleConfig(LineConfig, total=False):
+    name: str
+    model: str
+    port: str
+    poll_ms: int
+    timeout_ms: int
+    offline_ms: int
+    status_bits: str
+    stream: bool
+    pending: LineConfig
+
+
+class RecordConfig(TypedDict, total=False):
+    above: str
+    empty_below: str
+
+
+class ScaleConfig(TypedDict, total=False):
+    id: int
+    name: str
+    unit: str
+    module: str
+    channel: int
+    confirm_jump: int
+    sum: list[int]
+    deadband: str
+    record: RecordConfig
+
+
+class PortConfig(TypedDict, total=False):
+    echo: bool
+
+
+class RtuConfig(TypedDict, total=False):
+    port: str
+    address: int
+    baud: int
+    format: str
+
+
+class ListenerConfig(TypedDict, total=False):
+    port: int
+    bind: str
+
+
+class TcpConfig(ListenerConfig, total=False):
+    allow_writes: bool
+
+
+class HttpConfig(ListenerConfig, total=False):
+    token: str
+
+
+class ModbusConfig(TypedDict, total=False):
+    word_order: str
+    invalid: str
+    rtu: RtuConfig
+    tcp: TcpConfig
+
+
+class WifiConfig(TypedDict, total=False):
+    ssid: str
+    password: str
+    hostname: str
+    country: str
+    ip: str
+    netmask: str
+    gateway: str
+    dns: str
+
+
+class WeighingsConfig(TypedDict, total=False):
+    capacity: int
+
+
+class TimeConfig(TypedDict, total=False):
+    sntp: str
+    port: int
+
+
+class MqttConfig(TypedDict, total=False):
+    host: str
+    port: int
+    username: str
+    password: str
+    client_id: str
+    prefix: str
+    interval_ms: int
+    discovery: bool
+    discovery_prefix: str
+
+
+class MetricsConfig(TypedDict):
+    """It has no keys: to be there is all."""
+
+
+class Config(TypedDict, total=False):
+    version: int
+    ports: dict[str, PortConfig]
+    modules: list[ModuleConfig]
+    scales: list[ScaleConfig]
+    modbus: ModbusConfig
+    http: HttpConfig
+    wifi: WifiConfig
+    weighings: WeighingsConfig
+    time: TimeConfig
+    mqtt: MqttConfig
+    metrics: MetricsConfig
