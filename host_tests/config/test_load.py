@@ -414,7 +414,7 @@ def test_micropython_gives_the_same_results_and_nothing_crashes(tmp_path):
     script = f"""
 import json
 from weighgate import ondemand
-ondemand.unload = lambda unwanted: None  # or every file would compile the code anew
+ondemand.unload = lambda *which: None  # or every file would compile the code anew
 from weighgate.config import ConfigError, load
 for line in open({str(tmp_path / "files")!r}):
     try:
