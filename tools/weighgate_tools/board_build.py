@@ -26,7 +26,10 @@ BUNDLE_NAME = re.compile(r"weighgate_[0-9a-f]{8}")
 
 _HEAD = "weighgate_fw/bundle.py"
 _ADAPTERS = "weighgate_fw/adapters/"
-_TYPES_ONLY = ("weighgate/interfaces.py", "weighgate/needs.py", _ADAPTERS + "platform.py")
+_TYPES_ONLY = (
+    *(f"weighgate/{name}.py" for name in ("interfaces", "needs", "shapes")),
+    _ADAPTERS + "platform.py",
+)
 _MACHINES = ("rp2", "esp32", "host")
 
 
