@@ -11,6 +11,12 @@ _STATUS = {  # idle, connecting, no network, wrong password
 }
 
 
+def refuse_no_name_server(fixed):
+    """An ESP32's `ifconfig` sets the name server last, and ESP-IDF will not take 0.0.0.0."""
+    if fixed[3] == "0.0.0.0":
+        raise RuntimeError("Wifi Unknown Error 0x5001")
+
+
 class Air:
     """What a test sees and changes around the board."""
 
@@ -25,6 +31,7 @@ class Air:
         self.default_route = None
         self.names = {"hostname": "mpy", "country": "XX"}
         self.names_at_start = None
+        self.radio_country = None
         self.interfaces = (Station(self), AccessPoint(self))
         self.station, self.access_point = self.interfaces
 
@@ -57,6 +64,8 @@ class Interface:
     def active(self, on=None):
         if on and not self.is_active:
             self.air.names_at_start = self.air.names_at_start or dict(self.air.names)
+            if self.air.chip == "rp2":  # the ESP32's port keeps the code, and never reads it
+                self.air.radio_country = self.air.names_at_start["country"]
             self.air.default_route = self
             self.came_up()
         if on is False and self.air.default_route is self:
@@ -131,6 +140,8 @@ class Station(Interface):
 
     def ifconfig(self, fixed=None):
         self.fixed = fixed or self.fixed
+        if fixed and self.air.chip == "esp32":
+            refuse_no_name_server(fixed)
         return self.fixed or ("10.0.0.77", "255.0.0.0", "10.0.0.1", "10.0.0.1")
 
     def scan(self):

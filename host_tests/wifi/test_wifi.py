@@ -72,6 +72,13 @@ def test_host_name_and_country_are_set_before_the_radio_starts(air):
     assert air.names_at_start == {"hostname": "silo-3", "country": "DE"}
 
 
+def test_a_country_reaches_the_radio_or_the_user_is_told(air):
+    board = Board(air, {**PLANT, "country": "DE"})
+    assert board.run_for(5)["connected"]
+    outcomes = {"rp2": ("DE", []), "esp32": (None, ["an ESP32 ignores country"])}
+    assert (air.radio_country, board.errors) == outcomes[air.chip]
+
+
 @pytest.mark.parametrize(
     "given, expected",
     [

@@ -8,6 +8,7 @@ how it went. Attempts and rests alternate for ever. The rest matters, because an
 import network
 
 from weighgate.compat import const, sleep_ms
+from weighgate_fw.net import fix_address
 from weighgate_fw.net.access_point import AccessPoint
 
 TYPE_CHECKING = False
@@ -35,6 +36,8 @@ class Radio:
         network.hostname(settings.get("hostname", name))
         if "country" in settings:
             network.country(settings["country"])
+            if gateway.platform.name == "esp32":
+                gateway.errors.note("wifi", "an ESP32 ignores country")
         wlan = network.WLAN
         self._access_point = AccessPoint(wlan(wlan.IF_AP), name, gateway.secrets.get("ap_password"))
         self._station = wlan(wlan.IF_STA)
@@ -117,9 +120,7 @@ class Radio:
         station.active(True)
         station.config(pm=station.PM_NONE)
         if "ip" in settings:
-            router = settings.get("gateway", "0.0.0.0")
-            netmask = settings.get("netmask", "255.255.255.0")
-            station.ifconfig((settings["ip"], netmask, router, settings.get("dns", router)))
+            fix_address(station, settings)
         self._station_ready = True
         self._connect()
 
