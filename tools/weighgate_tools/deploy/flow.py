@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from weighgate import __version__
 from weighgate_tools import board_build, profiles
 from weighgate_tools.board_build import Bundle
-from weighgate_tools.deploy import board_secrets, checks, install
+from weighgate_tools.deploy import board_secrets, checks, image, install
 from weighgate_tools.deploy.board import Board
 from weighgate_tools.errors import UserError
 from weighgate_tools.profiles import Profile
@@ -43,6 +43,8 @@ def deploy(board: Board, order: Order) -> Bundle:
     if not profile:
         raise UserError(f"weighgate is not installed here yet. {profiles.choices()}")
     checks.check_chip(facts, profile)
+    if warning := image.check(facts, profile):
+        print(f"Warning: {warning}")
     bundle = order.bundle or board.fed_during(lambda: order.prepare(profile))
     config = board.read(install.CONFIG) if order.config is None else order.config
     if order.config is None and config is not None and not order.force:

@@ -27,7 +27,19 @@ def facts() -> "dict[str, Any]":
         "release": about.version[:3],
         "machine": getattr(about, "_machine", sys.platform),
         "mpy": getattr(about, "_mpy", 0),
+        "image": getattr(about, "_build", None),
+        "psram_bytes": _psram_bytes(),
     }
+
+
+def _psram_bytes() -> int:
+    """What the image has found of it: a region larger than any inside the chip."""
+    if sys.platform != "esp32":
+        return 0
+    import esp32
+
+    sizes = [region[0] for region in esp32.idf_heap_info(esp32.HEAP_DATA)]
+    return sum(size for size in sizes if size > 1_000_000)
 
 
 def file_system() -> str:
