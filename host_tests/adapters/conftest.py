@@ -1,11 +1,11 @@
-"""A fake ESP32 on a fake clock, with the habits of the real port that can hurt timing.
+"""A fake ESP32 on a fake clock, with the habits of the real port in each release.
 
 An idle interpreter wakes on the 10 ms tick, or at once for a hardware timer. Timer callbacks are
 soft: they wait for whatever the interpreter is doing. Every call into the port takes time.
+Written from ports/esp32 of MicroPython: machine_timer.c, machine_uart.c, uart.c and mphalport.c.
 """
 
 import importlib
-import json
 import sys
 from types import SimpleNamespace
 
@@ -13,15 +13,20 @@ import pytest
 
 from weighgate.compat import TICKS_MASK
 from weighgate.wire.settings import LineSettings
-from weighgate_tools import sources
+from weighgate_tools import profiles
 
 TICK_US = 10_000
 CALL_US = 15
 DRIVER_START_US = 40  # from write() until the first start bit; txdone() is true meanwhile
+CONSOLE_FIFO_BYTES = 128
+CONSOLE_BYTE_US = 87  # at 115200 baud
+S3_PIN_SIGNALS = 0x60004554
+ADAPTERS = ("chip", "esp32", "esp32_timer", "esp32_enable", "esp32_s3_enable")
 
 
 class FakeEsp32:
-    def __init__(self):
+    def __init__(self, release):
+        self.release = release  # 28 for MicroPython 1.28
         self.now_us = TICKS_MASK - 5000  # the ticks wrap early in every test
         self.levels = {}
         self.edges = []  # (time_us, pin, level)
@@ -29,12 +34,44 @@ class FakeEsp32:
         self.uarts = {}
         self.pixels = []
         self.cause = 1
+        self.pulled_up = set()
+        self.registers = {}
+        self.group_counts = [1, 1]  # ESP-IDF's users of each timer group: a watchdog in each
+        self.watchdog_runs = True
+        self.clock_runs = True
+        self.printed = b""
+        self.console_empty_us = 0
+        self.lateness_us = []  # of each timer callback
+        self.in_callback = False
+
+    def use_group(self, group):
+        if self.group_counts[group] == 0:
+            for timer in self.timers.values():
+                if timer.id // 2 == group:
+                    timer.due_us = None
+            if group == 0:  # the task watchdog, and a classic ESP32's clock
+                self.watchdog_runs = self.clock_runs = False
+        self.group_counts[group] = (self.group_counts[group] + 1) % 256
+
+    def write(self, text):
+        """`sys.stdout`. While the FIFO is full it sleeps, and runs no callback."""
+        data = text.encode() if isinstance(text, str) else bytes(text)
+        self.printed += data
+        for _ in data.replace(b"\n", b"\r\n"):
+            if self.console_empty_us - self.now_us > (CONSOLE_FIFO_BYTES - 1) * CONSOLE_BYTE_US:
+                self.sleep_ms(1)
+            self.console_empty_us = max(self.console_empty_us, self.now_us) + CONSOLE_BYTE_US
+        return len(data)
+
+    def sleep_us(self, duration_us):
+        (self.spend if self.in_callback else self.idle)(duration_us)
 
     def spend(self, duration_us=CALL_US):
         self.now_us += duration_us
 
     def ticks_us(self):
         self.spend(5)
+        assert self.clock_runs, "the clock has stopped"
         return self.now_us & TICKS_MASK
 
     def ticks_ms(self):
@@ -49,8 +86,10 @@ class FakeEsp32:
         while due := [t for t in self.timers.values() if t.due_us and t.due_us <= end_us]:
             timer = min(due, key=lambda timer: timer.due_us)
             self.now_us = began_us = max(self.now_us, timer.due_us) + CALL_US
-            timer.due_us = None
+            self.lateness_us.append(began_us - timer.due_us)
+            timer.due_us, self.in_callback = None, True
             timer.callback(timer)
+            self.in_callback = False
             held_us.append(self.now_us - began_us)
         self.now_us = max(self.now_us, end_us)
         return held_us
@@ -59,10 +98,15 @@ class FakeEsp32:
 class FakePin:
     IN, OUT, PULL_UP = 1, 3, 2
 
-    def __init__(self, chip, id, mode=None, pull=None, value=None):
+    def __init__(self, chip, id, *arguments, **options):
         self.chip, self.id = chip, id
+        self.init(*arguments, **options)
+
+    def init(self, mode=None, pull=None, value=None):
         if pull == self.PULL_UP:
-            chip.levels.setdefault(id, 1)
+            self.chip.pulled_up.add(self.id)
+        if mode == self.OUT:
+            self.chip.registers.pop(S3_PIN_SIGNALS + 4 * self.id, None)
         if value is not None:
             self._set(value)
 
@@ -78,19 +122,20 @@ class FakePin:
         self._set(0)
 
     def value(self):
-        return self.chip.levels[self.id]
+        return self.chip.levels.get(self.id, int(self.id in self.chip.pulled_up))
 
 
 class FakeTimer:
     def __init__(self, chip, id):
-        if id not in range(4) or id in chip.timers:
-            raise ValueError(f"timer {id} does not exist, or is taken")
-        self.chip, self.due_us = chip, None
-        chip.timers[id] = self
+        if id not in range(4):
+            raise ValueError(f"timer {id} does not exist")
+        self.chip, self.id, self.due_us = chip, id, None
 
     def init(self, *, mode, period, tick_hz=1000, callback):
-        assert mode == 0 and period > 0
+        assert mode == 0 and period > 0  # 1.29 refuses a period of 0
         self.chip.spend(4 * CALL_US)
+        if 26 <= self.chip.release <= 28:
+            self.chip.use_group(self.id % 2)  # the timer's index, mistaken for its group
         self.due_us, self.callback = self.chip.now_us + period * 1_000_000 // tick_hz, callback
 
     def deinit(self):
@@ -106,9 +151,13 @@ class FakeUart:
         self.sent = []  # (start_us, end_us, data)
         self.arriving = []  # (time_us, byte)
         chip.uarts[id] = self
+        if chip.release == 25 and (id, rx.id) != (1, 18):  # an S3's direct pin never was
+            chip.pulled_up.add(rx.id)
 
     def init(self, baud, bits, parity, stop):
         self.flush()
+        if self.chip.release > 25:
+            self.arriving = [each for each in self.arriving if each[0] > self.chip.now_us]
         self.settings = LineSettings(baud, f"{bits}{'N' if parity is None else 'EO'[parity]}{stop}")
 
     def write(self, buffer, count):
@@ -146,9 +195,9 @@ class FakeUart:
 
 
 @pytest.fixture
-def esp32(monkeypatch):
+def esp32(request, monkeypatch):
     """The chip; `esp32.platform(name)` starts the real adapter on it with that board profile."""
-    chip = FakeEsp32()
+    chip = FakeEsp32(getattr(request, "param", 28))
 
     def pin(*arguments, **options):
         return FakePin(chip, *arguments, **options)
@@ -162,7 +211,8 @@ def esp32(monkeypatch):
     pin.IN, pin.OUT, pin.PULL_UP = FakePin.IN, FakePin.OUT, FakePin.PULL_UP
     machine = SimpleNamespace(
         Pin=pin,
-        Timer=lambda id: FakeTimer(chip, id),
+        Timer=lambda id: chip.timers.setdefault(id, FakeTimer(chip, id)),
+        mem32=chip.registers,
         UART=lambda id, **options: FakeUart(chip, id, **options),
         reset_cause=lambda: chip.cause,
         PWRON_RESET=1,
@@ -172,16 +222,19 @@ def esp32(monkeypatch):
     monkeypatch.setitem(sys.modules, "machine", machine)
     monkeypatch.setitem(sys.modules, "neopixel", SimpleNamespace(NeoPixel=neopixel))
     monkeypatch.setitem(sys.modules, "micropython", SimpleNamespace(stack_use=lambda: 3000))
-    shared = importlib.import_module("weighgate_fw.adapters.chip")
-    adapter = importlib.import_module("weighgate_fw.adapters.esp32")
     clock = SimpleNamespace(
-        ticks_us=chip.ticks_us, ticks_ms=chip.ticks_ms, sleep_us=chip.spend, sleep_ms=chip.sleep_ms
+        ticks_us=chip.ticks_us,
+        ticks_ms=chip.ticks_ms,
+        sleep_us=chip.sleep_us,
+        sleep_ms=chip.sleep_ms,
     )
-    for module in (shared, adapter):
-        monkeypatch.setattr(module, "machine", machine)
-    monkeypatch.setattr(shared, "time", clock)
-    monkeypatch.setattr(adapter, "_time", clock)
-    chip.platform = lambda name: adapter.Esp32Platform(
-        json.loads((sources.BOARDS / f"{name}.json").read_text())
+    modules = {name: importlib.import_module(f"weighgate_fw.adapters.{name}") for name in ADAPTERS}
+    for module in modules.values():
+        for name, fake in (("machine", machine), ("time", clock), ("_time", clock)):
+            monkeypatch.setattr(module, name, fake, raising=False)
+    monkeypatch.setattr(modules["esp32_timer"], "_alarms", [])
+    monkeypatch.setattr(modules["esp32"], "sys", SimpleNamespace(stdout=chip))
+    chip.platform = lambda name, **changes: modules["esp32"].Esp32Platform(
+        profiles.load(name) | changes
     )
     return chip

@@ -1,16 +1,19 @@
 """The ESP32 adapter against fakes (conftest.py). It has met no real chip."""
 
 import json
+import sys
 
 import pytest
 
 from weighgate import config
 from weighgate.assembly import assemble
 from weighgate.wire.settings import LineSettings
-from weighgate_tools import sim
+from weighgate_tools import profiles, sim
 
 BOARD = "waveshare-s3-rs485-can"
 ENABLE_PIN = 21
+ESP32_BOARDS = [name for name in profiles.names() if profiles.load(name)["chip"] == "esp32"]
+every_release = pytest.mark.parametrize("esp32", [25, 26, 27, 28, 29], indirect=True)
 
 
 def open_line(esp32, baud, format="8N1"):
@@ -72,9 +75,7 @@ def test_stop_lets_the_frame_out_and_leaves_the_line_listening(esp32):
     assert enable_edges(esp32, 0)[0] >= uart.sent[0][1]
 
 
-@pytest.mark.parametrize("board", [BOARD, "m5-stamplc", "lilygo-t-can485"])
-@pytest.mark.parametrize("baud", [38400, 115200])
-def test_polling_loses_no_tick(esp32, board, baud):
+def poll(esp32, board, baud):
     line = {"model": "gm7701", "protocol": "modbus-rtu", "baud": baud, "format": "8N1"}
     module = {"name": "m", "port": "rs485_1", "address": 1, "poll_ms": 0, **line}
     text = json.dumps({"version": 1, "modules": [module], "scales": [{"id": 1, "module": "m"}]})
@@ -88,6 +89,13 @@ def test_polling_loses_no_tick(esp32, board, baud):
     uart, simulated = esp32.uarts[1], sim.create(**line)
     uart.modules.append(simulated)
     site.pump.start(platform.start_timer(site.pump.run))
+    return uart, simulated, line
+
+
+@pytest.mark.parametrize("board", [BOARD, "m5-stamplc", "lilygo-t-can485"])
+@pytest.mark.parametrize("baud", [38400, 115200])
+def test_polling_loses_no_tick(esp32, board, baud):
+    uart, simulated, line = poll(esp32, board, baud)
     esp32.idle(500_000)
 
     (first_us, end_us, request), last_us = uart.sent[-41], uart.sent[-1][0]
@@ -95,6 +103,91 @@ def test_polling_loses_no_tick(esp32, board, baud):
     limit_us = end_us - first_us + uart.settings.chars_us(len(reply)) + 2 * uart.settings.t35_us
     assert 0.9 < limit_us / ((last_us - first_us) / 40) <= 1
     assert simulated.breaches == 0
+
+
+@every_release
+@pytest.mark.parametrize("board", [BOARD, "lilygo-t-can485"])
+def test_polling_leaves_the_watchdog_and_the_clock_running(esp32, board):
+    uart, _, _ = poll(esp32, board, 19200)
+    esp32.idle(4_000_000)
+    assert len(esp32.lateness_us) > 2 * 256
+    assert esp32.watchdog_runs and esp32.clock_runs
+    assert esp32.now_us - uart.sent[-1][0] < 50_000
+
+
+def test_the_fake_has_the_fault_that_we_avoid(esp32):
+    timer = sys.modules["machine"].Timer(0)
+    for _ in range(255):
+        timer.init(mode=0, period=1, callback=None)
+    assert esp32.watchdog_runs
+    timer.init(mode=0, period=1, callback=None)
+    assert not esp32.watchdog_runs
+
+
+@every_release
+def test_two_switched_ports_and_the_pump_lose_no_call(esp32):
+    ports = {
+        "a": {"uart": 1, "tx": 17, "rx": 18, "driver_enable": ENABLE_PIN},
+        "b": {"uart": 2, "tx": 4, "rx": 5, "driver_enable": 6},
+    }
+    platform = esp32.platform(BOARD, ports=ports)
+    lines, calls = [platform.open_line(port) for port in ports], []
+    arm = platform.start_timer(calls.append)
+    for line in lines:
+        line.configure(LineSettings(9600, "8N1"))
+    for frame in range(1, 300):
+        lines[0].write(bytes(8), 8)
+        lines[1].write(bytes(16), 16)
+        arm(1000)
+        esp32.idle(20_000)
+        released = {pin: time_us for time_us, pin, level in esp32.edges[-2:] if not level}
+        for pin, uart in ((ENABLE_PIN, 1), (6, 2)):
+            assert 0 <= released[pin] - esp32.uarts[uart].sent[-1][1] <= 100
+        assert len(calls) == frame
+    assert esp32.watchdog_runs
+
+
+@every_release
+@pytest.mark.parametrize("board", ESP32_BOARDS)
+def test_rx_is_pulled_up(esp32, board):
+    esp32.platform(board).open_line("rs485_1")
+    assert esp32.uarts[1].pins[1] in esp32.pulled_up
+
+
+@pytest.mark.parametrize("uart, base, signal", [(1, 0x60010000, 17), (2, 0x6002E000, 20)])
+def test_an_s3s_uart_can_be_given_driver_enable(esp32, uart, base, signal):
+    port = {"uart": uart, "tx": 17, "rx": 18, "driver_enable": ENABLE_PIN, "enable_by_uart": True}
+    platform = esp32.platform(BOARD, ports={"a": port})
+    line = platform.open_line("a")
+    line.configure(LineSettings(9600, "8N1"))
+    assert list(esp32.registers.items()) == [(base + 0x4C, 0x11), (0x600045A8, signal)]
+    began_us = esp32.now_us
+    line.write(bytes(8), 8)
+    assert esp32.now_us - began_us < 100 and esp32.idle(1000) == []
+    platform.stop()
+    assert 0x600045A8 not in esp32.registers and enable_edges(esp32, 1) == []
+    assert enable_edges(esp32, 0)[0] >= esp32.uarts[uart].sent[0][1]
+
+
+def lateness_while(esp32, write):
+    """The worst delay of a 1 ms timer during a long traceback and some frames for the PC."""
+    platform = esp32.platform("lilygo-t-can485")
+    arm = platform.start_timer(lambda timer: arm(1000))
+    arm(1000)
+    pieces = [b"x" * 700 + b"\n", *[b"  File line\n"] * 40, *[b"#" * 126 + b"\n"] * 10]
+    for piece in pieces:
+        write(platform, piece)
+    esp32.idle(2000)
+    assert esp32.printed == b"".join(pieces)
+    return max(esp32.lateness_us)
+
+
+def test_the_console_does_not_hold_up_the_wire(esp32):
+    assert lateness_while(esp32, lambda platform, data: platform.console.write(data)) < 100
+
+
+def test_plain_printing_would(esp32):
+    assert lateness_while(esp32, lambda platform, data: esp32.write(data)) > 50_000
 
 
 def test_the_t_can485_gets_its_power_pins_led_and_button(esp32):

@@ -10,6 +10,9 @@ MOVED = {
     "weighgate.serve.image:form_word": "weighgate.scales.units:form_word",
     "weighgate.service": "weighgate.maintenance",
     "weighgate_fw.access_point": "weighgate_fw.net.access_point",
+    "weighgate_fw.adapters.esp32:Esp32SwitchedLine": (
+        "weighgate_fw.adapters.esp32_enable:Esp32SwitchedLine"
+    ),
     "weighgate_fw.console_frames": "weighgate_fw.console.frames",
     "weighgate_fw.console_session": "weighgate_fw.console.session",
     "weighgate_fw.dns": "weighgate_fw.net.dns",

@@ -29,6 +29,8 @@ _BOARD_MODULES = (
     "_mpy_shed",
 )
 
+_SHARED_FILES = ("adapters/chip.py", "adapters/i2c.py", "net/wifi.py", "net/access_point.py")
+
 _SETTINGS = """\
 [mypy]
 disallow_untyped_defs = True
@@ -63,7 +65,7 @@ def _install(port: str, target: Path) -> None:
 
 def board_files(port: str) -> list[Path]:
     firmware = sources.package_dir("weighgate_fw")
-    shared = [firmware / name for name in ("adapters/chip.py", "wifi.py", "access_point.py")]
+    shared = [firmware / name for name in _SHARED_FILES]
     return [*shared, *sorted(firmware.glob(f"adapters/{port}*.py"))]
 
 

@@ -4,6 +4,8 @@ Nothing here sleeps or waits in the driver: either would last until the next 10 
 operating system. A hardware timer wakes the interpreter at once.
 """
 
+import io
+import sys
 import time
 
 import machine
@@ -21,11 +23,13 @@ if TYPE_CHECKING:
     from weighgate.wire.settings import LineSettings
 
 _BUFFER_BYTES = const(512)  # the longest frame and the driver's bookkeeping: `write` never blocks
-# The end of a frame is awaited by spinning for this long, which outlasts any one callback that
-# could be in the way.
-_SPIN_US = const(2000)
-_ONE_SHOT = const(0)
 _STACK_BYTES = const(15_360)
+# In MicroPython 1.26 to 1.28, every 256th `Timer.init` resets a timer group (micropython#19162).
+# For timers 0 and 2 that is the group of the watchdog and the clock. For 1 and 3 it is the group
+# of 2 and 3. So we use timer 1, and no other.
+_TIMER = const(1)
+_CONSOLE_BYTES = const(127)  # its FIFO, less the \r that a line gains
+_CONSOLE_BYTE_US = const(88)
 
 _time: "Any" = time
 
@@ -39,7 +43,8 @@ class Esp32Line:
         uart: Any = machine.UART(
             port["uart"],
             tx=machine.Pin(port["tx"]),
-            rx=machine.Pin(port["rx"]),
+            # A transceiver lets go of this pin while it sends, and the driver may not pull it up.
+            rx=machine.Pin(port["rx"], machine.Pin.IN, machine.Pin.PULL_UP),
             txbuf=_BUFFER_BYTES,
             rxbuf=_BUFFER_BYTES,
             timeout=0,
@@ -60,64 +65,53 @@ class Esp32Line:
         self._uart.flush()
 
 
-class Esp32SwitchedLine(Esp32Line):
-    """A port with a driver-enable pin, which only the interpreter can switch on this chip."""
+class _Console(io.IOBase):
+    """Never writes more than UART 0's FIFO takes: waiting for room there, MicroPython would run no
+    callback. All output passes through it at 115200 baud, even what an S3 sends over USB."""
 
-    def __init__(self, port: "dict[str, int]", timer_id: int) -> None:
-        self._enable = machine.Pin(port["driver_enable"], machine.Pin.OUT, value=0)
-        super().__init__(port)
-        self._timer: Any = machine.Timer(timer_id)
-        self._on_timer = self._release  # bound once, as binding allocates
-        self._char_sixteenths_us = self._last_char_us = 0
-        self.write = self._write
+    _empty_at_us = 0
 
-    def configure(self, settings: "LineSettings") -> None:
-        Esp32Line.configure(self, settings)
-        self._char_sixteenths_us = settings.char_bits * 16_000_000 // settings.baud
-
-    def _write(self, buffer: "bytes | bytearray", count: int) -> None:
-        self._enable.on()
-        self._uart.write(buffer, count)
-        wait_us = (count - 1) * self._char_sixteenths_us >> 4
-        self._last_char_us = ticks_add(_time.ticks_us(), wait_us)
-        if wait_us <= _SPIN_US:
-            self._release(None)
-        else:
-            self._call_back_in(wait_us - _SPIN_US)
-
-    def _call_back_in(self, delay_us: int) -> None:
-        self._timer.init(
-            mode=_ONE_SHOT, period=delay_us, tick_hz=1_000_000, callback=self._on_timer
-        )
-
-    def _release(self, timer: object) -> None:
-        if ticks_diff(self._last_char_us, _time.ticks_us()) > _SPIN_US:
-            return  # a call for the frame before, so late that the next has begun
-        # The clock too, since `txdone` is also true until the driver has begun to send.
-        while ticks_diff(self._last_char_us, _time.ticks_us()) > 0 or not self._uart.txdone():
-            pass
-        self._enable.off()
-
-    def close(self) -> None:
-        self._timer.deinit()
-        super().close()
-        self._enable.off()
+    def write(self, data: "Any") -> int:
+        for at in range(0, len(data), _CONSOLE_BYTES):
+            wait_us = ticks_diff(self._empty_at_us, _time.ticks_us())
+            if 0 < wait_us <= (_CONSOLE_BYTES + 1) * _CONSOLE_BYTE_US:  # else the ticks wrapped
+                _time.sleep_us(wait_us)  # which does run callbacks
+            count = sys.stdout.write(data[at : at + _CONSOLE_BYTES])
+            self._empty_at_us = ticks_add(_time.ticks_us(), (count + 1) * _CONSOLE_BYTE_US)
+        return len(data)
 
 
 class Esp32Platform(ChipPlatform):
     name = "esp32"
-    max_sockets = 10
+    max_sockets = 7  # of lwIP's ten, two listen and one asks for the time or for a name
 
     def __init__(self, board: "dict[str, Any]") -> None:
-        super().__init__(board, 0)
+        super().__init__(board, _TIMER)
+        self.console = _Console()
+        self._timer_is_shared = False
 
     def open_line(self, port: str) -> "Line":
         pins = self._profile["ports"][port]
-        if "driver_enable" in pins:
-            self._lines.append(Esp32SwitchedLine(pins, 1 + len(self._lines)))
+        if pins.get("enable_by_uart"):
+            from weighgate_fw.adapters.esp32_s3_enable import Esp32S3SwitchedLine
+
+            self._lines.append(Esp32S3SwitchedLine(pins))
+        elif "driver_enable" in pins:
+            from weighgate_fw.adapters.esp32_enable import Esp32SwitchedLine
+
+            self._lines.append(Esp32SwitchedLine(pins, _TIMER))
+            self._timer_is_shared = True
         else:
             self._lines.append(Esp32Line(pins))
         return self._lines[-1]
+
+    def start_timer(self, callback: "Callable[[Any], None]") -> "Callable[[int], None]":
+        """Open the lines first."""
+        if not self._timer_is_shared:
+            return super().start_timer(callback)
+        from weighgate_fw.adapters.esp32_timer import share_timer
+
+        return share_timer(_TIMER, callback)
 
     def wire_must_wait(self) -> bool:
         return stack_use() > _STACK_BYTES - 2 * WIRE_STACK_BYTES  # calls may be larger here

@@ -10,8 +10,9 @@ class Platform(Protocol):
     name: str  # "rp2", "esp32" or "host"
     board: dict[str, Any] | None  # the board's profile; None on a PC
     clock: Clock
-    max_sockets: int  # TCP connections in all
+    max_sockets: int  # TCP connections in all, beside those that listen
     default_bind: str
+    # Where printing could hold up the wire, there is also `console`: a stream to use instead.
 
     def open_line(self, port: str) -> Line:
         """The transceiver that the configuration calls `port`."""

@@ -93,7 +93,7 @@ class Session:
             while self._answer is None or quiet_ms < _PATIENCE_MS:
                 frame = self._read_frame()
                 if frame and frame[0] == self._number:
-                    _write(self._answer or b"")
+                    self._write(self._answer or b"")
                 elif frame:
                     await self._accept(*frame)
                 if (self._answer is None and self._try_to_answer()) or frame:
@@ -117,7 +117,7 @@ class Session:
         answer = self._pipe.take(self._task.done()) if self._pipe.is_open else (frames.LOST, b"")
         if answer:
             self._answer = frames.encode(frames.TO_HOST, self._number, *answer)
-            _write(self._answer)
+            self._write(self._answer)
         return bool(answer)
 
     def _read_frame(self) -> "tuple[int, int, bytes] | None":
@@ -136,8 +136,7 @@ class Session:
             self._line.append(byte[0])
         return None
 
-
-def _write(line: bytes) -> None:
-    sys.stdout.buffer.write(line)
-    if not MICROPYTHON:
-        sys.stdout.flush()
+    def _write(self, line: bytes) -> None:
+        getattr(self._gateway.platform, "console", sys.stdout.buffer).write(line)
+        if not MICROPYTHON:
+            sys.stdout.flush()
