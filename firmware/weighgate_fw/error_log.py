@@ -7,14 +7,16 @@ from weighgate.compat import MICROPYTHON, const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import TextIO
 
 _KEPT = const(8)
 _LONGEST_TEXT = const(160)
 
 
 class ErrorLog:
-    def __init__(self, uptime_s: "Callable[[], int]") -> None:
+    def __init__(self, uptime_s: "Callable[[], int]", console: "TextIO | None" = None) -> None:
         self._uptime_s = uptime_s
+        self._console = console
         self._entries: list[list] = []  # source, message, count, uptime in seconds
 
     def note(self, source: str, error: "str | BaseException") -> None:
@@ -26,9 +28,10 @@ class ErrorLog:
                 entry[3] = self._uptime_s()
                 return
         self._entries = self._entries[1 - _KEPT :] + [[source, message, 1, self._uptime_s()]]
-        print("%s: %s" % (source, message))
+        console = self._console or sys.stdout
+        print("%s: %s" % (source, message), file=console)
         if not isinstance(error, str):
-            _print_traceback(error)
+            _print_traceback(error, console)
 
     def recent(self) -> "list[dict]":
         return [
@@ -36,8 +39,8 @@ class ErrorLog:
         ]
 
 
-def _print_traceback(error: BaseException) -> None:
+def _print_traceback(error: BaseException, console: "TextIO") -> None:
     if MICROPYTHON:
-        sys.print_exception(error)  # type: ignore[attr-defined]
+        sys.print_exception(error, console)  # type: ignore[attr-defined]
     else:
         sys.excepthook(type(error), error, error.__traceback__)

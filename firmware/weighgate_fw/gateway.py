@@ -38,7 +38,7 @@ class Gateway:
         self.config_problems: list[str] = []
         self._uptime_s = 0
         self._uptime_at_ms = self.clock.ticks_ms()
-        self.errors = ErrorLog(self.uptime_s)
+        self.errors = ErrorLog(self.uptime_s, getattr(platform, "console", None))
         self.store = Store(data_dir)
         assemble = load("weighgate.assembly").assemble
         self.site: Site = assemble(config, platform.open_line, self.clock, self.errors.note)

@@ -229,6 +229,7 @@ def esp32(request, monkeypatch):
         sleep_ms=chip.sleep_ms,
     )
     modules = {name: importlib.import_module(f"weighgate_fw.adapters.{name}") for name in ADAPTERS}
+    monkeypatch.delitem(sys.modules, "micropython")  # or the library would look for viper in it
     for module in modules.values():
         for name, fake in (("machine", machine), ("time", clock), ("_time", clock)):
             monkeypatch.setattr(module, name, fake, raising=False)
