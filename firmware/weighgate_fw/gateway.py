@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from weighgate.scales.scale import Scale
     from weighgate.serve.http.api import Api
+    from weighgate.shapes import Config
     from weighgate.site import Site
     from weighgate_fw.adapters.platform import Platform
 
@@ -27,10 +28,13 @@ _EARLY_S = const(60)
 
 
 class Gateway:
+    routes_package = "weighgate_fw.net."
     restart_cause: "str | None" = None  # of the last restart, if the firmware chose it
     early_failures = 0  # such restarts in a row, each soon after the start
 
-    def __init__(self, platform: "Platform", config: dict, config_path: str, data_dir: str) -> None:
+    def __init__(
+        self, platform: "Platform", config: "Config", config_path: str, data_dir: str
+    ) -> None:
         self.platform = platform
         self.clock = platform.clock
         self.config = config

@@ -16,14 +16,13 @@ from weighgate.site import Site
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
     from weighgate.interfaces import Clock, Line
     from weighgate.shapes import Config, RtuConfig, ScaleConfig
 
 
 def assemble(
-    config: "Any",
+    config: "Config",
     open_line: "Callable[[str], Line]",
     clock: "Clock",
     on_crash: "Callable[[str, Exception], None]",

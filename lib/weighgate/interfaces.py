@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Callable
 from typing import Any, Protocol
 
 from weighgate.ondemand import OnDemand
+from weighgate.shapes import Config
 from weighgate.wire.settings import LineSettings
 
 
@@ -68,7 +69,7 @@ class ErrorNotes(Protocol):
 
 
 class Configured(Protocol):
-    config: dict
+    config: Config
     config_path: str
 
     @property

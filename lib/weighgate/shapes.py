@@ -1,4 +1,4 @@
-"""The configuration as `config.load` gives it. Only the type checker imports this.
+"""The configuration as `config.load` gives it. These are only types: no board gets them.
 
 docs/configuration.md says what each key means. A key with no default is absent unless it was given.
 """

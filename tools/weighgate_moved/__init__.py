@@ -7,7 +7,8 @@ from weighgate_moved.finder import install
 
 # Old place: new place. A place is "module" or "module:name". A package takes its modules along.
 MOVED = {
-    "weighgate.serve.image:form_word": "weighgate.scales.units:form_word",
+    "weighgate.scales.units": "weighgate.units",
+    "weighgate.serve.image:form_word": "weighgate.units:form_word",
     "weighgate.service": "weighgate.maintenance",
     "weighgate_fw.access_point": "weighgate_fw.net.access_point",
     "weighgate_fw.adapters.esp32:Esp32SwitchedLine": (

@@ -7,6 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from weighgate.shapes import Config
 from weighgate_fw.adapters.host import RESTART_EXIT_CODE
 from weighgate_fw.adapters.host_serial import TERMIOS_BAUDS
 from weighgate_tools.errors import UserError
@@ -24,7 +25,7 @@ def free_port(preferred: int = 0) -> int:
         return probe.getsockname()[1]
 
 
-def why_not_micropython(config: dict) -> str | None:
+def why_not_micropython(config: Config) -> str | None:
     if micropython_command() is None:
         return "there is no MicroPython for this platform"
     for line in (*config["modules"], config["modbus"].get("rtu")):

@@ -16,6 +16,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from weighgate.shapes import TcpConfig
     from weighgate.site import Site
 
 _BUSY_LOOK_MS = const(4)
@@ -52,7 +53,7 @@ class _Client(TcpSession):
 
 
 class ModbusTcpServer:
-    def __init__(self, site: "Site", config: dict, bind: str, max_clients: int) -> None:
+    def __init__(self, site: "Site", config: "TcpConfig", bind: str, max_clients: int) -> None:
         self.clients: list[_Client] = []
         self.progressed = False
         self._site = site

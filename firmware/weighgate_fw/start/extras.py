@@ -27,7 +27,7 @@ def start(gateway: "Gateway") -> None:
             gateway.errors.note(section, error)
     # All that these held has been taken over, in less heap. They are emptied rather than let go:
     # a stale pointer on some stack would keep the whole list alive.
-    entries = gateway.config["scales"]
+    entries: list = gateway.config["scales"]
     while entries:
         entries.pop().clear()
     unload(lambda name: name in _START_UP_CODE)

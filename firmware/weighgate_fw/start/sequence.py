@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from weighgate.shapes import Config, ListenerConfig
     from weighgate_fw.adapters.platform import Platform
     from weighgate_fw.gateway import Gateway
 
@@ -52,7 +53,9 @@ def build(
     return gateway
 
 
-def _read_config(path: str, board: "dict | None", unfit: "str | None") -> "tuple[dict, list[str]]":
+def _read_config(
+    path: str, board: "dict | None", unfit: "str | None"
+) -> "tuple[Config, list[str]]":
     """With a missing, broken or `unfit` file there are no scales, but there is a way in."""
     reader = load("weighgate.config")
     try:
@@ -148,7 +151,7 @@ async def _open_http(gateway: "Gateway", sockets: int, modbus_clients: "Any") ->
     return server
 
 
-def _cannot_listen(key: str, config: dict, error: OSError) -> Exception:
+def _cannot_listen(key: str, config: "ListenerConfig", error: OSError) -> Exception:
     if error.errno in _NO_MEMORY:
         return MemoryError()
     mend = "is another program using it, or is `bind` not an address of this machine?"

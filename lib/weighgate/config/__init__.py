@@ -17,12 +17,14 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
     from typing import Any
 
+    from weighgate.shapes import Config
+
 __all__ = ["ConfigError", "load", "load_file", "take_waiting_upload"]
 
 WAITING = ".waiting"  # after the stored file's name: an upload for the next start to check
 
 
-def load(data: bytes, board: "dict[str, Any] | None" = None) -> "dict[str, Any]":
+def load(data: bytes, board: "dict[str, Any] | None" = None) -> "Config":
     """The configuration in canonical spellings, with defaults filled in; or ConfigError.
 
     `board` is a board's profile. Without one, any port name is taken.
@@ -30,7 +32,7 @@ def load(data: bytes, board: "dict[str, Any] | None" = None) -> "dict[str, Any]"
     return _load((data[at : at + CHUNK_BYTES] for at in range(0, len(data), CHUNK_BYTES)), board)
 
 
-def load_file(path: str, board: "dict[str, Any] | None" = None) -> "dict[str, Any]":
+def load_file(path: str, board: "dict[str, Any] | None" = None) -> "Config":
     """As `load`; OSError if the file cannot be read."""
     return _load(file_chunks(path), board)
 
@@ -52,7 +54,7 @@ def take_waiting_upload(
     return part("upload").take_waiting(path, board, feed)
 
 
-def _load(chunks: "Iterable[bytes]", board: "dict[str, Any] | None") -> "dict[str, Any]":
+def _load(chunks: "Iterable[bytes]", board: "dict[str, Any] | None") -> "Config":
     problems = Problems()
     try:
         return check(part("parser").Parser(problems).parse(chunks), board, problems)
@@ -62,7 +64,7 @@ def _load(chunks: "Iterable[bytes]", board: "dict[str, Any] | None") -> "dict[st
 
 def check(
     document: "dict[str, Any]", board: "dict[str, Any] | None", problems: Problems
-) -> "dict[str, Any]":
+) -> "Config":
     """The second half of `load`. It uses the document up, and raises all `problems` at once."""
     forget("parser", "tokens", "encoding", "pieces", "secrets", "writer")
     try:

@@ -6,12 +6,14 @@ from weighgate.config.problems import ConfigError, Problems
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Final
 
-_KEPT = ("wifi", "http")
+    from weighgate.shapes import Config
+
+_KEPT: "Final" = ("wifi", "http")
 
 
-def rescue(path: str, board: "dict[str, Any] | None") -> "dict[str, Any]":
+def rescue(path: str, board: "dict[str, Any] | None") -> "Config":
     """The file's `wifi` and `http` where they are sound, so the board keeps its address."""
     sections = part("pieces").salvage(path, _KEPT)
     config = check({"http": {}}, board, Problems())

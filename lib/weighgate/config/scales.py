@@ -1,10 +1,10 @@
 """The `scales` section: channels of modules, and sums."""
 
+from weighgate import units
 from weighgate.config import limits
 from weighgate.config.parts import pack
 from weighgate.config.problems import nearest, show
 from weighgate.config.section import REQUIRED, Section, to_whole
-from weighgate.scales import units
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -71,7 +71,7 @@ class Module(Turn):
 
     def configure(self, config: "ModuleConfig") -> None:
         """Take the address, protocol and line settings in `config` from now on."""
-        self.config: Any = config
+        self.config = config
         driver = self.driver = family(config["model"]).create(config)
         if len(self.channels) > 1:
             driver.give_way = self.port.pump.give_way

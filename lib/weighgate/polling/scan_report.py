@@ -8,10 +8,10 @@ from weighgate.config.addresses import claims
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterable, Iterator, Mapping, Sequence
     from typing import Any
 
-    Entry = dict[str, Any]
+    Entry = Mapping[str, Any]  # a finding, or an entry of the configuration
 
 _ADVICE = {
     "unknown": "a Modbus device answers here, but it is none of the supported modules",
@@ -31,8 +31,8 @@ _LINE_KEYS = ("protocol", "address", "baud", "format")
 
 
 def review(
-    findings: "list[Entry]", port: str, configured: "list[Entry]"
-) -> "tuple[list[Entry], list[Entry]]":
+    findings: "list[Entry]", port: str, configured: "Sequence[Entry]"
+) -> "tuple[Sequence[Entry], list[Entry]]":
     """The findings with their advice, and the modules that can join those `configured`."""
     found = [dict(finding) for finding in findings]
     modules = list(configured)

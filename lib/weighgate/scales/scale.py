@@ -3,6 +3,7 @@
 While a scale is not valid, its weights and form stay those of the last valid sample.
 """
 
+from weighgate import units
 from weighgate.compat import const, ticks_diff
 from weighgate.drivers.state import (
     DECIMALS_SHIFT,
@@ -16,7 +17,6 @@ from weighgate.drivers.state import (
     UNIT_SHIFT,
     VALID,
 )
-from weighgate.scales import units
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,6 +4,7 @@ A sum counts in the finest step among its members. It follows each member's chan
 difference, so a poll costs the same however large the sum.
 """
 
+from weighgate import units
 from weighgate.compat import ticks_diff
 from weighgate.drivers.state import (
     AT_ZERO,
@@ -15,7 +16,6 @@ from weighgate.drivers.state import (
     UNIT_SHIFT,
     VALID,
 )
-from weighgate.scales import units
 from weighgate.scales.scale import Scale
 
 TYPE_CHECKING = False

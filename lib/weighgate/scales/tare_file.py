@@ -2,9 +2,9 @@
 
 import os
 
+from weighgate import units
 from weighgate.compat import const
 from weighgate.drivers.state import DECIMALS_SHIFT, FORM, UNIT_SHIFT
-from weighgate.scales import units
 from weighgate.scales.table import MAX_ID
 from weighgate.scales.tare_store import FILE
 

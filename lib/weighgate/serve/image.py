@@ -9,7 +9,7 @@ import struct
 from weighgate.compat import const
 from weighgate.drivers.state import DECIMALS_SHIFT, OFFLINE, UNIT_SHIFT, VALID
 from weighgate.scales.table import MAX_ID
-from weighgate.scales.units import NO_UNIT, NO_UNIT_ON_WIRE
+from weighgate.units import NO_UNIT, NO_UNIT_ON_WIRE
 from weighgate.wire.core import copy_bytes, write_int32
 
 TYPE_CHECKING = False

@@ -1,7 +1,7 @@
 """This site's registers and coils by name, with values read from the image as a PLC reads them."""
 
+from weighgate import units
 from weighgate.compat import const
-from weighgate.scales import units
 from weighgate.scales.decimal_text import to_text
 from weighgate.serve.detail_blocks import DETAILS_AT, MODULES_AT, ROW_REGISTERS
 from weighgate.serve.image import NOT_VALID, WEIGHTS_AT

@@ -8,9 +8,9 @@ and the Modbus CRC.
 import json
 import struct
 
+from weighgate import units
 from weighgate.compat import const
 from weighgate.drivers.state import DECIMALS_SHIFT
-from weighgate.scales import units
 from weighgate.scales.decimal_text import to_text
 from weighgate.weighings.wall_clock import iso_time
 from weighgate.wire.core import crc16

@@ -5,7 +5,7 @@ import struct
 from weighgate.compat import const
 from weighgate.drivers.state import DECIMALS_SHIFT
 from weighgate.scales.table import MAX_ID
-from weighgate.scales.units import form_word
+from weighgate.units import form_word
 from weighgate.weighings.record import FORM_AT, SCALE_AT
 from weighgate.wire.core import copy_bytes, read_int32, write_float32, write_int32
 

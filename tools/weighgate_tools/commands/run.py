@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from weighgate.shapes import Config, HttpConfig, ListenerConfig
 from weighgate_tools.errors import UserError
 
 _TICK_S = 0.05
@@ -97,7 +98,7 @@ def _serve(
         print("\nStopped.")
 
 
-def _show(heading: list[str], http: dict[str, Any] | None) -> Callable[[], None]:
+def _show(heading: list[str], http: HttpConfig | None) -> Callable[[], None]:
     from weighgate_tools import client
     from weighgate_tools.live_view import LiveView
 
@@ -115,7 +116,7 @@ def _show(heading: list[str], http: dict[str, Any] | None) -> Callable[[], None]
     return LiveView(heading, fetch).refresh
 
 
-def _load(config_path: Path) -> dict[str, Any]:
+def _load(config_path: Path) -> Config:
     from weighgate.config import ConfigError, load_file
     from weighgate_tools.commands.check import describe_problems
 
@@ -127,8 +128,8 @@ def _load(config_path: Path) -> dict[str, Any]:
         raise UserError(describe_problems(str(config_path), error.problems)) from error
 
 
-def _addresses(config: dict[str, Any]) -> list[str]:
-    def where(section: dict[str, Any]) -> str:
+def _addresses(config: Config) -> list[str]:
+    def where(section: ListenerConfig) -> str:
         return f"{section.get('bind', '127.0.0.1')}:{section['port']}"
 
     lines = []

@@ -27,7 +27,7 @@ GROUPS = {
     "weighgate": [
         *_in("weighgate", "compat errors heap ondemand storage drivers.state drivers.base"),
         *_in("weighgate.wire", "settings crc_table core query modbus modbus_rtu receiver"),
-        *_in("weighgate.scales", "units decimal_text"),
+        *_in("weighgate", "units scales.decimal_text"),
         "weighgate_fw.restart_note",
     ],
     "weighgate_fw.gateway": [

@@ -23,7 +23,9 @@ class FakeSite:
             line.has_idle_interrupt = idle_interrupt
         self.simulators = {}
         for entry in config["modules"]:
-            settings = [entry[key] for key in ("model", "protocol", "address", "baud", "format")]
+            settings: list = [
+                entry[key] for key in ("model", "protocol", "address", "baud", "format")
+            ]
             simulator = self.simulators[entry["name"]] = sim.create(*settings)
             self.lines[entry["port"]].modules.append(simulator)
         self.site = assemble(config, lambda name: self.lines[name], self.clock, _crash)

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     class Needs(Wired, Working, Protocol):
         """And whatever the routes need."""
 
+        routes_package: str  # where the firmware keeps the routes that are not portable
+
         def token(self) -> str | None: ...
 
 
@@ -59,8 +61,8 @@ def _feature(path: str) -> "str | None":
     return _FEATURES.get(words[0])
 
 
-def _routes_of(feature: str) -> str:
-    package = "weighgate_fw.net." if feature in ("page", "wifi") else "weighgate.serve.http."
+def _routes_of(feature: str, firmware_package: str) -> str:
+    package = firmware_package if feature in ("page", "wifi") else "weighgate.serve.http."
     return package + feature + "_routes"
 
 
@@ -90,7 +92,7 @@ class Api:
             if feature is None:
                 answer = await self._readings.handle(request)
                 return await connection.send(answer, head_only)
-            routes = _routes_of(feature)
+            routes = _routes_of(feature, self._gateway.routes_package)
             may_repeat = head_only or request.method == "GET"
             if not (may_repeat and routes in sys.modules):
                 await self._make_room(_LARGE_BYTES if feature in _LARGE_FEATURES else _SMALL_BYTES)

@@ -1,5 +1,6 @@
 """The guided calibration. Every route answers with its state; a step, once it is over."""
 
+from weighgate import units
 from weighgate.compat import ticks_diff
 from weighgate.drivers.rows import WEIGHTLESS
 from weighgate.drivers.state import DECIMALS_SHIFT, STABLE, UNIT_SHIFT, VALID
@@ -7,7 +8,6 @@ from weighgate.errors import Refusal
 from weighgate.maintenance.link import open_link
 from weighgate.maintenance.values import bad_value, describe
 from weighgate.ondemand import load
-from weighgate.scales import units
 from weighgate.scales.decimal_text import Exact
 from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.replies import reply
@@ -17,10 +17,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.maintenance.calibration import Calibration
     from weighgate.maintenance.link import Link
+    from weighgate.needs import Maintaining
     from weighgate.scales.scale import Scale
     from weighgate.serve.http.replies import Response
     from weighgate.serve.http.routing import Request, Router
-    from weighgate_fw.gateway import Gateway
 
 _PATH = "/api/scales/<int:scale_id>/calibration"
 _SETTINGS = ("decimals", "unit", "division", "capacity")
@@ -31,7 +31,7 @@ _INSTRUCTIONS = {
 }
 
 
-def mount(app: "Router", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Maintaining") -> None:
     find = gateway.site.scales.find
 
     def running(scale_id: int) -> "Calibration":
@@ -102,7 +102,7 @@ def _settings(link: "Link") -> "list[str]":
     return [row.name for _, row in link.parameters() if row.name in _SETTINGS]
 
 
-def _state(gateway: "Gateway", scale: "Scale") -> dict:
+def _state(gateway: "Maintaining", scale: "Scale") -> dict:
     link = _link(scale)
     state: dict = {
         key: None for key in ("step", "error", "reading", "decimals", "weight", "expires_s")

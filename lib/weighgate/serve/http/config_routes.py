@@ -2,14 +2,13 @@
 
 import os
 
-from weighgate import drivers, storage
+from weighgate import drivers, storage, units
 from weighgate.compat import const, sleep_ms
 from weighgate.config import WAITING, limits
 from weighgate.config.parts import forget_all, part
 from weighgate.config.problems import ConfigError
 from weighgate.errors import Refusal
 from weighgate.heap import has_room
-from weighgate.scales import units
 from weighgate.serve.http.replies import JSON_HEADERS, Response, reply
 
 TYPE_CHECKING = False

@@ -12,20 +12,21 @@ from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from weighgate.interfaces import Busy
     from weighgate.maintenance.link import Link
+    from weighgate.needs import Maintaining
     from weighgate.polling.module import Module
     from weighgate.serve.http.replies import Response
     from weighgate.serve.http.routing import Request, Router
-    from weighgate_fw.gateway import Gateway
 
 _LOOK_MS = const(50)
 
 
-def mount(app: "Router", gateway: "Gateway") -> None:
+def mount(app: "Router", gateway: "Maintaining") -> None:
     def module_of(name: str) -> "Module":
         return gateway.site.module(path_text(name))
 
-    def link_of(request: "Request", name: str, body: "dict | None" = None) -> "Link":
+    def link_of(request: "Request", name: str, body: "dict[str, object] | None" = None) -> "Link":
         channel = request.args.get("channel", 1)
         return open_link(module_of(name), body.get("channel", channel) if body else channel)
 
@@ -103,7 +104,7 @@ def mount(app: "Router", gateway: "Gateway") -> None:
         return reply(_line_state(gateway, module))
 
 
-async def _read_body(request: "Request", main_key: str) -> dict:
+async def _read_body(request: "Request", main_key: str) -> "dict[str, object]":
     """A misspelt "channel" must not quietly mean channel 1."""
     body = await read_json(request)
     for key in body:
@@ -112,8 +113,8 @@ async def _read_body(request: "Request", main_key: str) -> dict:
     return body
 
 
-def _line_state(gateway: "Gateway", module: "Module") -> dict:
-    state = {key: module.config[key] for key in ("protocol", "address", "baud", "format")}
+def _line_state(gateway: "Busy", module: "Module") -> dict:
+    state: dict = {key: module.config[key] for key in ("protocol", "address", "baud", "format")}
     state.update(pending=module.config.get("pending"), state="settled", message=None)
     exchange = gateway.activities.get("line " + module.name)
     if isinstance(exchange, str):

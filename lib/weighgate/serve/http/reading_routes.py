@@ -94,7 +94,7 @@ def _flag(bit: int) -> str:
 
 
 def _module(site: "Site", module: "Module") -> dict:
-    described = {
+    described: dict[str, object] = {
         key: module.config[key]
         for key in ("name", "model", "protocol", "port", "address", "baud", "format")
     }

@@ -7,6 +7,7 @@ from weighgate.serve.mqtt.publisher import Publisher
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.scales.table import ScaleTable
+    from weighgate.shapes import Config
     from weighgate.site import Site
     from weighgate.storage import Store
     from weighgate.weighings.log import Log
@@ -33,7 +34,7 @@ def _saved(store: "Store") -> "dict | None":
     return None
 
 
-def make_publisher(site: "Site", config: dict, board_id: str, outbox: Outbox) -> Publisher:
+def make_publisher(site: "Site", config: "Config", board_id: str, outbox: Outbox) -> Publisher:
     settings = config["mqtt"]
     node = _topic_word(settings.get("client_id") or board_id)
     # Within the 23 letters and digits that every broker must take.
