@@ -18,8 +18,9 @@ def _built(profile: str, shrunk: bool) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as folder:
         if shrunk:
             return read_folder(board_build.build(profile, Path(folder)))
-        modules = board_build.board_sources(profiles.load(profile))
-        bundle = board_build.pack(board_build.compile_all(modules, "armv6m"))
+        board = profiles.load(profile)
+        modules = board_build.board_sources(board)
+        bundle = board_build.pack(board_build.compile_all(modules, board["march"]))
         return read_folder(board_build.write(bundle, Path(folder)))
 
 
@@ -36,11 +37,18 @@ def umodbus_files(main: str) -> dict[str, bytes]:
     return {**board_build.compile_all(modules, None), "main.py": main.encode()}
 
 
-def wire_up(board: Board, config: Config) -> dict[str, sim.Module]:
-    """Put a simulator on the wire for each module of `config`; return them by name."""
+def simulators(config: Config) -> dict[str, sim.Module]:
+    """One for each module of `config`, by name."""
     simulated = {}
     for module in config["modules"]:
         line = {key: module.get(key) for key in ("protocol", "address", "baud", "format")}
         simulated[module["name"]] = sim.create(module["model"], **line)
+    return simulated
+
+
+def wire_up(board: Board, config: Config) -> dict[str, sim.Module]:
+    """Put a simulator on the wire for each module of `config`; return them by name."""
+    simulated = simulators(config)
+    for module in config["modules"]:
         board.wires[module["port"]].modules.append(simulated[module["name"]])
     return simulated

@@ -39,30 +39,32 @@ class Flash(ssi.RPSSI):
 
     def store_files(self, files: Mapping[str, bytes], size_bytes: int) -> None:
         """Make a fresh file system of `size_bytes` at the top of the flash."""
-        file_system = _littlefs(bytearray(b"\xff" * size_bytes))
-        file_system.format()
-        file_system.mount()
-        for name, content in files.items():
-            if "/" in name:
-                file_system.makedirs(name.rpartition("/")[0], exist_ok=True)
-            with file_system.open(name, "wb") as file:
-                file.write(content)
-        file_system.unmount()
-        self.rp2040.flash[_FLASH_BYTES - size_bytes : _FLASH_BYTES] = file_system.context.buffer
+        self.rp2040.flash[_FLASH_BYTES - size_bytes : _FLASH_BYTES] = file_system(files, size_bytes)
 
     def read_files(self, size_bytes: int) -> dict[str, bytes]:
-        file_system = _littlefs(
-            bytearray(self.rp2040.flash[_FLASH_BYTES - size_bytes : _FLASH_BYTES])
-        )
-        file_system.mount()
+        volume = _littlefs(bytearray(self.rp2040.flash[_FLASH_BYTES - size_bytes : _FLASH_BYTES]))
+        volume.mount()
         files = {}
-        for folder, _, names in file_system.walk("/"):
+        for folder, _, names in volume.walk("/"):
             for name in names:
                 path = f"{folder}/{name}".lstrip("/")
-                with file_system.open(path, "rb") as file:
+                with volume.open(path, "rb") as file:
                     files[path] = file.read()
-        file_system.unmount()
+        volume.unmount()
         return files
+
+
+def file_system(files: Mapping[str, bytes], size_bytes: int) -> bytes:
+    volume = _littlefs(bytearray(b"\xff" * size_bytes))
+    volume.format()
+    volume.mount()
+    for name, content in files.items():
+        if "/" in name:
+            volume.makedirs(name.rpartition("/")[0], exist_ok=True)
+        with volume.open(name, "wb") as file:
+            file.write(content)
+    volume.unmount()
+    return bytes(volume.context.buffer)
 
 
 def read_folder(folder: Path) -> dict[str, bytes]:

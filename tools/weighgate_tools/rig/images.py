@@ -17,10 +17,14 @@ class NoImage(UserError):
 
 
 @dataclass(frozen=True)
-class Model:
+class Image:
     variable: str  # in the environment; names an image to use in place of the pinned one
     file_name: str
     sha256: str
+
+
+@dataclass(frozen=True)
+class Model(Image):
     file_system_bytes: int  # at the top of the 2 MB of flash
     has_radio: bool
 
@@ -39,9 +43,21 @@ PICO_W = Model(
     848 * 1024,
     has_radio=True,
 )
+ESP32 = {
+    "1.25": Image(
+        "WEIGHGATE_ESP32_1_25_IMAGE",
+        "ESP32_GENERIC-20250415-v1.25.0.bin",
+        "1eb1a88473e32aa6a4d45dc1b5b6ad40bc1f06128e7aa8548e438cfa4633da1b",
+    ),
+    "1.28": Image(
+        "WEIGHGATE_ESP32_1_28_IMAGE",
+        "ESP32_GENERIC-20260406-v1.28.0.bin",
+        "cd7820d02c35d34dd403b44263129c6a511b350aea8446c229890753fe240784",
+    ),
+}
 
 
-def find_image(model: Model, downloads_url: str = _DOWNLOADS) -> Path:
+def find_image(model: Image, downloads_url: str = _DOWNLOADS) -> Path:
     given = os.environ.get(model.variable)
     if given:
         if not Path(given).is_file():
@@ -53,11 +69,11 @@ def find_image(model: Model, downloads_url: str = _DOWNLOADS) -> Path:
     return cached
 
 
-def _is_pinned(model: Model, image: bytes) -> bool:
+def _is_pinned(model: Image, image: bytes) -> bool:
     return hashlib.sha256(image).hexdigest() == model.sha256
 
 
-def _download(model: Model, url: str) -> bytes:
+def _download(model: Image, url: str) -> bytes:
     mend = f"Set {model.variable} to the path of a copy of {model.file_name}."
     try:
         with urllib.request.urlopen(url, timeout=30) as response:

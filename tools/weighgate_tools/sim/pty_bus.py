@@ -87,13 +87,15 @@ class PtyBus:
                 ]
             self._send(b"".join(streamed))
 
+    def line_settings(self) -> tuple[int | None, str | None]:
+        """The sender's baud rate and format. None matches any."""
+        return _BAUDS.get(termios.tcgetattr(self._device_end)[5]) if self.check_baud else None, None
+
     def _answer(self, frame: bytes) -> None:
-        baud = None
-        if self.check_baud:
-            baud = _BAUDS.get(termios.tcgetattr(self._device_end)[5])
+        settings = self.line_settings()
         with self.lock:
             end_us = self.now_us()
-            replies = [module.hear(frame, baud, None, end_us) for module in self.modules]
+            replies = [module.hear(frame, *settings, end_us) for module in self.modules]
         for delay_us, reply in sorted(filter(None, replies)):
             self._stopping.wait(max(end_us + delay_us - self.now_us(), 0) / 1e6)
             self._send(reply)

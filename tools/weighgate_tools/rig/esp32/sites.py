@@ -1,0 +1,58 @@
+"""Sites for the emulated ESP32, and a board that runs one."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from weighgate_tools import sim
+from weighgate_tools.rig.esp32.board import HTTP_PORT, MODBUS_PORT, PROFILE, WIFI, Esp32
+from weighgate_tools.rig.firmware import Config, firmware_files, simulators
+
+PORT = "rs485_1"
+TOKEN = "the emulated board's token"
+
+_SJ101T_CHANNELS = 10
+# The simulators answer on the host's time, and a busy host keeps them waiting.
+_TIMEOUT_MS = 1000
+
+
+def site(variants: Sequence[tuple[str, str]]) -> Config:
+    """A module of each variant at factory settings, a scale a channel, Wi-Fi and both servers."""
+    modules: list[dict[str, Any]] = []
+    scales: list[dict[str, Any]] = []
+    for number, (model, protocol) in enumerate(variants):
+        name, address = f"module-{number + 1}", sim.create(model, protocol).address + number
+        line = {"port": PORT, "address": address, "timeout_ms": _TIMEOUT_MS}
+        modules.append({"name": name, "model": model, "protocol": protocol, **line})
+        for channel in range(1, 1 + (_SJ101T_CHANNELS if model == "sj101t" else 1)):
+            scale = {"id": len(scales) + 1, "name": f"Scale {len(scales) + 1}", "module": name}
+            scales.append(
+                {**scale, "channel": channel} | ({} if model == "tr010" else {"unit": "kg"})
+            )
+    return {
+        "version": 1,
+        "modules": modules,
+        "scales": scales,
+        "modbus": {"tcp": {"port": MODBUS_PORT}},
+        "http": {"port": HTTP_PORT, "token": TOKEN},
+        "wifi": WIFI,
+    }
+
+
+def one_scale() -> Config:
+    return site([("gm7701", "modbus-rtu")])
+
+
+def ten_scales() -> Config:
+    """One SJ-101T."""
+    return site(sim.VARIANTS[:1])
+
+
+def all_variants() -> Config:
+    """Sixteen scales."""
+    return site(sim.VARIANTS)
+
+
+def start(config: Config, release: str = "1.28", peer_ports: Sequence[int] = ()) -> Esp32:
+    """The built firmware among its modules, which are `board.wire.modules` in their order."""
+    modules = list(simulators(config).values())
+    return Esp32(firmware_files(config, PROFILE), modules, release, peer_ports)
