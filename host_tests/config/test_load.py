@@ -220,7 +220,7 @@ REFUSED = {
     "lb and kg": (changed("scales.1.unit", "lb"), "scale 2 in lb, which cannot be added exactly"),
     "no unit and kg": (changed("scales.1.unit", None), "scale 2 in no unit"),
     "unit": (changed("scales.1.unit", "oz"), 'unit is "oz"; use "kg"'),
-    "decimal comma": (changed("scales.1.deadband", "0,5"), 'deadband is "0,5"'),
+    "ambiguous comma": (changed("scales.1.deadband", "1,250"), 'deadband is "1,250"; 1,250 is amb'),
     "never empty": (
         changed("scales.1.record", {"above": 9.5, "empty_below": 10}),
         "scale 2, record: empty_below is 10",

@@ -151,6 +151,7 @@ def test_a_command_expires_rather_than_run_late(loaded):
 def test_a_preset_tare_is_exact_or_refused(loaded, body, expected):
     world = loaded("sj101t", None, 0)
     world.sims["m"].set_decimals(2)
+    world.sims["m"].set_capacity(20_000_000)
     world.run(ms=300)
     reply = world.post("/api/scales/1/preset-tare", body)
     assert reply.status in ((200,) if expected else (400, 422))

@@ -54,7 +54,7 @@ def read_scales(top: Section, families: "dict[str, Family | None]") -> bool:
                 unit = _UNKNOWN
         if number:
             unit_of[number] = unit
-        scale.weight("deadband")
+        scale.weight("deadband", scale.values.get("unit"))
         records = _read_record(scale) or records
         entries[index] = scale.values
     _check_sums(members_of, unit_of, top.problems)
@@ -118,7 +118,8 @@ def _read_record(scale: Section) -> bool:
     record = scale.section("record", ("above", "empty_below"))
     if not record:
         return False
-    above, below = record.weight("above"), record.weight("empty_below")
+    unit = scale.values.get("unit")
+    above, below = record.weight("above", unit), record.weight("empty_below", unit)
     if below and not record.has("above"):
         record.refuse("above", "empty_below needs it")
     elif below and above and _magnitude(below) > _magnitude(above):

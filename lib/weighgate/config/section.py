@@ -104,11 +104,19 @@ class Section:
                 self.note("%s is not a text; put it in double quotes" % key)
             return self.keep(key, value or None)
 
-    def weight(self, key: str) -> "Any":
+    def weight(self, key: str, unit: "str | None" = None) -> "Any":
+        """As exact text in `unit`. With no `unit`, the user may name none either."""
         written = self.written.get(key)
         value = to_decimal(written)
+        if value is None and isinstance(written, str):
+            from weighgate.typed_weight import to_plain  # only such a file needs its heap
+
+            try:
+                value = to_decimal(to_plain(written, unit))
+            except ValueError as error:
+                return self.refuse(key, str(error))
         if value is None and written is not None:
-            self.refuse(key, "use 0 or more, written like 10.5, with no comma and no unit")
+            self.refuse(key, "use 0 or more, written like 10.5")
         return self.keep(key, value)
 
     def ipv4(self, key: str) -> "Any":

@@ -56,7 +56,8 @@ async def encode_arguments(link: "Link", action: "Action", given: object) -> "li
         elif each.values.kind != "weight":
             raws.append(encode(each, given[each.name], 0))
         else:
-            raws.append(encode(each, given[each.name], await link.raw("decimals")))
+            decimals, unit = await link.raw("decimals"), await link.weight_unit()
+            raws.append(encode(each, given[each.name], decimals, True, unit))
             if raws[-1] > await link.raw("capacity"):
                 raise bad_value(each.name, "it is more than the scale's capacity")
     return raws

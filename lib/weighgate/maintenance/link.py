@@ -5,7 +5,7 @@ import sys
 from weighgate.compat import const
 from weighgate.drivers import MODELS, family
 from weighgate.errors import Refusal
-from weighgate.maintenance.values import bad_value
+from weighgate.maintenance.values import bad_value, decode
 from weighgate.ondemand import load, unload
 from weighgate.polling.command import ModuleCommand, ModuleRead, NoReply, NotSent, Refused, ask
 from weighgate.shallow import shallow
@@ -149,6 +149,13 @@ class Link:
         if values.kind == "coded" and values.lowest <= raw <= values.highest:
             return values.choices[raw - values.lowest]
         return raw
+
+    async def weight_unit(self) -> "str | None":
+        """A withheld scale still has the unit from before, so a module that has one is asked."""
+        if self.family.OWN_UNIT:
+            return decode(self.parameter("unit").values, await self.raw("unit"))
+        scale: Any = self.module.channels[self.channel - 1]
+        return None if scale is None else scale.unit()
 
     def check_reply_delay(self, delay_ms: int) -> None:
         needed_ms = delay_ms + _REPLY_MARGIN_MS

@@ -45,10 +45,25 @@ def decode(values: "Values", raw: "Any", decimals: int = 0) -> "Any":
     return Exact(raw, _places(values, decimals))
 
 
-def encode(row: "Parameter | Argument", given: object, decimals: int, bounded: bool = True) -> int:
+def encode(
+    row: "Parameter | Argument",
+    given: object,
+    decimals: int,
+    bounded: bool = True,
+    weight_unit: "str | None" = None,
+) -> int:
     """The raw value; else a Refusal that says what would do."""
     values = row.values
     text = str(given)
+    if values.kind != "flag" and text.strip("-.0123456789") and text not in (values.choices or ()):
+        unit = weight_unit if values.kind == "weight" else values.unit
+        try:
+            text = load("weighgate.typed_weight").to_plain(text, unit)
+        except ValueError as error:
+            if not values.choices:
+                raise bad_value(
+                    row.name, "%s; the range is %s" % (error, in_words(values, decimals))
+                )
     try:
         return _encode(values, text, _places(values, decimals), bounded)
     except ValueError:

@@ -43,6 +43,13 @@ async def _decimals_for(link: "Link", given: "dict[str, object]") -> int:
     return await link.read(link.parameter("decimals")) if weighs else 0
 
 
+async def _unit_for(link: "Link", given: "dict[str, object]") -> "str | None":
+    if "unit" not in given:
+        return await link.weight_unit()
+    row = link.parameter("unit")
+    return decode(row.values, encode(row, given["unit"], 0))
+
+
 async def plan(
     link: "Link", given: "dict[str, object]", may_keep: bool = False
 ) -> "dict[str, int]":
@@ -54,9 +61,10 @@ async def plan(
         if not row.traits & WRITABLE:
             mend = "change it with the line settings" if name.startswith("stored_") else ""
             raise bad_value(name, mend or "it can only be read")
-        raws[name] = encode(row, given[name], decimals, not may_keep)
+        unit = await _unit_for(link, given) if row.values.kind == "weight" else None
+        raws[name] = encode(row, given[name], decimals, not may_keep, unit)
         if may_keep and raws[name] != await link.read(row):
-            encode(row, given[name], decimals)
+            encode(row, given[name], decimals, True, unit)
     link.wanted = raws
     await link.check()
     return raws

@@ -1,8 +1,9 @@
 """Zero, tare, preset tare and clear tare. Each answers with the scale as it then reads."""
 
 from weighgate.errors import Refusal
+from weighgate.ondemand import load
 from weighgate.scales import zeroing
-from weighgate.scales.decimal_text import to_counts
+from weighgate.scales.decimal_text import to_counts, to_text
 from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.reading_routes import scale_json
 from weighgate.serve.http.replies import JSON_HEADERS, dumps
@@ -43,10 +44,8 @@ def mount(app: "Router", gateway: "Taring") -> None:
         if value is None:
             raise Refusal("bad-value", 'send the tare in the scale\'s unit: {"tare": 1.5}', 422)
         zeroing.require_valid(site, scale)
-        try:
-            counts = to_counts(str(value), scale.decimals())
-        except ValueError as error:
-            raise Refusal("bad-value", "tare: %s" % error, 422)
+        await _require_capacity(scale, _counts(scale, value))
+        counts = _counts(scale, value)  # anew: the scale's decimals may have changed meanwhile
         await zeroing.preset_tare(site, scale, gateway.tares, counts)
         return done(scale)
 
@@ -55,3 +54,30 @@ def mount(app: "Router", gateway: "Taring") -> None:
         scale = site.scales.find(scale_id)
         await zeroing.preset_tare(site, scale, gateway.tares, 0)
         return done(scale)
+
+
+def _bad_tare(problem: object) -> Refusal:
+    return Refusal("bad-value", "tare: %s" % problem, 422)
+
+
+def _counts(scale: "Scale", typed: object) -> int:
+    to_plain = load("weighgate.typed_weight").to_plain
+    try:
+        counts = to_counts(to_plain(typed, scale.unit()), scale.decimals())
+    except ValueError as error:
+        raise _bad_tare(error)
+    if counts < 0:
+        raise _bad_tare("it cannot be negative; use 0 or more")
+    return counts
+
+
+async def _require_capacity(scale: "Scale", counts: int) -> None:
+    if counts <= max(scale.gross, 0):
+        return  # it carries that now, so no module need be asked
+    try:
+        most = await load("weighgate.maintenance.capacity").capacity_below(scale, counts)
+    except MemoryError:
+        return  # a board too full to ask can still be tared
+    if most is not None:
+        limit = ("%s %s" % (to_text(most, scale.decimals()), scale.unit() or "")).strip()
+        raise _bad_tare("it is more than the scale's capacity; use 0 to " + limit)

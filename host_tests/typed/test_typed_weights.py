@@ -1,0 +1,138 @@
+"""Weights as people type them: the rules, and each place where one can be typed."""
+
+import json
+import subprocess
+from decimal import Decimal
+
+import pytest
+
+from support.bench_module import Bench
+from support.variants import every_variant
+from support.world import module, scale
+from weighgate.config import load
+from weighgate.typed_weight import to_plain
+from weighgate_tools import interpreter, sources
+
+TWELVE_AND_A_HALF = ["12,5", "12.5 kg", "12500 g", "12。5", "１２．５", "１２，５ＫＧ", "12.5公斤"]
+IN_KG = {
+    **dict.fromkeys(TWELVE_AND_A_HALF, "12.5"),
+    "\u3000 12.5Kg ": "12.5",
+    "0,0125 t": "12.5",
+    "5 g": "0.005",
+    "2 吨": "2000",
+    "0,250": "0.25",
+    ",5": "0.5",
+    "1.250": "1.25",
+    "1,25": "1.25",
+    "1,2500": "1.25",
+    "1250,125": "1250.125",
+    "1,250.5": "1250.5",
+    "1.250,5": "1250.5",
+    "1 250,125": "1250.125",
+    "1'250": "1250",
+    "1,250,000 g": "1250",
+    "−3": "-3",
+    "16777217.001": "16777217.001",
+}
+REFUSED = {
+    "1,250": "1,250 is ambiguous: write 1250 or 1.250",
+    "１２，５００ g": "12,500 is ambiguous: write 12500 or 12.500",
+    "-1,250": "1,250 is ambiguous: write 1250 or 1.250",
+    "5 lb": "lb cannot be turned exactly into kg",
+    **{
+        text: f'"{text}" is not a number; write it like 12.5'
+        for text in ("", "kg", "1e3", "12 5", "1.2.3", "1.2,5", "12,5,0", "1,25.0", "--3", "5 斤")
+    },
+}
+
+
+@pytest.mark.parametrize(("typed", "meant"), IN_KG.items())
+def test_what_is_understood(typed, meant):
+    assert to_plain(typed, "kg") == meant
+
+
+@pytest.mark.parametrize(("typed", "message"), REFUSED.items())
+def test_what_is_refused(typed, message):
+    with pytest.raises(ValueError) as refusal:
+        to_plain(typed, "kg")
+    assert str(refusal.value) == message
+
+
+def test_nothing_is_guessed():
+    with pytest.raises(ValueError, match="no unit is set for this, so leave out g"):
+        to_plain("12500 g", None)
+    with pytest.raises(ValueError, match="is not a number"):
+        to_plain("1" + " " * 50 + "t", "kg")
+
+
+def test_micropython_reads_them_alike():
+    script = f"""
+import json, sys
+sys.path.insert(0, {str(sources.package_dir("weighgate").parent)!r})
+from weighgate.typed_weight import to_plain
+for typed in {[*IN_KG, *REFUSED]!r}:
+    try:
+        print(json.dumps(to_plain(typed, "kg")))
+    except ValueError as error:
+        print(json.dumps(str(error)))
+"""
+    if not (micropython := interpreter.micropython_command()):
+        pytest.skip("there is no unix MicroPython")
+    printed = subprocess.check_output([*micropython, "-c", script], text=True, timeout=60)
+    expected = [*IN_KG.values(), *REFUSED.values()]
+    assert [json.loads(line) for line in printed.splitlines()] == expected
+
+
+def hundred_kg(make_world, model, protocol):
+    bench = Bench(make_world, model, protocol)
+    assert bench.set(decimals=2, capacity="100 kg").json["values"]["capacity"] == 100
+    bench.until_ok()
+    return bench
+
+
+def preset(bench, tare, scale_id=1):
+    reply = bench.world.post(f"/api/scales/{scale_id}/preset-tare", {"tare": tare}).json
+    return reply["error"]["message"] if "error" in reply else reply["tare"]
+
+
+@every_variant
+def test_a_preset_tare_is_typed_freely_and_held_to_the_capacity(make_world, model, protocol):
+    bench = hundred_kg(make_world, model, protocol)
+    assert preset(bench, "12500 g") == Decimal("12.5")
+    assert preset(bench, "1,250") == "tare: 1,250 is ambiguous: write 1250 or 1.250"
+    assert preset(bench, "12505 g") == "tare: 12.505 has more than 2 decimals"
+    assert preset(bench, "-3") == "tare: it cannot be negative; use 0 or more"
+    too_much = "tare: it is more than the scale's capacity; use 0 to 100.00 kg"
+    assert preset(bench, 99999) == preset(bench, "100,01") == preset(bench, "9" * 20) == too_much
+    assert bench.scale()["tare"] == Decimal("12.5")
+    assert preset(bench, "0,1 t") == 100
+
+
+def test_a_sum_takes_a_tare_up_to_its_members_capacities(make_world):
+    bench = hundred_kg(make_world, "gm7701", "modbus-rtu")
+    most = 100 + bench.world.get("/api/modules/neighbour/parameters/capacity")["value"]
+    assert preset(bench, str(most), 9) == most
+    assert preset(bench, str(most + 1), 9).endswith(f"use 0 to {most:.2f} kg")
+
+
+@every_variant
+def test_a_calibration_weight_is_typed_freely(make_world, model, protocol):
+    bench = hundred_kg(make_world, model, protocol)
+    bench.calibration(confirm=True)
+    bench.calibration("zero")
+    bench.load(3000)
+    assert "ambiguous" in bench.calibration("span", weight="1,250").json["error"]["message"]
+    assert bench.calibration("span", weight="20 kg").json["reading"] == 20
+
+
+def test_a_weight_is_converted_into_the_unit_that_is_being_set(make_world):
+    bench = Bench(make_world, "tr010")
+    assert bench.set(unit="g", capacity="5 kg").json["values"]["capacity"] == 5000
+    assert bench.set(capacity="6 kg").json["values"]["capacity"] == 6000
+
+
+@pytest.mark.parametrize("typed", TWELVE_AND_A_HALF)
+def test_the_configuration_takes_them_too(typed):
+    entry = scale(1, "m", deadband=typed, record={"above": typed})
+    config = load(json.dumps({"modules": [module("m", "gm7701")], "scales": [entry]}).encode())
+    assert config["scales"][0]["deadband"] == config["scales"][0]["record"]["above"] == "12.5"

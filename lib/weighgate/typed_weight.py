@@ -1,0 +1,76 @@
+"""Weights as people type them: 12,5 or 12.5 kg, 12500 g, and from a Chinese keyboard 12。5.
+
+The page and the command send what was typed, so these are the only rules. Each ValueError has
+words for the user.
+"""
+
+from weighgate import units
+from weighgate.compat import const
+
+_FULL_WIDTH = const(0xFEE0)  # above the ASCII sign that it stands for
+_ODD_SIGNS, _PLAIN_SIGNS = "。｡−\u3000\u00a0\u202f'’", "..-     "
+_CHINESE_UNITS = "公斤 kg 千克 kg 克 g 吨 t 磅 lb 牛 N 千牛 kN 毫升 mL 升 L ㎏ kg"
+_MOST_CHARS = const(40)
+
+
+def to_plain(typed: object, unit: "str | None") -> str:
+    """The exact number in `unit`, as digits with at most a minus and a point."""
+    typed = str(typed).strip()
+    text = "".join([_plain_sign(sign) for sign in typed[:_MOST_CHARS]]).strip()
+    suffix = text.lstrip("+-0123456789., ")
+    number = text[text.startswith(("+", "-")) : len(text) - len(suffix)].strip()
+    try:
+        whole, fraction = _split(number)
+        shift = _shift(suffix, unit)
+        if len(typed) > _MOST_CHARS or not (whole + fraction).isdigit():
+            raise ValueError
+    except ValueError:
+        raise ValueError('"%s" is not a number; write it like 12.5' % typed[:_MOST_CHARS])
+    if number == whole + "," + fraction and len(fraction) == 3 and _leads_groups(whole):
+        either = (number, whole + fraction, whole + "." + fraction)
+        raise ValueError("%s is ambiguous: write %s or %s" % either)
+    if shift is None:
+        if unit is None:
+            raise ValueError("no unit is set for this, so leave out %s" % suffix)
+        raise ValueError("%s cannot be turned exactly into %s" % (suffix, unit))
+    padding = "0" * abs(shift)
+    digits = padding + whole + fraction + (padding if shift > 0 else "")
+    point = len(padding + whole) + shift
+    plain = (digits[:point].lstrip("0") or "0") + ("." + digits[point:]).rstrip("0").rstrip(".")
+    return "-" + plain if text.startswith("-") else plain
+
+
+def _plain_sign(sign: str) -> str:
+    if "！" <= sign <= "～":
+        return chr(ord(sign) - _FULL_WIDTH)
+    return _PLAIN_SIGNS[_ODD_SIGNS.index(sign)] if sign in _ODD_SIGNS else sign
+
+
+def _leads_groups(digits: str) -> bool:
+    return 0 < len(digits) <= 3 and digits[0] != "0"
+
+
+def _split(number: str) -> "tuple[str, str]":
+    """The last point or comma is the decimal mark, unless it comes twice: 1.250,5 and 1,250,000."""
+    at = max(number.rfind("."), number.rfind(","))
+    if at < 0 or number.count(number[at]) > 1:
+        at = len(number)
+    whole = number[:at]
+    for mark in " ,.":
+        groups = whole.split(mark)
+        if _leads_groups(groups[0]) and {len(each) for each in groups[1:]} == {3}:
+            whole = "".join(groups)
+    return whole, number[at + 1 :]
+
+
+def _shift(suffix: str, unit: "str | None") -> "int | None":
+    """The power of ten from `suffix` to `unit`, or None. ValueError if `suffix` is no unit."""
+    if not suffix or suffix.lower() == (unit or "").lower():
+        return 0
+    chinese = _CHINESE_UNITS.split()
+    if suffix in chinese[::2]:
+        suffix = chinese[chinese.index(suffix) + 1]
+    given = [name.lower() for name in units.NAMES].index(suffix.lower())
+    if unit not in units.NAMES or not units.same_kind(given, units.code(unit)):
+        return None
+    return units.exponent(given) - units.exponent(units.code(unit))
