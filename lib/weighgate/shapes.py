@@ -75,15 +75,18 @@ class ModbusConfig(TypedDict, total=False):
     tcp: TcpConfig
 
 
-class WifiConfig(TypedDict, total=False):
-    ssid: str
-    password: str
+class AddressConfig(TypedDict, total=False):
     hostname: str
-    country: str
     ip: str
     netmask: str
     gateway: str
     dns: str
+
+
+class WifiConfig(AddressConfig, total=False):
+    ssid: str
+    password: str
+    country: str
 
 
 class WeighingsConfig(TypedDict, total=False):
@@ -119,6 +122,7 @@ class Config(TypedDict, total=False):
     modbus: ModbusConfig
     http: HttpConfig
     wifi: WifiConfig
+    ethernet: AddressConfig
     weighings: WeighingsConfig
     time: TimeConfig
     mqtt: MqttConfig

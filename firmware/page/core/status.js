@@ -15,13 +15,19 @@ const drawLink = redrawer(byId("link"), (silent) => {
   return silent ? badge("bad", "No connection") : badge("good", "Connected");
 });
 
-const drawNotices = redrawer(byId("notices"), ({ problems, wifi, failedUpdate }) => [
+const drawNotices = redrawer(byId("notices"), ({ problems, cable, wifi, failedUpdate }) => [
   problems.length > 0 &&
     notice(
       "bad",
       el("b", "A configuration was refused. "),
       el("a", { href: "#/setup/file" }, "Mend it"),
       bullets(problems),
+    ),
+  cable &&
+    notice(
+      "warn",
+      `The gateway is not connected by its cable: ${cable}. `,
+      el("a", { href: "#/setup/network" }, "Mend it"),
     ),
   wifi &&
     notice(
@@ -36,6 +42,8 @@ const drawNotices = redrawer(byId("notices"), ({ problems, wifi, failedUpdate })
 export function showStatus(status) {
   drawNotices({
     problems: status.config_problems.filter((problem) => problem !== NO_CONFIGURATION),
+    // A gateway that has joined a Wi-Fi network may be meant to do without its cable.
+    cable: !status.wifi?.connected && status.ethernet?.problem,
     wifi: status.wifi?.ssid && !status.wifi.connected && status.wifi.problem,
     failedUpdate: status.install?.failed?.reason,
   });

@@ -43,7 +43,7 @@ function drawCounters(modules) {
 }
 
 function drawGateway(status) {
-  const { wifi, errors } = status;
+  const { ethernet, wifi, errors } = status;
   const errorRow = (error) => [
     error.source,
     error.message,
@@ -60,6 +60,7 @@ function drawGateway(status) {
         ["Running for", duration(status.uptime_s)],
         ["Last reset", status.reset_cause],
         ["Free memory", status.heap_free && `${Math.round(status.heap_free / 1024)} KB`],
+        ["Ethernet", ethernet && (ethernet.address ?? ethernet.problem ?? "not connected yet")],
         [
           "Wi-Fi",
           wifi &&

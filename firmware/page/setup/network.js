@@ -1,4 +1,4 @@
-// Step 1: the Wi-Fi network to join, and the token.
+// Step 1: the cable, the Wi-Fi network to join, and the token.
 
 import { post } from "../core/api.js";
 import { el, fill } from "../core/dom.js";
@@ -13,6 +13,7 @@ import {
 import { sentence } from "../core/format.js";
 import { button, hint, notice, panel } from "../core/widgets.js";
 import { draft, isObject } from "./draft.js";
+import { addressFields, ethernetPanel, hasRadioBesideCable } from "./ethernet.js";
 
 const MASK = "********";
 const SCAN_TIMEOUT_MS = 15_000;
@@ -20,6 +21,8 @@ const SCAN_TIMEOUT_MS = 15_000;
 const strength = (dbm) => (dbm > -60 ? "strong" : dbm > -75 ? "fair" : "weak");
 
 function radioState(radio) {
+  if (!radio && hasRadioBesideCable(draft.status))
+    return hint("The radio is off, since this gateway has a cable.");
   if (!radio)
     return hint("This gateway runs on a PC, or has no radio: it does not use Wi-Fi settings.");
   if (radio.connected) {
@@ -73,11 +76,10 @@ function wifiFields(wifi) {
         codeField("Host name", wifi, "hostname", {
           placeholder: draft.status.wifi?.access_point.ssid,
         }),
-        codeField("Country", wifi, "country", { placeholder: "such as DE" }),
-        codeField("Fixed address", wifi, "ip", { placeholder: "automatic" }),
-        codeField("Netmask", wifi, "netmask"),
-        codeField("Router", wifi, "gateway"),
-        codeField("DNS server", wifi, "dns"),
+        // An ESP32 ignores it, so there the field is only for emptying.
+        (draft.status.platform !== "esp32" || wifi.country) &&
+          codeField("Country", wifi, "country", { placeholder: "such as DE" }),
+        addressFields(wifi),
       ),
     ),
   ];
@@ -95,6 +97,7 @@ function accessFields(http) {
 }
 
 export const networkStep = () => [
+  draft.status.ethernet && ethernetPanel(),
   panel(
     "Wi-Fi",
     radioState(draft.status.wifi),

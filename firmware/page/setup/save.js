@@ -8,6 +8,7 @@ import { showStatus } from "../core/status.js";
 import { keepToken } from "../core/token.js";
 import { bullets, hint, notice } from "../core/widgets.js";
 import { discard, draft, isObject, textOf, wasChangedElsewhere } from "./draft.js";
+import { cableDirections } from "./ethernet.js";
 
 const MASK = "********";
 const GOING_DOWN_MS = 1500;
@@ -24,7 +25,11 @@ function directions(config) {
   const radio = draft.status.wifi;
   const port = Number(http?.port ?? 80);
   const addressAt = (host) => addressLink(`http://${host}${port === 80 ? "" : `:${port}`}/`);
-  if (radio && JSON.stringify(wifi) !== JSON.stringify(before.wifi)) {
+  const changed = (key) => JSON.stringify(config[key]) !== JSON.stringify(before[key]);
+  const radioGoesOff = radio && !wifi;
+  if (draft.status.ethernet && (changed("ethernet") || radioGoesOff))
+    return cableDirections(config, addressAt);
+  if (radio && changed("wifi")) {
     const ownName = radio.access_point.ssid;
     if (!wifi) return [el("p", `The gateway will offer its own network, ${ownName}. Join that.`)];
     return [

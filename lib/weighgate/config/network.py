@@ -2,13 +2,13 @@
 
 from weighgate.config.section import REQUIRED, Section
 
-_FIXED_ADDRESS_KEYS = ("ip", "netmask", "gateway", "dns")
+FIXED_ADDRESS_KEYS = ("ip", "netmask", "gateway", "dns")
 _MQTT_KEYS = ("host", "port", "username", "password", "client_id", "prefix", "interval_ms")
 _HOST_CHARS = "abcdefghijklmnopqrstuvwxyz0123456789-"
 
 
 def read_wifi(top: Section) -> None:
-    wifi = top.section("wifi", ("ssid", "password", "hostname", "country") + _FIXED_ADDRESS_KEYS)
+    wifi = top.section("wifi", ("ssid", "password", "hostname", "country") + FIXED_ADDRESS_KEYS)
     if not wifi:
         return
     if wifi.text("ssid", REQUIRED):
@@ -19,16 +19,25 @@ def read_wifi(top: Section) -> None:
     password = wifi.keep("password", wifi.secret("password") or "")
     if password and not 8 <= len(password.encode()) <= 64:
         wifi.note('password has the wrong length; use 8 to 63 characters, or "" if there is none')
-    hostname = wifi.text("hostname", None, 32)
-    if hostname and hostname.lower().strip(_HOST_CHARS + "_"):
-        wifi.refuse("hostname", 'use letters, digits and "-"')
+    read_hostname(wifi)
     country = wifi.text("country")
     if country and (len(country.encode()) != 2 or not country.encode().isalpha()):
         wifi.refuse("country", 'use two letters, such as "DE"')
     wifi.keep("country", country and country.upper())
-    for key in _FIXED_ADDRESS_KEYS:
-        if wifi.ipv4(key) and not wifi.written.get("ip"):
-            wifi.refuse(key, 'it goes with a fixed address, so add "ip" or remove it')
+    read_address(wifi)
+
+
+def read_hostname(section: Section) -> "str | None":
+    hostname = section.text("hostname", None, 32)
+    if hostname and hostname.lower().strip(_HOST_CHARS + "_"):
+        section.refuse("hostname", 'use letters, digits and "-"')
+    return hostname
+
+
+def read_address(section: Section) -> None:
+    for key in FIXED_ADDRESS_KEYS:
+        if section.ipv4(key) and not section.written.get("ip"):
+            section.refuse(key, 'it goes with a fixed address, so add "ip" or remove it')
 
 
 def read_plant(top: Section, records: bool) -> None:

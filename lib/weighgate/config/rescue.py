@@ -10,11 +10,11 @@ if TYPE_CHECKING:
 
     from weighgate.shapes import Config
 
-_KEPT: "Final" = ("wifi", "http")
+_KEPT: "Final" = ("wifi", "ethernet", "http")
 
 
 def rescue(path: str, board: "dict[str, Any] | None") -> "Config":
-    """The file's `wifi` and `http` where they are sound, so the board keeps its address."""
+    """The file's networks and `http` where they are sound, so the board keeps its address."""
     sections = part("pieces").salvage(path, _KEPT)
     config = check({"http": {}}, board, Problems())
     for key in _KEPT:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _SITE_KEYS = ("version", "ports", "modules", "scales", "modbus", "http")
-_NETWORK_KEYS = ("wifi", "weighings", "time", "mqtt", "metrics")
+_NETWORK_KEYS = ("wifi", "ethernet", "weighings", "time", "mqtt", "metrics")
 
 
 def read_document(
@@ -30,8 +30,10 @@ def read_document(
     forget("scales")
     if any(top.has(key) for key in _NETWORK_KEYS) or records:
         part("network").read_wifi(top)
+        if top.has("ethernet"):
+            part("ethernet").read_ethernet(top)
         part("network").read_plant(top, records)
-        forget("network")
+        forget("ethernet", "network")
     problems.raise_if_any()
     return top.values
 
