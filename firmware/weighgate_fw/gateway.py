@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from weighgate.scales.scale import Scale
     from weighgate.serve.http.api import Api
+    from weighgate.serve.http.routing import Request
     from weighgate.shapes import Config
     from weighgate.site import Site
     from weighgate_fw.adapters.platform import Platform
@@ -110,7 +111,7 @@ class Gateway:
         api = self.api()
         await api.serve(api.connection(reader, writer, trusted))
 
-    async def authorize(self, request: "Any") -> None:
+    async def authorize(self, request: "Request") -> None:
         """For a GET that needs the token too. Other methods are always checked."""
         await self.api().authorize(request.stream, request.headers.get("authorization"))
 

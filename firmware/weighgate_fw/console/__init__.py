@@ -10,10 +10,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from weighgate_fw.gateway import Gateway
+
 _LOOK_EVERY_MS = const(200)
 
 
-async def run(gateway: "Any") -> None:
+async def run(gateway: "Gateway") -> None:
     poller: "Any" = select.poll()
     poller.register(sys.stdin, select.POLLIN)
     poll = getattr(poller, "ipoll", poller.poll)  # MicroPython's ipoll does not allocate

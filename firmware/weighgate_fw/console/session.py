@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from weighgate_fw.gateway import Gateway
+
 _PATIENCE_MS = const(5000)  # a PC that is silent for so long has gone
 _BRISK_MS = const(50)  # within a request, the next frame follows at once
 _IDLE_SLEEP_MS = const(20)
@@ -73,7 +75,7 @@ class Pipe:
 
 
 class Session:
-    def __init__(self, gateway: "Any", readable: "Callable[[], bool]") -> None:
+    def __init__(self, gateway: "Gateway", readable: "Callable[[], bool]") -> None:
         self._gateway = gateway
         self._readable = readable
         # CPython would read ahead, and then poll would miss what waits in its buffer.

@@ -4,8 +4,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from weighgate.shapes import AddressConfig
 
-def fix_address(interface: "Any", settings: "dict[str, str]") -> None:
+
+def fix_address(interface: "Any", settings: "AddressConfig") -> None:
     """`settings` is a `wifi` or `ethernet` section that has an `ip`."""
     router = settings.get("gateway", "0.0.0.0")
     netmask, name_server = settings.get("netmask", "255.255.255.0"), settings.get("dns", router)

@@ -15,6 +15,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from weighgate_fw.gateway import Gateway
+
 # Times are counted in looks, so that no outage is long enough to wrap a tick counter.
 _LOOK_EVERY_MS = const(1000)
 _BUTTON_S = const(10)  # held through power-up, these boards' button starts the boot loader
@@ -28,7 +30,7 @@ _radio: "Radio | None" = None
 
 
 class Radio:
-    def __init__(self, gateway: "Any") -> None:
+    def __init__(self, gateway: "Gateway") -> None:
         self._gateway = gateway
         self._settings = settings = gateway.config.get("wifi") or {}
         name = "weighgate-" + gateway.platform.unique_id()[-6:]
@@ -113,7 +115,7 @@ class Radio:
     def _start_station(self) -> None:
         station, settings = self._station, self._settings
         if self._joined or self._trying:
-            self._give_up(self._problem)
+            self._give_up(self._problem)  # type: ignore[arg-type]  # unchanged, so not noted
             return
         if station.active():
             station.active(False)
@@ -128,7 +130,7 @@ class Radio:
         self._trying, self._phase_s = True, 0
         self._station.connect(self._settings["ssid"], self._settings["password"])
 
-    def _give_up(self, problem: "str | None") -> None:
+    def _give_up(self, problem: str) -> None:
         self._joined, self._trying, self._phase_s = False, False, 0
         self._note(problem)
         self._station.disconnect()
@@ -141,13 +143,13 @@ class Radio:
             return "wrong password"
         return "could not join; check the password, the signal and DHCP"
 
-    def _note(self, problem: "str | None") -> None:
+    def _note(self, problem: str) -> None:
         if problem != self._problem:  # once, so that a long outage does not flush other errors
             self._problem = problem
             self._gateway.errors.note("wifi", problem)
 
 
-def start(gateway: "Any") -> Radio:
+def start(gateway: "Gateway") -> Radio:
     """Call it before the wire runs: powering the radio holds up timer callbacks for 0.3 s."""
     global _radio
     if _radio is None:  # else the task crashed, and goes on where it was
@@ -157,7 +159,7 @@ def start(gateway: "Any") -> Radio:
     return _radio
 
 
-async def run(gateway: "Any") -> None:
+async def run(gateway: "Gateway") -> None:
     radio = start(gateway)
     while True:
         await sleep_ms(_LOOK_EVERY_MS)

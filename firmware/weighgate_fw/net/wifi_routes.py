@@ -13,11 +13,12 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.serve.http.routing import Answer, Request, Router
+    from weighgate_fw.gateway import Gateway
 
 _MOST_NETWORKS = const(20)
 
 
-def mount(app: "Router", gateway: "Any") -> None:
+def mount(app: "Router", gateway: "Gateway") -> None:
     @app.post("/api/wifi/scan")
     async def scan(request: "Request") -> "Answer":
         station = _station()

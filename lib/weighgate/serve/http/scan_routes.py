@@ -50,12 +50,12 @@ def mount(app: "Router", gateway: "Needs") -> None:
         return _report(gateway, 200)
 
 
-def _prepare(gateway: "Needs", wishes: "dict[str, Any]") -> "Scan":
+def _prepare(gateway: "Needs", wishes: "dict[str, object]") -> "Scan":
     # Not at the top: looking at a finished scan needs none of this.
     from weighgate.polling.scan import TIMEOUT_MS, Scan
     from weighgate.polling.scan_plan import STAGES
 
-    given = {"port": None, "depth": "usual", "timeout_ms": TIMEOUT_MS}
+    given: dict[str, object] = {"port": None, "depth": "usual", "timeout_ms": TIMEOUT_MS}
     for key, value in wishes.items():
         if key not in given:
             raise _bad_request("the keys are port, depth and timeout_ms")
@@ -70,7 +70,7 @@ def _prepare(gateway: "Needs", wishes: "dict[str, Any]") -> "Scan":
     return Scan(port, depth, timeout_ms, getattr(gateway.platform, "bauds", None))
 
 
-def _choose_port(gateway: "Needs", name: "Any") -> "FieldPort":
+def _choose_port(gateway: "Needs", name: object) -> "FieldPort":
     ports = gateway.site.ports
     if name is None and len(ports) == 1:
         name = ports[0].name
