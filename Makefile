@@ -5,7 +5,7 @@ BOARD ?=
 CONFIG ?=
 ARGS ?=
 
-.PHONY: demo run build deploy test test-slow test-page test-chip lint bench soak docs clean
+.PHONY: demo run build deploy test test-slow test-page test-chip test-esp32 lint bench soak docs clean
 
 demo: .venv/.run
 	@exec $(BIN)/weighgate demo $(ARGS)
@@ -31,6 +31,9 @@ test-page: .venv/.dev
 
 test-chip: .venv/.dev
 	$(BIN)/pytest -q -m chip $(ARGS)
+
+test-esp32: .venv/.dev
+	$(BIN)/pytest -q -m esp32 $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -3,16 +3,17 @@ import contextlib
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from support import browser as chromium
+from support.browser import PHONE
 from support.firmware import TOKEN
 from support.page_site import PageSite
+from weighgate_tools.rig import chromium
 
 PATIENCE_MS = 30_000
 
 
 @pytest.fixture(scope="module")
 def browser():
-    if not chromium.find_chromium():
+    if not chromium.find():
         pytest.skip("there is no chromium on PATH")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright, chromium.launch(playwright) as launched:
@@ -34,7 +35,7 @@ def open_page(browser, make_site):
         if "Content Security Policy" in message.text:
             errors.append(message.text)
 
-    def open_view(site, view="scales", token=TOKEN, viewport=chromium.PHONE, **options):
+    def open_view(site, view="scales", token=TOKEN, viewport=PHONE, **options):
         context = browser.new_context(viewport=viewport, **options)
         contexts.append(context)
         context.set_default_timeout(PATIENCE_MS)

@@ -5,12 +5,13 @@ import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 
-from weighgate_tools.bench import memory, sites, timing
+from weighgate_tools.bench import esp32, memory, sites, timing
 from weighgate_tools.bench.figure import line
 from weighgate_tools.bench.profile import print_profile
 from weighgate_tools.bench.running import Running
 from weighgate_tools.errors import UserError
 from weighgate_tools.rig.firmware import firmware_files
+from weighgate_tools.rig.images import Missing
 
 _MEASURES = {
     measure.__name__.replace("_", "-"): measure
@@ -28,17 +29,26 @@ _MEASURES = {
         memory.heap_large,
         memory.heap_plant,
         memory.log_pause,
+        esp32.esp32_endurance,
+        esp32.esp32_heap,
+        esp32.esp32_set_up,
     )
 }
 
 
 def _measure(name: str) -> tuple[str, bool]:
     """The lines to print, and whether every figure holds."""
+    lines, holds = [], True
     try:
-        figures = list(_MEASURES[name]())
-    except Exception:  # the other figures took minutes, and still stand
-        return f"{name} could not be measured:\n{traceback.format_exc()}", False
-    return "\n".join(map(str, figures)), all(figure.holds for figure in figures)
+        for figure in _MEASURES[name]():
+            lines.append(str(figure))
+            holds &= figure.holds
+    except Exception as error:  # the other figures took minutes, and still stand
+        if isinstance(error, Missing) and name.startswith("esp32"):
+            return f"{name} is skipped. {error}", True
+        lines.append(f"{name} could not be measured:\n{traceback.format_exc()}")
+        holds = False
+    return "\n".join(lines), holds
 
 
 def main() -> int:
@@ -56,6 +66,7 @@ def main() -> int:
         return 0
 
     print("On an emulated RP2040 at 125 MHz with MicroPython 1.25, by the emulator's clock.")
+    print("Lines that name the ESP32 are from QEMU.")
     print(line("", "weighgate", "umodbus", "target"), flush=True)
     missed = False
     firmware_files({})  # built once, here, so that every figure is of the same code

@@ -12,8 +12,12 @@ from weighgate_tools.errors import UserError
 _DOWNLOADS = "https://micropython.org/resources/firmware/"
 
 
-class NoImage(UserError):
-    """Tests skip on this."""
+class Missing(UserError):
+    """Something that a rig needs cannot be had here. Tests skip on this."""
+
+
+class NoImage(Missing):
+    pass
 
 
 @dataclass(frozen=True)

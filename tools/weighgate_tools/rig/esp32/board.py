@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -109,7 +110,7 @@ class Esp32:
         finally:
             connection.close()
         is_json = response.getheader("Content-Type", "").startswith("application/json")
-        return response.status, json.loads(content) if is_json else content
+        return response.status, json.loads(content, parse_float=Decimal) if is_json else content
 
     def wait_for_http(self, timeout_s: float = PATIENCE_S) -> Any:
         """Returns the status, once the board serves it."""

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from weighgate_tools.errors import UserError
-from weighgate_tools.rig.images import NoImage
+from weighgate_tools.rig.images import Missing
 
 VARIABLE = "WEIGHGATE_QEMU"
 BOARD_ADDRESS = "192.168.4.15"
@@ -32,10 +32,6 @@ _CLOCK = (
 _RELAY = Path(__file__).with_name("relay.py")
 
 
-class NoEmulator(NoImage):
-    """Tests skip on this too."""
-
-
 @functools.cache
 def find() -> str:
     given = os.environ.get(VARIABLE)
@@ -44,10 +40,10 @@ def find() -> str:
     if given and not program:
         raise UserError(f"{VARIABLE} names {given}, which is not a program")
     if not program:
-        raise NoEmulator(f"No ESP32 emulator: {_PROGRAM} is not on PATH. {mend}")
+        raise Missing(f"No ESP32 emulator: {_PROGRAM} is not on PATH. {mend}")
     machines = subprocess.run([program, "-machine", "help"], capture_output=True, text=True).stdout
     if _MACHINE not in machines:
-        raise NoEmulator(f"No ESP32 emulator: {program} has no machine {_MACHINE}. {mend}")
+        raise Missing(f"No ESP32 emulator: {program} has no machine {_MACHINE}. {mend}")
     return program
 
 

@@ -1,6 +1,7 @@
 """Sites for the emulated ESP32, and a board that runs one."""
 
 from collections.abc import Sequence
+from http import HTTPStatus
 from typing import Any
 
 from weighgate_tools import sim
@@ -12,7 +13,7 @@ TOKEN = "the emulated board's token"
 
 _SJ101T_CHANNELS = 10
 # The simulators answer on the host's time, and a busy host keeps them waiting.
-_TIMEOUT_MS = 1000
+TIMEOUT_MS, _OFFLINE_MS = 1000, 10_000
 
 
 def site(variants: Sequence[tuple[str, str]]) -> Config:
@@ -21,7 +22,8 @@ def site(variants: Sequence[tuple[str, str]]) -> Config:
     scales: list[dict[str, Any]] = []
     for number, (model, protocol) in enumerate(variants):
         name, address = f"module-{number + 1}", sim.create(model, protocol).address + number
-        line = {"port": PORT, "address": address, "timeout_ms": _TIMEOUT_MS}
+        line = {"port": PORT, "address": address}
+        line |= {"timeout_ms": TIMEOUT_MS, "offline_ms": _OFFLINE_MS}
         modules.append({"name": name, "model": model, "protocol": protocol, **line})
         for channel in range(1, 1 + (_SJ101T_CHANNELS if model == "sj101t" else 1)):
             scale = {"id": len(scales) + 1, "name": f"Scale {len(scales) + 1}", "module": name}
@@ -56,3 +58,33 @@ def start(config: Config, release: str = "1.28", peer_ports: Sequence[int] = ())
     """The built firmware among its modules, which are `board.wire.modules` in their order."""
     modules = list(simulators(config).values())
     return Esp32(firmware_files(config, PROFILE), modules, release, peer_ports)
+
+
+def load_every_scale(board: Esp32, loads: Sequence[int] | None = None) -> list[int]:
+    """In counts, by default a different one for each. Returns them."""
+    cells = [cell for module in board.wire.modules for cell in module.cells]
+    loads = loads or [1000 + 11 * number for number in range(len(cells))]
+    with board.wire.lock:
+        for cell, counts in zip(cells, loads, strict=True):
+            cell.load = counts
+    return list(loads)
+
+
+def ask(board: Esp32, method: str, path: str, body: object = None) -> Any:
+    """The reply to a request that must succeed."""
+    status, reply = board.request(method, path, body, TOKEN)
+    if status >= HTTPStatus.MULTIPLE_CHOICES:
+        raise AssertionError(f"{method} {path} gave {status}: {reply}")
+    return reply
+
+
+def wait_until_valid(board: Esp32) -> None:
+    board.wait_for_http()
+
+    def all_valid() -> bool:
+        scales = ask(board, "GET", "/api/scales")["scales"]
+        if not scales:
+            raise AssertionError(f"the site did not start: {ask(board, 'GET', '/api/status')}")
+        return all(scale["quality"] == "ok" for scale in scales)
+
+    board.wait_until(all_valid)

@@ -1,0 +1,128 @@
+"""All seven variants on one wire of an emulated ESP32. The tests of a release share one start."""
+
+import struct
+from decimal import Decimal
+
+import pytest
+from playwright.sync_api import expect
+
+from weighgate_tools.rig.esp32 import clients, sites
+from weighgate_tools.rig.esp32.board import PATIENCE_S
+from weighgate_tools.rig.esp32.sites import ask
+
+pytestmark = pytest.mark.esp32
+
+# The SJ-101T's ten channels, then the other six variants. A single float cannot hold 2**24 + 1.
+LOADS = [16777217, *((-3) ** channel for channel in range(2, 11))]
+LOADS += [-1048575, -16777217, -999999, 16777217, -2, 70001]
+WITH_DECIMALS = 14
+ONE_OF_EACH_VARIANT = range(10, 17)
+LEAST_SYSTEM_BYTES = 16 * 1024
+
+# Each with words that it can show only once the board has answered.
+VIEWS = {
+    "scales": "167772.17",
+    "scales/14": "167772.17",
+    "scales/14/calibration": "Decimals",
+    "weighings": "No weighings are recorded",
+    "modules": "module-7",
+    "modules/module-1/parameters": "Decimals",
+    "modules/module-1/calibrate": "Scale 10",
+    "modules/module-4/actions": "Factory reset",
+    "modules/module-4/address": "gm-sp1",
+    "modules/module-4/backup": "GM7701",
+    "diagnosis/health": "emulated-esp32",
+    "diagnosis/trace": "rs485_1",
+    "diagnosis/registers": "Scale 16",
+    "setup/network": "Wi-Fi",
+    "setup/modules": "module-7",
+    "setup/scales": "Add a sum",
+    "setup/plc": "Modbus TCP",
+    "setup/plant": "MQTT",
+    "setup/file": "Download",
+}
+
+
+@pytest.fixture(scope="module")
+def started(release):
+    with sites.start(sites.all_variants(), release) as board:
+        with board.wire.lock:
+            board.wire.modules[WITH_DECIMALS - 10].set_decimals(2)
+        sites.wait_until_valid(board)
+        yield board
+
+
+@pytest.fixture
+def board(started):
+    """Every test ends with no error noted, and with the radio never starved."""
+    sites.load_every_scale(started, LOADS)
+    with clients.plc(started) as plc:
+        wait_for_weights(started, plc, LOADS)
+    yield started
+    assert ask(started, "GET", "/api/status")["errors"] == []
+    assert started.memory().system_lowest_bytes >= LEAST_SYSTEM_BYTES
+
+
+def wait_for_weights(board, plc, weights):
+    board.wait_until(lambda: clients.read_weights(plc, len(weights)) == weights)
+
+
+def test_http_gives_every_weight_exactly(board):
+    expected = list(LOADS)
+    expected[WITH_DECIMALS - 1] = Decimal("167772.17")
+    assert [each["net"] for each in ask(board, "GET", "/api/scales")["scales"]] == expected
+
+
+def test_pymodbus_reads_every_weight_exactly(board):
+    with clients.plc(board) as plc:
+        assert clients.read_weights(plc, 31) == LOADS + [None] * 15
+        as_float = plc.read_input_registers(1006 + 10 * (WITH_DECIMALS - 1), count=2).registers
+    assert struct.pack(">2H", *as_float) == struct.pack(">f", 167772.17)
+
+
+def test_every_view_of_the_page_while_a_plc_reads(board):
+    with clients.plc_reading(board, LOADS) as plc, clients.open_page(board) as (page, requests):
+        main = page.locator("main")
+        for view, words in VIEWS.items():
+            page.evaluate("document.querySelector('main').replaceChildren()")
+            page.goto(f"{board.url}/#/{view}")
+            expect(main).to_contain_text(words, timeout=PATIENCE_S * 1000)
+            expect(main.locator("[aria-busy]")).to_have_count(0, timeout=PATIENCE_S * 1000)
+            expect(main).not_to_contain_text("Not loaded")
+    assert plc.reads and not plc.failures
+    # This site keeps no log, and the page finds that out by asking.
+    assert [each for each in requests.failures if "404 for /api/weighings" not in each] == []
+
+
+def test_tare_and_zero_on_every_variant(board):
+    def load(counts):
+        sites.load_every_scale(board, [counts] * 16)
+
+    def command(name):
+        for scale_id in ONE_OF_EACH_VARIANT:
+            ask(board, "POST", f"/api/scales/{scale_id}/{name}")
+
+    with clients.plc(board) as plc:
+        load(500)
+        wait_for_weights(board, plc, [500] * 16)
+        command("tare")
+        load(530)
+        wait_for_weights(board, plc, [530] * 9 + [30] * 7)
+        command("clear-tare")
+        load(40)
+        wait_for_weights(board, plc, [40] * 16)
+        command("zero")
+        load(47)
+        wait_for_weights(board, plc, [47] * 9 + [7] * 7)
+        load(0)  # the zeros as they were, for the other tests
+        wait_for_weights(board, plc, [0] * 9 + [-40] * 7)
+        command("zero")
+
+
+def test_the_watchdog_ends_a_hang_and_nothing_else(board):
+    assert board.starts == 1
+    board.hang()
+    board.wait_until(lambda: board.starts > 1)
+    sites.wait_until_valid(board)
+    assert ask(board, "GET", "/api/status")["reset_cause"] == "watchdog"
+    assert board.starts == 2

@@ -1,0 +1,72 @@
+"""The figures of a plain ESP32 with Wi-Fi, HTTP and Modbus TCP, on each release, in QEMU."""
+
+import os
+from collections.abc import Iterator
+
+from weighgate_tools.bench.figure import Figure
+from weighgate_tools.rig import images
+from weighgate_tools.rig.esp32 import clients, set_up, sites
+from weighgate_tools.rig.esp32.board import Esp32
+from weighgate_tools.rig.esp32.sites import ask
+
+_KB = 1024
+_LEAST_SYSTEM_KB = 16
+_ENDURANCE_S = 600
+_ENDURANCE_RELEASE = "1.28"
+_LOOK_EVERY_MS = 10_000
+
+
+def _lowest(board: Esp32, name: str = "  the system's free memory at its lowest") -> Figure:
+    return Figure(name, board.memory().system_lowest_bytes / _KB, "KB", _LEAST_SYSTEM_KB)
+
+
+def esp32_heap() -> Iterator[Figure]:
+    """With a PLC connected, and after every server has been used."""
+    for release in images.ESP32:
+        with sites.start(sites.one_scale(), release) as board:
+            sites.wait_until_valid(board)
+            with clients.plc(board) as plc:
+                clients.read_weights(plc, 1)
+                for path in ("/api/status", "/api/modules", "/api/scales"):
+                    ask(board, "GET", path)
+                used_kb = board.memory().python_used_bytes / _KB
+        yield Figure(f"ESP32 {release}: Python's heap in use, 1 scale", used_kb, "KB", at_most=75)
+
+
+def esp32_endurance() -> Iterator[Figure]:
+    """For ten minutes of the chip's time. A shorter trial says that it is, and misses."""
+    duration_s = int(os.environ.get("WEIGHGATE_ENDURANCE_S", _ENDURANCE_S))
+    with sites.start(sites.all_variants(), _ENDURANCE_RELEASE) as board:
+        loads = sites.load_every_scale(board)
+        sites.wait_until_valid(board)
+        began_s = now_s = _uptime_s(board)
+        with clients.plc_reading(board, loads) as plc, clients.open_page(board) as (page, views):
+            while now_s - began_s < duration_s and board.starts == 1:
+                page.wait_for_timeout(_LOOK_EVERY_MS)
+                now_s = _uptime_s(board)
+        name = f"ESP32 {_ENDURANCE_RELEASE}: 16 scales, the page open and a PLC reading, for"
+        yield Figure(name, max(now_s - began_s, 0), "s", _ENDURANCE_S)
+        for who, tally in (("PLC", plc), ("page", views)):
+            first = "".join(f": {failure}" for failure in tally.failures[:1])
+            name = f"  failed reads of the {who}'s {tally.reads}{first}"
+            yield Figure(name, len(tally.failures), "", at_most=0)
+        yield Figure("  restarts", board.starts - 1, "", at_most=0)
+        yield _lowest(board)
+
+
+def _uptime_s(board: Esp32) -> int:
+    return int(board.wait_for_http()["uptime_s"])
+
+
+def esp32_set_up() -> Iterator[Figure]:
+    """A step that fails raises."""
+    for release in images.ESP32:
+        with sites.start(sites.ten_scales(), release) as board:
+            sites.wait_until_valid(board)
+            with clients.open_page(board):
+                for step in set_up.STEPS:
+                    step(board)
+                    name = (
+                        f"ESP32 {release}, ten scales: {step.__name__} works; the system's lowest"
+                    )
+                    yield _lowest(board, name)
