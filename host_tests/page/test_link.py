@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from support.browser import card, follow, press
+from support.browser import card, confirm, follow, press
 from support.page_proxy import Proxy
 from support.world import module, scale
 
@@ -71,6 +71,7 @@ def test_at_most_two_requests_are_in_flight_and_none_for_other_files(proxy, open
     expect(page.locator(".value")).to_have_text("777")
     press(page, "Tare")
     press(page, "Zero")
+    confirm(page, "Zero")
     for view in ("Diagnosis", "Modules", "Weighings", "Set-up", "Diagnosis", "Scales"):
         follow(page.get_by_role("banner"), view)
     expect(page.locator("#toasts")).to_contain_text("zeroed")

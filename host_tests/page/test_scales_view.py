@@ -51,6 +51,7 @@ def test_tare_preset_clear_and_zero(make_site, open_page):
     press(page, "Clear tare")
     expect(value).to_have_text("15.0")
     press(page, "Zero")
+    confirm(page, "Zero")
     expect(value).to_have_text("0.0")
     assert site.get("/api/scales/1")["gross"] == 0
 
@@ -60,7 +61,9 @@ def test_a_refusal_is_told_in_words(make_site, open_page):
     site.load("belt", 150, stable=False)
     page = open_page(site)
     press(page, "Tare")
-    expect(page.locator("#toasts")).to_have_text("Belt: not stable")
+    expect(page.locator("#toasts")).to_have_text(
+        "Belt did not come to rest within 3 s. Wait until it shows Stable, and try again."
+    )
 
 
 def test_a_bad_corner_stands_out_and_a_failed_one_voids_the_sum(make_site, open_page):
@@ -145,6 +148,8 @@ def test_128_scales_can_be_searched_and_sifted(make_site, open_page):
     page = open_page(site)
     shown = page.locator("article:visible")
     expect(shown).to_have_count(128)
+    expect(shown.nth(11)).to_be_in_viewport(ratio=1)
+    assert max(shown.evaluate_all("cards => cards.map(card => card.offsetHeight)")) <= 44
     page.get_by_role("searchbox").fill("128")
     expect(shown.locator(".value")).to_have_text(["4242"])
     page.get_by_role("searchbox").fill("")

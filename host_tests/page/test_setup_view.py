@@ -135,7 +135,7 @@ def test_editing_keeps_secrets_comments_and_spellings(make_site, open_page):
     save(page)
     saved = site.saved_config()
     assert saved["modules"] == [{**belt, "name": "conveyor"}]
-    assert saved["scales"] == [scale(1, "conveyor", name="Belt", record={"above": "10.5"})]
+    assert saved["scales"] == [scale(1, "conveyor", name="Belt", record={"above": "10,5"})]
     assert saved["wifi"] == wifi
     expect(page.get_by_role("button", name="Record")).to_be_visible()
 

@@ -16,7 +16,7 @@ from weighgate.drivers import MODELS
 from weighgate_tools import parameter_notes, sources
 from weighgate_tools.errors import UserError
 
-MAX_BYTES = 40_000
+MAX_BYTES = 60_000  # an update must fit a Pico W's flash beside the running version and a full log
 
 _STYLE_LINK = re.compile(r'<link rel="stylesheet" href="([^"]+)">\n')
 _SCRIPT_TAG = re.compile(r'<script type="module" src="([^"]+)"></script>')

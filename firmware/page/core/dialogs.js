@@ -1,17 +1,33 @@
 // Questions that wait for an answer, and messages that do not.
 
-import { byId, el } from "./dom.js";
+import { byId, el, fill } from "./dom.js";
+import { sentence } from "./format.js";
 
 const TOAST_MS = 3500;
-const FAILURE_TOAST_MS = 10_000;
-const MOST_TOASTS = 3;
+
+// One message at a time, and never over a button. Good news passes, in the header. A failure stays
+// under the buttons that were pressed, so that nothing moves by itself under a finger.
+const toasts = byId("toasts");
+let pressedAmong;
+
+addEventListener("click", ({ target }) => {
+  if (target.closest("main button")) pressedAmong = target.closest(".actions, .row");
+});
+addEventListener("hashchange", () => (pressedAmong = null));
 
 export function toast(message, failed = false) {
-  const toasts = byId("toasts");
-  const node = el(failed ? ".toast.bad" : ".toast.good", { onclick: () => node.remove() }, message);
-  toasts.append(node);
-  if (toasts.children.length > MOST_TOASTS) toasts.firstChild.remove();
-  setTimeout(() => node.remove(), failed ? FAILURE_TOAST_MS : TOAST_MS);
+  const node = el(
+    failed ? ".toast.bad" : ".toast.good",
+    { onclick: () => node.remove(), role: failed ? "alert" : undefined },
+    el("", message),
+  );
+  if (!failed) byId("link").before(toasts);
+  else if (!pressedAmong?.isConnected) document.querySelector("main").prepend(toasts);
+  else if (pressedAmong.matches(".bar")) pressedAmong.prepend(toasts);
+  else pressedAmong.after(toasts);
+  fill(toasts, node);
+  if (failed) node.scrollIntoView({ block: "nearest" });
+  else setTimeout(() => node.remove(), TOAST_MS);
 }
 
 // A dialog that stays until it is closed from here, or with Escape.
@@ -24,18 +40,39 @@ export function showDialog(title, ...body) {
 }
 
 // True if the user chose `verb`. With no verb it only informs.
-export function ask(title, body, verb, danger = false) {
-  const cancel = el("button", { type: "button", onclick: () => dialog.close() });
-  cancel.append(verb ? "Cancel" : "Close");
+// `act` runs while the dialog is still open. If the gateway refuses, the dialog stays and says why.
+export function ask(title, body, verb, danger = false, act) {
+  const cancel = el(
+    "button",
+    { type: "button", onclick: () => dialog.close() },
+    verb ? "Cancel" : "Close",
+  );
+  const submit = verb && el(danger ? "button.danger" : "button.primary", verb);
+  const trouble = el(".stack", { role: act && "alert" });
   const form = el(
     "form",
     typeof body === "string" ? el("p", body) : body,
-    el(".actions.end", cancel, verb && el(danger ? "button.danger" : "button.primary", verb)),
+    trouble,
+    el(".actions.end", cancel, submit),
   );
   const dialog = showDialog(title, form);
-  form.onsubmit = (event) => {
+  form.onsubmit = async (event) => {
     event.preventDefault();
-    dialog.close("yes");
+    if (cancel.disabled) return;
+    cancel.disabled = true; // what has been sent cannot be called back
+    submit?.setAttribute("aria-busy", true);
+    try {
+      if (act) await act();
+      dialog.close("yes");
+    } catch (error) {
+      if (error.status === undefined) throw error;
+      if (!dialog.open) return toast(sentence(error.message), true);
+      fill(trouble, el(".notice.bad", sentence(error.message)));
+      form.querySelector("input")?.focus();
+    } finally {
+      cancel.disabled = false;
+      submit?.removeAttribute("aria-busy");
+    }
   };
   return new Promise((resolve) => {
     dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"));

@@ -3,7 +3,6 @@
 // They judge nothing: the gateway does, so its rules and its words exist once.
 
 import { el } from "./dom.js";
-import { typedDecimal } from "./format.js";
 
 let hintCount = 0;
 
@@ -38,9 +37,9 @@ const typedWhole = (text) => (/^\d+$/.test(text.trim()) ? Number(text) : text.tr
 export const wholeField = (label, object, key, options) =>
   textField(label, object, key, { inputMode: "numeric", parse: typedWhole, ...options });
 
-// Kept as text, so that no digit is lost.
+// Sent as it was typed: the gateway reads commas and units, and no digit is lost.
 export const decimalField = (label, object, key, options) =>
-  textField(label, object, key, { inputMode: "decimal", parse: typedDecimal, ...options });
+  textField(label, object, key, { inputMode: "decimal", parse: (text) => text.trim(), ...options });
 
 // For names that a phone must not capitalise.
 export const codeField = (label, object, key, options) =>

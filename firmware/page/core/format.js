@@ -24,7 +24,3 @@ export function duration(seconds) {
   if (hours) return `${hours} h ${minutes % 60} min`;
   return minutes ? `${minutes} min` : `${Math.floor(seconds)} s`;
 }
-
-// Many phones offer only a decimal comma. "1,000" is left for the gateway to refuse.
-export const typedDecimal = (text) =>
-  /[1-9]\d*,\d{3}$/.test(text.trim()) ? text.trim() : text.trim().replace(",", ".");

@@ -6,6 +6,7 @@ import { byId, el } from "./dom.js";
 const KEY = "weighgate-token";
 
 let token = null;
+let typed = ""; // offered again after a slip
 
 // Storage throws where the user has blocked it. The token then lasts until a reload.
 function withStorage(action) {
@@ -33,6 +34,8 @@ export const authorization = () =>
 // False if the user would rather not.
 export async function askForToken(wasWrong) {
   const input = el("input", { type: "password", required: true, autocomplete: "current-password" });
+  input.value = wasWrong ? typed : "";
+  input.onfocus = () => input.select();
   const lasting = el("input", { type: "checkbox" });
   const body = [
     wasWrong && el("p.notice.bad", { role: "alert" }, "That is not this gateway's token."),
@@ -40,9 +43,9 @@ export async function askForToken(wasWrong) {
     el("label.field", el("span", "Token"), input),
     el("label.check", lasting, "Remember it on this device"),
   ];
-  if (await ask("Unlock", body, "Unlock")) keepToken(input.value.trim(), lasting.checked);
+  if (await ask("Unlock", body, "Unlock")) keepToken((typed = input.value.trim()), lasting.checked);
   return hasToken();
 }
 
 withStorage(() => keepToken(sessionStorage.getItem(KEY) ?? localStorage.getItem(KEY)));
-byId("lock").onclick = () => keepToken(null);
+byId("lock").onclick = () => keepToken((typed = ""));

@@ -76,7 +76,10 @@ function drawGateway(status) {
   ];
 }
 
-function healthPart(signal) {
+// With `module`, as from an offline card, the advice on that one comes first.
+function healthPart(signal, module) {
+  const isOther = (advice) => advice.module !== module;
+  const drawSorted = (advice) => drawAdvice(advice.toSorted((a, b) => isOther(a) - isOther(b)));
   const part = (path, pick, draw) => {
     const node = el(".stack");
     const redraw = redrawer(node, draw);
@@ -85,7 +88,7 @@ function healthPart(signal) {
   };
   return el(
     ".stack.polled",
-    part("/api/diagnosis", "advice", drawAdvice),
+    part("/api/diagnosis", "advice", drawSorted),
     part("/api/modules", "modules", drawCounters),
     part("/api/status", null, drawGateway),
   );
@@ -97,7 +100,7 @@ const PARTS = [
   ["registers", "Register map", registersPart],
 ];
 
-export function diagnosisView(signal, wanted) {
+export function diagnosisView(signal, wanted, subject) {
   const [key, , part] = PARTS.find(([each]) => each === wanted) ?? PARTS[0];
-  return [heading("Diagnosis"), tabs("#/diagnosis", PARTS, key), part(signal)];
+  return [heading("Diagnosis"), tabs("#/diagnosis", PARTS, key), part(signal, subject)];
 }

@@ -1,6 +1,6 @@
 // The calibration wizard. The gateway holds its state, so a reload or a second phone can go on.
 
-import { get, post, request } from "../core/api.js";
+import { ApiError, get, post, request } from "../core/api.js";
 import { ask } from "../core/dialogs.js";
 import { el, redrawer, setText } from "../core/dom.js";
 import { decimalField, fields, more } from "../core/fields.js";
@@ -163,10 +163,11 @@ async function wizard(signal, id) {
   );
   const footer = el(".actions", cancel, expiry);
   let changedMs = 0;
+  let refusal = null; // of this page's last step; the gateway tells another phone as `error`
   let wasRunning = false; // an earlier calibration's ending is no news
 
   function changed(state) {
-    changedMs = performance.now();
+    [changedMs, refusal] = [performance.now(), null];
     showStep(state);
   }
 
@@ -174,7 +175,16 @@ async function wizard(signal, id) {
     scale,
     model,
     known: {},
-    send: async (step, order) => changed(await post(path + step, order)),
+    async send(step, order) {
+      refusal = null;
+      try {
+        changed(await post(path + step, order));
+      } catch (error) {
+        if (!(error instanceof ApiError)) throw error;
+        drawTrouble((refusal = error.message));
+        trouble.scrollIntoView({ block: "nearest" });
+      }
+    },
   };
   const drawSteps = redrawer(steps, progress);
   const drawTrouble = redrawer(trouble, (words) => words && notice("bad", sentence(words)));
@@ -203,7 +213,7 @@ async function wizard(signal, id) {
     wasRunning ||= running;
     reading.hidden = footer.hidden = !running;
     drawSteps(state === "done" && wasRunning ? "none" : step);
-    drawTrouble(running && error);
+    drawTrouble(refusal ?? (running && error));
     drawBody({
       step,
       target: step === "verify" && weight !== null && weightText(weight, { decimals, unit }),

@@ -101,13 +101,13 @@ async function run(module, action) {
     action.confirm &&
       notice("warn", `This cannot be undone. Make a backup of ${module.name} first.`),
   ];
-  if (
-    (action.confirm || action.arguments.length) &&
-    !(await ask(`${title}?`, body, "Run", action.confirm))
-  )
-    return;
-  const order = { arguments: inputs.values, channel: wishes.channel, confirm: action.confirm };
-  const reply = await post(modulePath(module.name, `actions/${action.name}`), order);
+  let reply;
+  const perform = async () => {
+    const order = { arguments: inputs.values, channel: wishes.channel, confirm: action.confirm };
+    reply = await post(modulePath(module.name, `actions/${action.name}`), order);
+  };
+  if (!action.confirm && !action.arguments.length) await perform();
+  else if (!(await ask(`${title}?`, body, "Run", action.confirm, perform))) return;
   const values = Object.entries(reply.values).map(([name, value]) => [words(name), String(value)]);
   if (values.length || reply.notice)
     ask(`${title}: done`, [facts(values), reply.notice && el("p", sentence(reply.notice))]);

@@ -2,12 +2,12 @@
 
 import { el, setText } from "../core/dom.js";
 import { sentence } from "../core/format.js";
-import { toast } from "../core/dialogs.js";
 import { button } from "../core/widgets.js";
 import { canRecord, record } from "../weighings/record.js";
 import { clearTare, presetTare, tare, zero } from "./commands.js";
 import { hasWeight } from "./readings.js";
 import { makeReadout } from "./readout.js";
+import { adviceAddress, reportNoWeight } from "./refusals.js";
 import { makeShares } from "./shares.js";
 import { makeTrend } from "./trend.js";
 
@@ -15,13 +15,13 @@ const MEMBERS_ON_A_CARD = 6;
 
 // A `large` card has the page to itself, and every button.
 export function makeCard(scale, large) {
-  const [readout, trend] = [makeReadout(), makeTrend()];
+  const [readout, trend] = [makeReadout(), makeTrend(large)];
   const shares = scale.sum && makeShares(large ? Infinity : MEMBERS_ON_A_CARD);
   const notice = el("p.note");
+  const advice = el("a.advice", "What to check");
 
   function weighingButton(label, action) {
-    const refuse = () => toast(`${scale.name}: there is no valid weight`, true);
-    return button(label, () => (hasWeight(scale) ? action(scale) : refuse()));
+    return button(label, () => (hasWeight(scale) ? action(scale) : reportNoWeight(scale)));
   }
 
   const recordButton = weighingButton("Record", record);
@@ -43,6 +43,7 @@ export function makeCard(scale, large) {
       el("small", `${scale.sum ? "Σ " : ""}#${scale.id}`),
     ),
     readout.node,
+    advice,
     trend.node,
     shares?.node,
     notice,
@@ -55,6 +56,8 @@ export function makeCard(scale, large) {
     shares?.show(scale, scales);
     if (onScreen) trend.show(scale);
     setText(notice, scale.notice ? sentence(scale.notice) : "");
+    advice.hidden = !scale.fresh || scale.quality !== "offline";
+    if (!advice.hidden) advice.href = adviceAddress(scale);
     node.classList.toggle("invalid", scale.fresh && !hasWeight(scale));
     for (const each of needingWeight) each.setAttribute("aria-disabled", !hasWeight(scale));
     clearButton.setAttribute("aria-disabled", !scale.tared);

@@ -4,42 +4,46 @@ import { post } from "../core/api.js";
 import { ask, toast } from "../core/dialogs.js";
 import { decimalField } from "../core/fields.js";
 import { weightText } from "../core/format.js";
-import { bullets, reportFailure } from "../core/widgets.js";
+import { reportRefusal } from "./refusals.js";
 
 const TIMEOUT_MS = 15_000;
 const TIMEOUT_A_MEMBER_MS = 5000;
+const DRIFT_COUNTS = 10; // more than this may be a load
+
+function send(scale, name, body) {
+  const timeoutMs = TIMEOUT_MS + TIMEOUT_A_MEMBER_MS * (scale.sum?.length ?? 0);
+  return post(`/api/scales/${scale.id}/${name}`, body, { timeoutMs });
+}
 
 // Gives the reply, or nothing after it has told the user why not.
-export async function command(scale, name, body) {
-  const timeoutMs = TIMEOUT_MS + TIMEOUT_A_MEMBER_MS * (scale.sum?.length ?? 0);
-  try {
-    return await post(`/api/scales/${scale.id}/${name}`, body, { timeoutMs });
-  } catch (error) {
-    if (!error.members) return reportFailure(error, scale.name);
-    const outcomes = error.members.map(({ id, message }) => `Scale ${id}: ${message}`);
-    ask(`${scale.name} was not wholly zeroed`, bullets(outcomes));
-  }
+export const command = (scale, name, body) =>
+  send(scale, name, body).catch((error) => reportRefusal(error, scale));
+
+const announceTare = (scale) => toast(`${scale.name}: tare is ${weightText(scale.tare, scale)}`);
+
+export async function zero(scale) {
+  const loaded = Math.round(Math.abs(scale.gross) * 10 ** scale.decimals) > DRIFT_COUNTS;
+  const load = weightText(scale.gross, scale);
+  const warning = `It reads ${load} gross, which will then count as nothing. Zero only an empty scale; for a container, use Tare.`;
+  if (loaded && !(await ask(`Zero ${scale.name}?`, warning, "Zero", true))) return;
+  if (await command(scale, "zero")) toast(`${scale.name}: zeroed`);
 }
 
-async function announced(scale, name, outcome, body) {
-  const after = await command(scale, name, body);
-  if (after) toast(`${scale.name}: ${outcome(after)}`);
+export async function tare(scale) {
+  const after = await command(scale, "tare");
+  if (after) announceTare(after);
 }
 
-const tareWords = (scale) => `tare is ${weightText(scale.tare, scale)}`;
+export async function clearTare(scale) {
+  const after = await command(scale, "clear-tare");
+  if (after?.tared) toast(`${scale.name}: its members' own tares remain`);
+  else if (after) toast(`${scale.name}: tare cleared`);
+}
 
-export const zero = (scale) => announced(scale, "zero", () => "zeroed");
-export const tare = (scale) => announced(scale, "tare", tareWords);
-export const clearTare = (scale) =>
-  announced(scale, "clear-tare", ({ tared }) =>
-    tared ? "its members' own tares remain" : "tare cleared",
-  );
-
-export async function presetTare(scale) {
+export function presetTare(scale) {
   const body = {};
   const label = scale.unit ? `Tare in ${scale.unit}` : "Tare";
   const field = decimalField(label, body, "tare", { required: true });
-  if (await ask(`Preset the tare of ${scale.name}`, field, "Set tare")) {
-    await announced(scale, "preset-tare", tareWords, body);
-  }
+  const preset = async () => announceTare(await send(scale, "preset-tare", body));
+  return ask(`Preset the tare of ${scale.name}`, field, "Set tare", false, preset);
 }

@@ -9,7 +9,16 @@ const FEW_SCALES = 24;
 const MEMBERS_UP_TO = 40; // ids a request; further sums then do without their shares
 const OTHERS_A_TURN = 8;
 
+// In the smallest unit of each kind. A sum never mixes kinds.
+const UNIT_SIZES = { kg: 1e3, t: 1e6, kN: 1e3, L: 1e3, kL: 1e6 };
+
 const histories = new Map();
+const lastSeen = new Map();
+
+export const sizeOf = (scale) => UNIT_SIZES[scale.unit] ?? 1;
+
+// For its name and its source. Its weight may be old.
+export const scaleById = (id) => lastSeen.get(id);
 
 // Pairs of time and gross weight, which is null where there was none.
 export const historyOf = (id) => histories.get(id) ?? [];
@@ -43,6 +52,7 @@ export function watchScales(signal, onScreen, show) {
     if (!slow) scales.clear();
     for (const scale of reply.scales) {
       scales.set(scale.id, scale);
+      lastSeen.set(scale.id, scale);
       remember(scale, reply.askedMs);
     }
     const allMs = ((performance.now() - reply.askedMs) * scales.size) / reply.scales.length;

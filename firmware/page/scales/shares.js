@@ -1,14 +1,11 @@
 // Each member's share of a sum, so that a bad corner stands out.
 
 import { el, redrawer } from "../core/dom.js";
-import { hasWeight } from "./readings.js";
+import { hasWeight, sizeOf } from "./readings.js";
 
-// In the smallest unit of each kind. A sum never mixes kinds.
-const UNIT_SIZES = { kg: 1e3, t: 1e6, kN: 1e3, L: 1e3, kL: 1e6 };
 const ODD_BY = 0.25; // of the middle share
 const LEAST_COUNTS_A_MEMBER = 10; // shares of an empty silo are noise
 
-const sizeOf = (scale) => UNIT_SIZES[scale.unit] ?? 1;
 const loadOf = (scale) => scale.gross * sizeOf(scale);
 
 // The member furthest from the middle one, if it is far. Of two, either could be the odd one.

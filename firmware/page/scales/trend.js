@@ -1,5 +1,7 @@
 // A line of the last half minute. It has a gap wherever there was no weight.
 
+import { el, redrawer } from "../core/dom.js";
+import { weightText } from "../core/format.js";
 import { historyOf } from "./readings.js";
 
 const WIDTH = 300;
@@ -14,7 +16,9 @@ function outline(scale) {
   const history = historyOf(scale.id);
   const weights = history.map(([, weight]) => weight).filter((weight) => weight !== null);
   const [lowest, highest] = [Math.min(...weights), Math.max(...weights)];
-  const span = Math.max(highest - lowest, LEAST_SPAN_COUNTS / 10 ** scale.decimals);
+  const count = 1 / 10 ** scale.decimals;
+  const margin = count * Math.ceil(Math.max(LEAST_SPAN_COUNTS - (highest - lowest) / count, 0) / 2);
+  const [bottom, top] = [lowest - margin, highest + margin];
   const nowMs = performance.now();
   const shownMs = Math.max(nowMs - history[0]?.[0], SHORTEST_MS); // a young line is stretched
   let beforeMs = -Infinity;
@@ -22,20 +26,32 @@ function outline(scale) {
   for (const [atMs, weight] of history) {
     if (weight !== null) {
       const x = WIDTH * (1 - (nowMs - atMs) / shownMs);
-      const y = HEIGHT * (0.5 - (0.9 * (weight - (lowest + highest) / 2)) / span);
+      const y = (HEIGHT * (top - weight)) / (top - bottom);
       path += `${atMs - beforeMs < LONGEST_STEP_MS ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}`;
     }
     beforeMs = weight === null ? -Infinity : atMs;
   }
-  return path;
+  const seconds = Math.round(shownMs / 1000);
+  const labels = [weightText(top, scale), weightText(bottom, scale), `last ${seconds} s`];
+  return { path, labels: path ? labels : [] };
 }
 
-export function makeTrend() {
+// With `labelled`, it says what its top, its bottom and its length stand for.
+export function makeTrend(labelled) {
   const [node, line] = [svgNode("svg"), svgNode("path")];
   node.classList.add("trend");
   node.setAttribute("viewBox", `0 0 ${WIDTH} ${HEIGHT}`);
   node.setAttribute("preserveAspectRatio", "none");
   node.setAttribute("aria-hidden", true);
   node.append(line);
-  return { node, show: (scale) => line.setAttribute("d", outline(scale)) };
+  const axis = el(".axis");
+  const drawAxis = redrawer(axis, (labels) => labels.map((label) => el("small", label)));
+
+  function show(scale) {
+    const { path, labels } = outline(scale);
+    line.setAttribute("d", path);
+    if (labelled) drawAxis(labels);
+  }
+
+  return { node: labelled ? el(".chart", node, axis) : node, show };
 }

@@ -2,11 +2,11 @@
 
 import { el, fill, redrawer, setText } from "../core/dom.js";
 import { checkbox } from "../core/fields.js";
-import { counted, weightText } from "../core/format.js";
-import { backLink, emptyState, facts, hint, linkButton, panel } from "../core/widgets.js";
+import { emptyState, linkButton } from "../core/widgets.js";
 import { calibrationView } from "../modules/calibration.js";
 import { makeCard } from "./card.js";
-import { hasWeight, watchScales } from "./readings.js";
+import { oneScale } from "./one.js";
+import { watchScales } from "./readings.js";
 
 const SEARCH_FROM = 9; // scales
 const LIST_FROM = 33;
@@ -57,9 +57,9 @@ function toolbar(changed) {
 function summaryOf(scales) {
   const invalid = scales.filter((scale) => scale.quality !== "ok").length;
   const known = scales.some((scale) => scale.fresh);
-  return (
-    counted(scales.length, "scale") + (known && invalid ? `, ${invalid} without a weight` : "")
-  );
+  return known && invalid
+    ? `${scales.length} scales, ${invalid} without a weight`
+    : `${scales.length} scales`;
 }
 
 function overview(signal) {
@@ -112,56 +112,4 @@ function overview(signal) {
     },
   );
   return view;
-}
-
-function about(scale) {
-  const weight = (value) => (hasWeight(scale) ? weightText(value, scale) : "–");
-  return [
-    ["Gross", weight(scale.gross)],
-    ["Tare", weight(scale.tare)],
-    ["Net", weight(scale.net)],
-    [
-      "Source",
-      scale.sum
-        ? `Sum of ${counted(scale.sum.length, "scale")}`
-        : `${scale.module}, channel ${scale.channel}`,
-    ],
-    ["Modbus register", `${96 + 4 * scale.id} (${40097 + 4 * scale.id})`],
-  ];
-}
-
-function oneScale(signal, id) {
-  const [body, details] = [el(".stack"), el("")];
-  const drawDetails = redrawer(details, facts);
-  let card;
-  const layOut = redrawer(body, (scale) => {
-    if (!scale)
-      return emptyState(`There is no scale ${id}`, "It may have been removed in the set-up.");
-    const links = [
-      linkButton("Calibrate", `#/scales/${id}/calibration`, ".primary"),
-      linkButton("Module settings", `#/modules/${encodeURIComponent(scale.module)}`),
-    ];
-    card = makeCard(scale, true);
-    return [
-      card.node,
-      panel(
-        "",
-        details,
-        scale.sum ? hint("Calibrate each member by itself.") : el(".actions", links),
-      ),
-    ];
-  });
-
-  watchScales(
-    signal,
-    () => [id],
-    (scales) => {
-      const scale = scales.get(id);
-      layOut(scale ? { id, name: scale.name, sum: scale.sum, module: scale.module } : null);
-      if (!scale) return;
-      card.show(scales, true);
-      drawDetails(about(scale));
-    },
-  );
-  return el(".narrow", backLink("All scales", "#/scales"), body);
 }

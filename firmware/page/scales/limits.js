@@ -1,0 +1,36 @@
+// What a scale can carry. Only its modules know, so they are asked when it is to be shown.
+
+import { ApiError, get } from "../core/api.js";
+import { modulePath } from "../modules/inputs.js";
+import { scaleById, sizeOf } from "./readings.js";
+
+const TIMEOUT_MS = 10_000;
+const MOST_MEMBERS = 16; // each costs a request
+
+// A number, or undefined where the module has none or cannot be asked.
+export async function parameterOf({ module, channel }, name) {
+  try {
+    const path = modulePath(module, `parameters/${name}?channel=${channel}`);
+    const { value } = await get(path, { timeoutMs: TIMEOUT_MS });
+    return typeof value === "number" ? value : undefined;
+  } catch (error) {
+    if (!(error instanceof ApiError)) throw error;
+  }
+}
+
+const channelsOf = (scale) => scale.sum?.map(scaleById).flatMap(channelsOf) ?? [scale];
+
+// In the scale's unit. A platform has its own; a plain sum carries what its members do together.
+export async function limitsOf(scale, signal) {
+  if (scale.capacity) return { capacity: scale.capacity, division: scale.interval };
+  const channels = channelsOf(scale);
+  if (channels.length > MOST_MEMBERS) return {};
+  let capacity = 0;
+  for (const channel of channels) {
+    if (signal.aborted) return {};
+    capacity += ((await parameterOf(channel, "capacity")) * sizeOf(channel)) / sizeOf(scale);
+    if (!capacity) return {};
+  }
+  const counts = !scale.sum && (await parameterOf(scale, "division"));
+  return { capacity, division: counts / 10 ** scale.decimals };
+}
