@@ -3,6 +3,7 @@
 import http.client
 import json
 import socket
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -60,8 +61,10 @@ class Esp32:
     def __enter__(self) -> "Esp32":
         return self
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, kind: object, *details: object) -> None:
         self.close()
+        if kind:
+            print(f"The ESP32's console ends with:\n{self.console.text[-4000:]}", file=sys.stderr)
 
     @property
     def starts(self) -> int:
@@ -74,9 +77,7 @@ class Esp32:
         while not (result := condition()):
             self.qemu.check_alive()
             if time.monotonic() > deadline:
-                raise TimeoutError(
-                    f"not within {timeout_s} s. Console:\n{self.console.text[-4000:]}"
-                )
+                raise TimeoutError(f"not within {timeout_s} s")
             time.sleep(_LOOK_EVERY_S)
         return result
 
