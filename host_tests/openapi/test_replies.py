@@ -61,6 +61,8 @@ def weigh(call):
     call("POST /api/scales/1/tare")
     call("POST /api/scales/1/preset-tare", {"tare": 10})
     call("POST /api/scales/1/record")
+    call("PUT /api/scales/1/name", {"name": "Renamed"})
+    call("GET /api/weighings?scale=1&since_s=1&until_s=2")
     call("GET /api/time")
     call("POST /api/time", {"unix_s": 1772352902})
     call("POST /api/scales/1/record")

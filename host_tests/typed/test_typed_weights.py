@@ -136,3 +136,10 @@ def test_the_configuration_takes_them_too(typed):
     entry = scale(1, "m", deadband=typed, record={"above": typed})
     config = load(json.dumps({"modules": [module("m", "gm7701")], "scales": [entry]}).encode())
     assert config["scales"][0]["deadband"] == config["scales"][0]["record"]["above"] == "12.5"
+
+
+def test_the_register_csv_takes_a_decimal_comma(make_world):
+    bench = hundred_kg(make_world, "gm7701", "modbus-rtu")
+    bench.load(1250)
+    text = bench.world.request("GET", "/api/registers.csv?decimal=comma").body.decode()
+    assert ';1250;"12,50 kg"' in text and ";float32;12,50;" in text and "12.50" not in text

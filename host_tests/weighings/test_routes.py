@@ -178,3 +178,24 @@ def test_the_command_saves_the_whole_log_as_one_csv(world, command, tmp_path):
     file = tmp_path / "log.csv"
     assert command("weighings", "--csv", str(file)) == [f"saved 600 weighings in {file}"]
     assert file.read_bytes() == world.request("GET", "/api/weighings.csv").body
+
+
+@pytest.mark.parametrize(
+    ("query", "wanted"),
+    [
+        ("scale=2", [2, 4]),
+        (f"since_s={NOON}", [2, 3, 4]),
+        (f"until_s={NOON + 60}", [1, 2]),
+        (f"scale=2&since_s={NOON + 1}&until_s={NOON + 121}", [4]),
+        ("scale=1&from=2&limit=2", [3]),
+        ("scale=3", []),
+    ],
+)
+def test_the_log_is_filtered_by_scale_and_time(world, query, wanted):
+    for scale_id, unix_s in [(1, NOON - 1), (2, NOON), (1, NOON + 60), (2, NOON + 120), (1, 0)]:
+        add(world, scale_id, unix_s=unix_s)
+    found = world.get(f"/api/weighings?{query}")["weighings"]
+    assert [each["sequence"] for each in found] == wanted
+    totals = world.get(f"/api/weighings/totals?{query}")["totals"]
+    assert sum(each["count"] for each in totals) == len(wanted)
+    assert world.request("GET", f"/api/weighings.csv?{query}").body.count(b"\n") == 1 + len(wanted)

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 MAX_BODY_BYTES = const(65_536)
 # With less heap free than a feature may come to take, other features are unloaded first.
-_LARGE_FEATURES = ("calibration", "config", "module", "scan")
+_LARGE_FEATURES = ("calibration", "config", "module", "name", "scan")
 _LARGE_BYTES = const(55_000)
 _SMALL_BYTES = const(12_000)
 _PATIENCE_MS = const(10_000)  # for other requests to end, so that their code can go
@@ -43,6 +43,7 @@ _FEATURES = {
     "registers": "register",
     "registers.csv": "register",
     "scales/calibration": "calibration",
+    "scales/name": "name",
     "scales/record": "weighing",
     "scales/": "tare",
     "scan": "scan",

@@ -7,10 +7,10 @@ if TYPE_CHECKING:
     from weighgate.serve.http.routing import Request
 
 
-def query_number(request: "Request", key: str, default: int) -> int:
+def query_number(request: "Request", key: str, default: int, digits: int = 9) -> int:
     text = request.args.get(key)
     if text is None:
         return default
-    if len(text) > 9 or not text.encode().isdigit():
+    if len(text) > digits or not text.encode().isdigit():
         raise Refusal("bad-request", "%s: use a whole number, 0 or more" % key, 400)
     return int(text)

@@ -4,7 +4,7 @@ import json
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
-from weighgate.serve.http.csv_text import csv_reply, text_cell
+from weighgate.serve.http.csv_text import csv_reply, decimal_mark, text_cell
 from weighgate.serve.http.query_string import query_number
 from weighgate.serve.http.replies import list_reply
 from weighgate.serve.register_map import BLOCKS, entries
@@ -41,15 +41,17 @@ def mount(app: "Router", gateway: "Wired") -> None:
 
     @app.get("/api/registers.csv")
     async def as_csv(request: "Request") -> "Response":
-        return csv_reply("registers.csv", _rows(chosen(request)))
+        mark = decimal_mark(request)
+        return csv_reply("registers.csv", _rows(chosen(request), mark), mark)
 
 
 def _json(entry: "Entry") -> str:
     return _ENTRY % (entry[:3] + (json.dumps(entry[3]),) + entry[4:7] + (json.dumps(entry[7]),))
 
 
-def _rows(found: "Iterator[Entry]") -> "Iterator[tuple[str, ...]]":
+def _rows(found: "Iterator[Entry]", mark: str) -> "Iterator[tuple[str, ...]]":
     yield _COLUMNS
     for block, address, reference, name, field, type_name, value, meaning in found:
         place = (block, str(address), reference, text_cell(name or ""), field, type_name)
-        yield place + ("" if value == "null" else value, text_cell(meaning or ""))
+        value, meaning = value.replace(".", mark), (meaning or "").replace(".", mark)
+        yield place + ("" if value == "null" else value, text_cell(meaning))

@@ -4,8 +4,9 @@ import json
 
 from weighgate.compat import const, sleep_ms
 from weighgate.errors import Refusal
+from weighgate.ondemand import load
 from weighgate.serve.http.bodies import read_json
-from weighgate.serve.http.csv_text import csv_reply, text_cell
+from weighgate.serve.http.csv_text import csv_reply, decimal_mark, text_cell
 from weighgate.serve.http.query_string import query_number
 from weighgate.serve.http.replies import JSON_HEADERS, Exact, Response, dumps, list_reply, reply
 from weighgate.weighings.record import Weighing
@@ -43,24 +44,21 @@ def mount(app: "Router", gateway: "Needs") -> None:
     @app.get("/api/weighings")
     async def weighings(request: "Request") -> Response:
         log = _recorder(gateway).log
-        texts = (each.as_json(scales) for each in _selected(request, log))
-        return _list_after(log.status()["weighings"], "weighings", texts)
+        span, selected = log.status()["weighings"], await _selected(request, log)
+        texts = (each.as_json(scales) for each in selected)
+        return _list_after(span, "weighings", texts)
 
     @app.get("/api/weighings.csv")
     async def table(request: "Request") -> Response:
-        mark = request.args.get("decimal", "point")
-        if mark not in ("point", "comma"):
-            raise Refusal("bad-request", "decimal: use point or comma", 400)
-        rows = _rows(_selected(request, _recorder(gateway).log), scales, mark == "comma")
-        # Where the comma is the decimal mark, a spreadsheet expects semicolons between cells.
-        separator = ";" if mark == "comma" else ","
-        return csv_reply("weighings.csv", ((separator.join(row),) for row in rows))
+        mark = decimal_mark(request)
+        rows = _rows(await _selected(request, _recorder(gateway).log), scales, mark)
+        return csv_reply("weighings.csv", rows, mark)
 
     @app.get("/api/weighings/totals")
     async def totals(request: "Request") -> Response:
         log = _recorder(gateway).log
         span = {"first": log.first(), "last": log.last}
-        sums = await _add_up(_selected(request, log))
+        sums = await _add_up(await _selected(request, log))
         return _list_after(span, "totals", (_total(scales, key, sums[key]) for key in sorted(sums)))
 
     @app.get("/api/weighings/scales")
@@ -89,11 +87,15 @@ def _recorder(gateway: "Needs") -> "Recorder":
     return gateway.activities["weighings"]
 
 
-def _selected(request: "Request", log: "Log") -> "Iterable[Weighing]":
+async def _selected(request: "Request", log: "Log") -> "Iterable[Weighing]":
     """What is recorded while they are being sent is left for the next request."""
     newest = query_number(request, "latest", log.last)
     first = max(query_number(request, "from", 1), log.first(), log.last - newest + 1)
     last = min(first + query_number(request, "limit", log.last) - 1, log.last)
+    wanted = [query_number(request, key, 0, 10) for key in ("scale", "since_s", "until_s")]
+    if any(wanted):
+        search = load("weighgate.weighings.search").search
+        return map(Weighing, await search(log, first, last, *wanted))
     return map(Weighing, log.records(first, last))
 
 
@@ -110,7 +112,7 @@ def _list_after(fields: dict, key: str, items: "Iterable[str]") -> Response:
 
 
 def _rows(
-    weighings: "Iterable[Weighing]", scales: "ScaleTable", decimal_comma: bool
+    weighings: "Iterable[Weighing]", scales: "ScaleTable", mark: str
 ) -> "Iterator[Iterable[str]]":
     yield _COLUMNS.split()
     for each in weighings:
@@ -118,7 +120,7 @@ def _rows(
         # Without its T and Z, a spreadsheet takes it for a date.
         cells = [str(each.sequence), time[:-1].replace("T", " ") if time else "unknown"]
         cells += [str(each.scale_id), text_cell(scale.name if scale else "")]
-        cells += [text.replace(".", ",") if decimal_comma else text for text in each.weights()]
+        cells += [text.replace(".", mark) for text in each.weights()]
         cells += [each.unit or "", each.trigger]
         yield cells + [str(number) for number in (each.count, each.boot, each.uptime_s)]
 
