@@ -4,15 +4,43 @@ import argparse
 import importlib
 import os
 import pkgutil
+import re
 import sys
+from typing import Any, NoReturn
 
 from weighgate import __version__
 from weighgate_tools import commands
 from weighgate_tools.errors import UserError
+from weighgate_tools.naming import did_you_mean
+
+_BAD_CHOICE = re.compile(r"invalid choice: '(.*)' \(choose from (.*)\)")
+
+
+class _Parser(argparse.ArgumentParser):
+    """Its subcommands are of this class too."""
+
+    def error(self, message: str) -> NoReturn:
+        if found := _BAD_CHOICE.search(message):
+            typed, choices = found.groups()
+            if mend := did_you_mean(typed, choices.replace("'", "").split(", ")):
+                message = f'there is no "{typed}"{mend}'
+        super().error(message)
+
+    def add_subparsers(self, **options: Any) -> Any:
+        """A subcommand with no description of its own gets its line of the list."""
+        subparsers: Any = super().add_subparsers(**options)
+        add_parser = subparsers.add_parser
+
+        def add_described(name: str, *, help: str, **more: Any) -> argparse.ArgumentParser:
+            more.setdefault("description", f"{help[0].upper()}{help[1:]}.")
+            return add_parser(name, help=help, **more)
+
+        subparsers.add_parser = add_described
+        return subparsers
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="weighgate", description="Run, install and operate a weighing concentrator."
     )
     parser.add_argument("--version", action="version", version=__version__)

@@ -4,6 +4,7 @@ import argparse
 import http.client
 import json
 import os
+import socket
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from decimal import Decimal
@@ -32,6 +33,8 @@ class Refused(UserError):
             self.code, message = self.reply["error"]["code"], self.reply["error"]["message"]
         except (ValueError, KeyError, TypeError):
             self.reply, self.code, message = None, None, f"the answer was HTTP status {status}"
+        if self.code == "token-needed":
+            message = "this needs the gateway's token"
         if status == http.client.UNAUTHORIZED:
             message += " (give --token, or set WEIGHGATE_TOKEN)"
         super().__init__(message)
@@ -107,7 +110,21 @@ class _Network:
                 response = link.getresponse()
                 return response.status, response.read()
         except (OSError, http.client.HTTPException) as error:
-            raise Unreachable(f"no answer from {self._url}: {error}") from error
+            raise Unreachable(f"no answer from {self._url}: {_cause(error)}") from error
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, ConnectionRefusedError):
+        return "nothing listens there; is the gateway running, and is that its port?"
+    if isinstance(error, socket.gaierror):
+        return "that name is not known on this network; try the gateway's IP address"
+    if isinstance(error, TimeoutError):
+        return "it timed out; check the gateway's power and the network"
+    if isinstance(error, ConnectionError | http.client.IncompleteRead):
+        return "the connection broke off; the gateway may be restarting"
+    if isinstance(error, OSError):
+        return f"{(error.strerror or str(error)).lower()}; check the address and the network"
+    return "what answers there does not speak HTTP; is that the Modbus port?"
 
 
 def _exact_json(value: Any) -> str:

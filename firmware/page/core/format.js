@@ -24,3 +24,6 @@ export function duration(seconds) {
   if (hours) return `${hours} h ${minutes % 60} min`;
   return minutes ? `${minutes} min` : `${Math.floor(seconds)} s`;
 }
+
+// The decimal mark that this user's spreadsheet expects.
+export const csvMark = () => ((0.5).toLocaleString().includes(",") ? "comma" : "point");

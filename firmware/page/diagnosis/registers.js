@@ -3,6 +3,7 @@
 import { get } from "../core/api.js";
 import { el, redrawer, saveFile, setText } from "../core/dom.js";
 import { choiceField, fields } from "../core/fields.js";
+import { csvMark } from "../core/format.js";
 import { live } from "../core/live.js";
 import { button, hint, panel, table } from "../core/widgets.js";
 
@@ -35,7 +36,8 @@ export function registersPart(signal) {
     button("Previous", turn(-ROWS), ".small"),
     button("Next", turn(ROWS), ".small"),
   ];
-  const download = async () => saveFile("registers.csv", await get("/api/registers.csv"));
+  const download = async () =>
+    saveFile("registers.csv", await get(`/api/registers.csv?decimal=${csvMark()}`));
   const layOut = redrawer(body, (rows) =>
     rows.length
       ? table(

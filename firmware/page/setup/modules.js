@@ -17,6 +17,7 @@ import { counted } from "../core/format.js";
 import { button, hint, panel } from "../core/widgets.js";
 import { draft, freeModuleName, freeScaleId, isObject, removeScales } from "./draft.js";
 import { scanPanel } from "./scan.js";
+import { makeSearch } from "./search.js";
 
 export const modelOf = (module) =>
   draft.choices.models.find(({ model }) => sameValue(model, module?.model));
@@ -133,10 +134,11 @@ function echoSwitch(port) {
 }
 
 export function modulesStep(signal) {
-  const [list, echoes] = [el(""), el("")];
+  const [list, echoes, search] = [el(""), el(""), makeSearch("Find a module")];
 
   function draw() {
     const editors = draft.config.modules.map((module) => moduleEditor(module, draw));
+    search.among(editors.map((editor) => [editor, () => editor.firstChild.textContent]));
     fill(list, editors.length ? editors : hint("None yet."));
     fill(echoes, draft.choices.ports.map(echoSwitch));
     list.dispatchEvent(new Event("change", { bubbles: true }));
@@ -160,6 +162,7 @@ export function modulesStep(signal) {
     scanPanel(signal, draw),
     panel(
       "Modules",
+      search.node,
       list,
       el(".actions", button("Add by hand", addByHand)),
       draft.choices.ports.length > 0 && more("Echo", echoes),

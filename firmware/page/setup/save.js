@@ -7,10 +7,18 @@ import { sentence } from "../core/format.js";
 import { showStatus } from "../core/status.js";
 import { keepToken } from "../core/token.js";
 import { bullets, hint, notice } from "../core/widgets.js";
-import { discard, draft, isObject, textOf, wasChangedElsewhere } from "./draft.js";
+import {
+  adopt,
+  discard,
+  draft,
+  isObject,
+  loadDraft,
+  textOf,
+  wasChangedElsewhere,
+} from "./draft.js";
 import { cableDirections } from "./ethernet.js";
 
-const MASK = "********";
+export const MASK = "********";
 const GOING_DOWN_MS = 1500;
 const LOOK_MS = 500;
 const PATIENCE_MS = 20_000;
@@ -80,7 +88,7 @@ async function notSaved(problems) {
 }
 
 // `file` is the configuration's bytes, and `config` as much of it as could be parsed.
-async function checkAndSave(file, config, cautions) {
+export async function checkAndSave(file, config, cautions) {
   const { checked, problems, warnings } = await post("/api/config/check", file, {
     timeoutMs: TIMEOUT_MS,
   });
@@ -109,16 +117,27 @@ async function checkAndSave(file, config, cautions) {
   return true;
 }
 
-export async function saveDraft() {
+async function saveEdited(config) {
   const overwrites =
     "the configuration was changed elsewhere since you opened it, and saving undoes that";
   const cautions = (await wasChangedElsewhere()) ? [overwrites] : [];
   // Without its indentation, the largest site stays well inside the limit on size.
-  return checkAndSave(
-    new Blob([JSON.stringify(JSON.parse(textOf(draft.config)))]),
-    draft.config,
-    cautions,
-  );
+  return checkAndSave(new Blob([JSON.stringify(JSON.parse(textOf(config)))]), config, cautions);
+}
+
+export const saveDraft = () => saveEdited(draft.config);
+
+// The rest stays a draft: new network settings would take the gateway away in mid set-up.
+export async function saveModulesAndScales() {
+  const whole = draft.config;
+  const { ports, modules, scales } = whole;
+  try {
+    const saved = await saveEdited({ ...JSON.parse(draft.original), ports, modules, scales });
+    if (saved) await loadDraft();
+    return saved;
+  } finally {
+    adopt(whole);
+  }
 }
 
 // The bytes go as they are: the gateway knows more encodings, and finds repeated keys.

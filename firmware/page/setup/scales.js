@@ -13,11 +13,12 @@ import {
   wholeField,
 } from "../core/fields.js";
 import { button, hint, panel } from "../core/widgets.js";
+import { liveWeights, moduleOf, unusedRemover } from "./channels.js";
 import { draft, freeScaleId, removeScales, scaleTitle } from "./draft.js";
 import { modelOf } from "./modules.js";
+import { makeSearch } from "./search.js";
 
-const moduleOf = (scale) =>
-  draft.config.modules.find(({ name }) => String(name) === String(scale.module));
+const searchWords = (scale) => `${scaleTitle(scale)} ${scale.module ?? ""}`;
 const membersOf = (sum) => [sum.sum].flat().map(Number);
 
 function memberChoice(sum) {
@@ -93,6 +94,7 @@ function scaleEditor(scale, removed) {
     }),
     choiceField("Unit", scale, "unit", [["", noUnit], ...draft.choices.units]),
     details,
+    el("span.live"),
   );
 }
 
@@ -121,11 +123,17 @@ function freeChannel() {
   }
 }
 
-export function scalesStep() {
+export function scalesStep(signal, reopen) {
   const [list, shortcut] = [el(""), el(".stack")];
+  const [search, remover] = [makeSearch("Find a scale"), unusedRemover(draw)];
+  const weights = liveWeights(signal, reopen);
+  list.oninput = list.onchange = remover.update;
 
   function draw() {
-    const editors = draft.config.scales.map((scale) => scaleEditor(scale, draw));
+    const { scales } = draft.config;
+    const editors = scales.map((scale) => scaleEditor(scale, draw));
+    search.among(scales.map((scale, at) => [editors[at], () => searchWords(scale)]));
+    weights.follow(scales.map((scale, at) => [scale, editors[at].querySelector(".live")]));
     fill(list, editors.length ? editors : hint("None yet. Add a module first."));
     fill(shortcut, unitShortcut(draw));
     list.dispatchEvent(new Event("change", { bubbles: true }));
@@ -143,13 +151,17 @@ export function scalesStep() {
   draw();
   return panel(
     "Scales and sums",
+    hint("Press on a load cell: its weight lights up, so you know which one to name."),
     hint(
       "The unit only labels what the module was calibrated in. A sum converts g, kg and t exactly.",
     ),
+    weights.node,
     shortcut,
+    search.node,
     list,
     el(
       ".actions",
+      remover.node,
       button("Add a sum", () => add("Sum", { sum: [] })),
       button("Add a scale", () => add("Scale", freeChannel())),
     ),

@@ -1,8 +1,8 @@
 // Finds modules on a port, and adds those that the user accepts to the draft.
 
-import { post, request } from "../core/api.js";
+import { poll, post, request } from "../core/api.js";
 import { el, redrawer, setText } from "../core/dom.js";
-import { choiceField, fields } from "../core/fields.js";
+import { choiceField, fields, sameValue } from "../core/fields.js";
 import { counted, lineText, sentence } from "../core/format.js";
 import { repeat } from "../core/live.js";
 import { badge, button, hint, notice, panel } from "../core/widgets.js";
@@ -18,9 +18,21 @@ const KINDS = { unknown: "Unknown device", clash: "Address clash", noise: "Noise
 
 const wishes = { depth: "usual" };
 
-function isInDraft(entry) {
+// The draft's module that is set as this one was found.
+function inDraft(find) {
   const keys = ["port", "model", "protocol", "address", "baud"];
-  return draft.config.modules.some((module) => keys.every((key) => module[key] === entry[key]));
+  return draft.config.modules.find((module) => keys.every((key) => module[key] === find[key]));
+}
+
+// A module that has gone silent may be the one that now answers with other settings.
+const mayHaveMoved = (find, silentNames) =>
+  draft.config.modules.filter(
+    ({ name, model }) => silentNames.includes(String(name)) && sameValue(model, find.model),
+  );
+
+function followTo(module, { port, protocol, address, baud, format }) {
+  Object.assign(module, { port, protocol, address, baud, format });
+  delete module.pending;
 }
 
 // The proposal's names and ids are free on the gateway, but the draft may have taken them since.
@@ -44,7 +56,7 @@ function progressWords({ state, trying, found, error }) {
     : `The scan ${state === "done" ? "is done" : "was stopped"}. Found ${modules}.`;
 }
 
-// `added` is called when the draft has gained a module.
+// `added` is called when the draft has gained a module, or one of them has moved.
 export function scanPanel(signal, added) {
   const ports = draft.status.field_ports;
   if (!ports.length)
@@ -57,22 +69,39 @@ export function scanPanel(signal, added) {
   const start = button("Scan", async () => follow(await post("/api/scan", wishes)), ".primary");
   const stop = button("Stop", async () => show(await request("DELETE", "/api/scan")));
   let scan = {};
+  let silentNames = [];
   let following = new AbortController();
 
   const drawResults = redrawer(results, ({ finds, empty }) => [
-    finds.map(({ find, entry, known }) => {
+    finds.map(({ find, entry, known, movers }) => {
       const add = () => {
         accept(scan.proposal, entry);
         show(scan);
         added();
       };
-      const outcome =
-        entry && !known ? button("Add", add, ".primary") : entry && badge("good", "Added");
+      const offer = (name) =>
+        button(
+          `It is ${name}: follow it`,
+          () => {
+            followTo(mayHaveMoved(find, [name])[0], find);
+            silentNames = silentNames.filter((other) => other !== name);
+            show(scan);
+            added();
+          },
+          ".primary",
+        );
+      const outcome = known
+        ? badge("good", known === entry?.name ? "Added" : `Set up as ${known}`)
+        : entry && button("Add", add, movers.length ? "" : ".primary");
       const about = el(
         "",
         el("b", find.title ?? KINDS[find.kind]),
         hint(lineText(find)),
         find.note && el(entry ? "p.hint" : "p", sentence(find.note)),
+        movers.length > 0 && [
+          el("p", "A module of this model has gone silent. If this is it, it keeps its scales."),
+          el(".actions", movers.map(offer)),
+        ],
       );
       return el(".row", about, outcome);
     }),
@@ -83,23 +112,34 @@ export function scanPanel(signal, added) {
       ),
   ]);
 
+  function noteSilent({ modules }) {
+    silentNames = modules.filter(({ state }) => state !== "online").map(({ name }) => name);
+    if (scan.state && !signal.aborted) show(scan);
+  }
+
   function show(latest) {
+    if (latest.found?.length !== scan.found?.length)
+      poll("/api/modules").then(noteSilent, () => {});
     scan = latest;
     const running = scan.state === "running";
     stop.hidden = bar.hidden = !running;
     start.hidden = running;
     if (!running) following.abort();
-    if (!scan.found) return;
+    if (!scan.found || !draft.config) return; // there is none while it is being saved
     Object.assign(bar, { max: scan.total || 1, value: scan.done });
     setText(progress, progressWords(scan));
-    const finds = scan.found.map((find) => {
+    const finds = scan.found.map((found) => {
+      const find = { ...found, port: scan.port };
       const entry = scan.proposal.modules.find(({ name }) => name === find.name);
-      return { find, entry, known: entry && isInDraft(entry) };
+      const known = find.kind === "module" && inDraft(find)?.name;
+      const movers = known || find.kind !== "module" ? [] : mayHaveMoved(find, silentNames);
+      return { find, entry, known, movers: movers.map(({ name }) => String(name)) };
     });
     drawResults({ finds, empty: scan.state === "done" && !finds.length });
   }
 
   function follow(first) {
+    following.abort();
     following = new AbortController();
     if (first) show(first);
     if (!signal.aborted) repeat(following.signal, EVERY_MS, "/api/scan", show);

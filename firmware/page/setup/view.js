@@ -63,7 +63,12 @@ export function setupView(signal, wanted) {
         notice("warn", "This file can only be mended as text."),
         fileStep(signal, showScales),
       ];
-    return [unreadable, step(signal), at < LAST_TO_WALK && nextLink(STEPS[at + 1]), saveBar(body)];
+    return [
+      unreadable,
+      step(signal, reopen),
+      at < LAST_TO_WALK && nextLink(STEPS[at + 1]),
+      saveBar(body),
+    ];
   });
   return el(".narrow", heading("Set-up"), tabs("#/setup", STEPS, key, ".steps"), body);
 }

@@ -1,7 +1,7 @@
 // The log of weighings: totals for each scale, and the records, newest first.
 
 import { get } from "../core/api.js";
-import { el, fill, redrawer, saveFile } from "../core/dom.js";
+import { el, fill, redrawer } from "../core/dom.js";
 import { counted, digits, duration, sentence, weightText } from "../core/format.js";
 import { repeat } from "../core/live.js";
 import {
@@ -17,8 +17,10 @@ import {
   table,
 } from "../core/widgets.js";
 import { giveTime } from "./clock.js";
+import { RECORDS_A_REQUEST, downloadCsv, filterFields, filterQuery } from "./filter.js";
 
 const EVERY_MS = 1500;
+const TYPING_MS = 500;
 const PAGE = 25;
 const TITLES = ["#No.", "Scale", "#Net", "Time", "#Gross", "#Tare", "How"];
 
@@ -37,19 +39,14 @@ const row = (weighing) => [
   weighing.trigger,
 ];
 
-async function download() {
-  const comma = (0.5).toLocaleString().includes(",");
-  saveFile("weighings.csv", await get(`/api/weighings.csv${comma ? "?decimal=comma" : ""}`));
-}
-
 // A total may have more digits than a JavaScript number, so it is quoted before it is parsed.
-async function fetchTotals() {
-  const text = await (await get("/api/weighings/totals", { raw: true })).text();
+async function fetchTotals(query) {
+  const text = await (await get(`/api/weighings/totals?${query}`, { raw: true })).text();
   return JSON.parse(text.replace(/([,{]\s*"net":\s*)(-?[\d.]+)/g, '$1"$2"'));
 }
 
 // Totals cost the board a read of its whole log, so they are renewed only on request.
-function totalsPanel() {
+function totalsPanel(query) {
   const [body, behind] = [el(""), el(".actions")];
   let [summedTo, newest] = [Infinity, 0];
   const drawBehind = redrawer(
@@ -59,7 +56,7 @@ function totalsPanel() {
 
   function load() {
     return loadInto(body, async () => {
-      const { totals, last } = await fetchTotals();
+      const { totals, last } = await fetchTotals(query);
       summedTo = last;
       drawBehind(newest - summedTo);
       const rows = totals.map((total) => [
@@ -124,6 +121,58 @@ function logPanel(signal, onNewest) {
   return panel("Log", body, el(".actions", newer, older));
 }
 
+// The newest matches, read backwards a piece at a time. It does not follow the log.
+function matchesPanel(signal, query) {
+  const body = el(".stack");
+  const found = [];
+  let [first, unread] = [1, Infinity]; // sequence numbers `first` to `unread` are still to be read
+
+  async function load(count) {
+    if (unread === Infinity) ({ first, last: unread } = await get("/api/weighings?limit=0"));
+    while (found.length < count && unread >= first && !signal.aborted) {
+      const from = Math.max(unread - RECORDS_A_REQUEST + 1, first);
+      const reply = await get(`/api/weighings?from=${from}&limit=${unread - from + 1}${query}`);
+      found.push(...reply.weighings.filter(({ sequence }) => sequence <= unread).reverse());
+      unread = from - 1;
+    }
+    if (!found.length) return hint("No weighing matches.");
+    const older = button("Older", () => loadInto(body, () => load(count + PAGE)), ".small");
+    const more = found.length > count || unread >= first;
+    return [table(TITLES, found.slice(0, count).map(row)), more && el(".actions", older)];
+  }
+
+  loadInto(body, () => load(PAGE));
+  return panel("Log", body);
+}
+
+// Totals and log, drawn anew for each change of the filter.
+function filtered(signal, scales) {
+  const node = el(".beside");
+  let [showing, typing] = [new AbortController(), null];
+
+  function draw() {
+    showing.abort();
+    if (signal.aborted) return;
+    showing = new AbortController();
+    const query = filterQuery();
+    const totals = totalsPanel(query);
+    const log = query
+      ? matchesPanel(showing.signal, query)
+      : logPanel(showing.signal, totals.follow);
+    fill(node, totals.node, log);
+  }
+
+  // Typing a year passes through three others, and each would cost a read of the whole log.
+  function changed() {
+    clearTimeout(typing);
+    typing = setTimeout(draw, TYPING_MS);
+  }
+
+  signal.addEventListener("abort", () => showing.abort());
+  draw();
+  return [panel("", filterFields(scales, changed)), node];
+}
+
 function clockNotice() {
   const give = button(
     "Use this device's time",
@@ -158,8 +207,9 @@ export function weighingsView(signal) {
       throw error;
     }
     const { time, mqtt } = await get("/api/status", { timeoutMs: 10_000 });
-    const totals = totalsPanel();
-    fill(tools, button("Download CSV", download));
+    const { scales } = await get("/api/weighings/scales");
+    const named = scales.map(({ id, last }) => ({ id, name: last?.name ?? `Scale ${id}` }));
+    fill(tools, button("Download CSV", downloadCsv));
     return [
       !time?.time && clockNotice(),
       mqtt?.problem &&
@@ -168,7 +218,7 @@ export function weighingsView(signal) {
           `${counted(mqtt.unsent, "weighing")} not yet sent to the MQTT broker. `,
           sentence(mqtt.problem),
         ),
-      el(".beside", totals.node, logPanel(signal, totals.follow)),
+      filtered(signal, named),
     ];
   });
   return [heading("Weighings", tools), body];

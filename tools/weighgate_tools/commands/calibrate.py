@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Any
 
-from weighgate_tools import client
+from weighgate_tools import client, naming
 from weighgate_tools.errors import UserError
 from weighgate_tools.setup_dialogue import ask, assignments, post_confirmed, show
 
@@ -19,7 +19,7 @@ def register(subparsers: Any) -> None:
         description="Calibrate a scale, which is out of service meanwhile. Ctrl-C cancels.",
         epilog="example: weighgate calibrate 3 weight=20 decimals=2 capacity=50",
     )
-    parser.add_argument("scale", metavar="ID", type=int)
+    naming.add_scale_argument(parser)
     parser.add_argument(
         "values",
         metavar="NAME=VALUE",
@@ -35,8 +35,8 @@ def register(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     values = assignments(arguments.values)
-    path = f"/api/scales/{arguments.scale}/calibration"
     with client.connect(arguments) as gateway:
+        path = f"/api/scales/{naming.scale_id(gateway, arguments.scale)}/calibration"
         if arguments.step is None:
             state = _guide(gateway, path, values, arguments.yes)
         elif arguments.step == "start":
@@ -68,8 +68,9 @@ def _guide(gateway: client.Client, path: str, values: dict[str, str], yes: bool)
     weightless = {name: values.pop(name) for name in weightless_names if name in values}
     weight = values.pop("weight", None)
     if values:
-        known = ", ".join(["weight", *state["settings"], *weightless_names])
-        raise UserError(f"this scale's calibration takes {known}; not {', '.join(values)}")
+        known = ["weight", *state["settings"], *weightless_names]
+        problem = f"this scale's calibration takes {', '.join(known)}; not {', '.join(values)}"
+        raise UserError(problem + naming.did_you_mean(next(iter(values)), known))
     state = post_confirmed(gateway, path, {"settings": settings}, yes)
     try:
         if weightless:
@@ -77,7 +78,7 @@ def _guide(gateway: client.Client, path: str, values: dict[str, str], yes: bool)
         else:
             state = _take_step(gateway, f"{path}/zero", {}, "Empty the scale")
         if weight or state["step"] == "span" and not weightless:
-            weight = weight or ask("The known weight, in the scale's unit:")
+            weight = weight or ask("The known weight:")
             _take_step(gateway, f"{path}/span", {"weight": weight}, f"Put {weight} on the scale")
         _verify(gateway, path, yes and bool(weightless))
         return gateway.request("POST", f"{path}/finish")

@@ -12,6 +12,7 @@ from urllib.parse import quote
 
 from weighgate_tools import client
 from weighgate_tools.errors import UserError
+from weighgate_tools.naming import did_you_mean
 from weighgate_tools.setup_dialogue import as_json, assignments, post_confirmed, show
 
 _LOOK_S = 0.3
@@ -25,7 +26,7 @@ def register(subparsers: Any) -> None:
     verbs = parser.add_subparsers(title="what to do", metavar="VERB", required=True)
 
     def verb(name: str, handler: Handler, text: str, *options: str) -> argparse.ArgumentParser:
-        sub = verbs.add_parser(name, help=text, description=text[0].upper() + text[1:] + ".")
+        sub = verbs.add_parser(name, help=text)
         sub.add_argument("module", metavar="MODULE", help="its name in the configuration")
         if "channel" in options:
             sub.add_argument("--channel", type=int, default=1, help="of an SJ-101T (default: 1)")
@@ -57,13 +58,29 @@ def register(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     with client.connect(arguments) as gateway:
+        path = f"/api/modules/{quote(arguments.module, '')}"
         try:
-            arguments.handler(gateway, f"/api/modules/{quote(arguments.module, '')}", arguments)
+            arguments.handler(gateway, path, arguments)
         except client.Refused as error:
+            if mend := _nearest(gateway, path, arguments.module, error):
+                raise UserError(f"{error}{mend}") from error
             changed = error.reply and error.reply["error"].get("changed")
             if changed:
                 raise UserError(f"{error} (already changed: {', '.join(changed)})") from error
             raise
+
+
+def _nearest(gateway: client.Client, path: str, module: str, error: client.Refused) -> str:
+    """For a module, a parameter or an action that does not exist."""
+    kind = (error.code or "").removeprefix("no-such-")
+    if kind not in ("module", "parameter", "action"):
+        return ""
+    typed = module if kind == "module" else str(error).rpartition(f" {kind} ")[2]
+    try:
+        listed = gateway.request("GET", "/api/modules" if kind == "module" else f"{path}/{kind}s")
+    except UserError:
+        return ""  # a silent module lists no parameters
+    return did_you_mean(typed, [each["name"] for each in listed[f"{kind}s"]])
 
 
 def _allowed(field: dict[str, Any]) -> str:

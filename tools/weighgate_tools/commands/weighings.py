@@ -1,21 +1,24 @@
 """`weighgate record` and `weighgate weighings`."""
 
 import argparse
+import re
 from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from weighgate_tools import client
+from weighgate_tools import client, naming
 from weighgate_tools.errors import UserError
 from weighgate_tools.live_view import printable
 
 _PAGE = 500  # records a request, which keeps each well within the gateway's time for an answer
 _SHOWN = 20
+_CSV_TIME = re.compile(rb"^(\d+[,;])([\d-]+ [\d:]+)", re.M)
 
 
 def register(subparsers: Any) -> None:
     record = subparsers.add_parser("record", help="record a scale's weight in the log")
-    record.add_argument("scale", metavar="ID", type=int)
+    naming.add_scale_argument(record)
     record.set_defaults(run=run_record)
     listing = subparsers.add_parser("weighings", help="list the log of weighings, or save it")
     listing.add_argument(
@@ -23,12 +26,16 @@ def register(subparsers: Any) -> None:
         dest="first",
         metavar="SEQUENCE",
         type=int,
-        help=f"start here (default: the newest {_SHOWN}; for --csv and --totals, the oldest)",
+        help=f"start here (default: the newest {_SHOWN}; with --csv, --totals or a filter, all)",
     )
+    listing.add_argument("--scale", metavar="SCALE", help="only this one's: its id or its name")
+    for flag, text in (("--since", "from this day on"), ("--until", "up to the end of this day")):
+        listing.add_argument(flag, metavar="YYYY-MM-DD", type=_day, help=f"{text}, in local time")
     either = listing.add_mutually_exclusive_group()
     either.add_argument("--totals", action="store_true", help="count and net total of each scale")
     either.add_argument("--csv", metavar="FILE", type=Path, help="save for a spreadsheet")
     listing.add_argument("--decimal-comma", action="store_true", help="in CSV: 1,5 and semicolons")
+    listing.add_argument("--local-time", action="store_true", help="in this PC's zone, not UTC")
     listing.set_defaults(run=run_weighings)
     for parser in (record, listing):
         client.add_connection_arguments(parser)
@@ -36,28 +43,52 @@ def register(subparsers: Any) -> None:
 
 def run_record(arguments: argparse.Namespace) -> None:
     with client.connect(arguments) as gateway:
-        print(_line(gateway.request("POST", f"/api/scales/{arguments.scale}/record")))
+        path = f"/api/scales/{naming.scale_id(gateway, arguments.scale)}/record"
+        print(_line(gateway.request("POST", path)))
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write {text!r} like 2026-03-31") from None
+
+
+def _filter(gateway: client.Client, arguments: argparse.Namespace) -> str:
+    """To follow other parts of a query."""
+    query = f"&scale={naming.scale_id(gateway, arguments.scale)}" if arguments.scale else ""
+    for key, day, days_later in (("since_s", arguments.since, 0), ("until_s", arguments.until, 1)):
+        if day:
+            day = min(max(day, date(1971, 1, 1)), date(2200, 1, 1)) + timedelta(days_later)
+            query += f"&{key}={datetime.combine(day, time()).timestamp():.0f}"
+    return query
+
+
+def _local(utc_text: str) -> str:
+    moment = datetime.fromisoformat(utc_text.removesuffix("Z") + "+00:00")
+    return f"{moment.astimezone():%Y-%m-%d %H:%M:%S}"
 
 
 def run_weighings(arguments: argparse.Namespace) -> None:
     with client.connect(arguments) as gateway:
         log = gateway.request("GET", "/api/weighings?limit=0")
-        first = arguments.first
+        first, only = arguments.first, _filter(gateway, arguments)
         if first is None:
-            first = log["first"] if arguments.csv or arguments.totals else log["last"] - _SHOWN + 1
+            whole = arguments.csv or arguments.totals or only
+            first = log["first"] if whole else log["last"] - _SHOWN + 1
         elif 0 < first < log["first"]:
             print(f"{first} to {log['first'] - 1} are no longer in the log")
         wanted = range(max(first, log["first"]), log["last"] + 1)
         if arguments.csv:
-            _save_csv(gateway, wanted, arguments.csv, arguments.decimal_comma)
+            _save_csv(gateway, wanted, only, arguments)
         elif not wanted:
             print("no weighings")
         elif arguments.totals:
-            _print_totals(gateway, wanted.start)
+            _print_totals(gateway, f"from={wanted.start}{only}")
         else:
             for page in _pages(wanted):
-                for weighing in gateway.request("GET", f"/api/weighings?{page}")["weighings"]:
-                    print(_line(weighing))
+                for weighing in gateway.request("GET", f"/api/weighings?{page}{only}")["weighings"]:
+                    print(_line(weighing, arguments.local_time))
 
 
 def _pages(wanted: range) -> Iterator[str]:
@@ -65,9 +96,10 @@ def _pages(wanted: range) -> Iterator[str]:
         yield f"from={first}&limit={min(_PAGE, wanted.stop - first)}"
 
 
-def _line(weighing: dict[str, Any]) -> str:
-    time = weighing["time"] or f"boot {weighing['boot']} + {weighing['uptime_s']} s"
-    return f"{weighing['sequence']:>7}  {time:<20}  {_net_and_scale(weighing)}"
+def _line(weighing: dict[str, Any], local_time: bool = False) -> str:
+    when = weighing["time"] and (_local(weighing["time"]) if local_time else weighing["time"])
+    when = when or f"boot {weighing['boot']} + {weighing['uptime_s']} s"
+    return f"{weighing['sequence']:>7}  {when:<20}  {_net_and_scale(weighing)}"
 
 
 def _net_and_scale(entry: dict[str, Any]) -> str:
@@ -75,24 +107,30 @@ def _net_and_scale(entry: dict[str, Any]) -> str:
     return f"{entry['net']:>12} {entry['unit'] or '':<2}  scale {entry['scale']}: {name}"
 
 
-def _print_totals(gateway: client.Client, first: int) -> None:
-    for total in gateway.request("GET", f"/api/weighings/totals?from={first}")["totals"]:
+def _print_totals(gateway: client.Client, query: str) -> None:
+    for total in gateway.request("GET", f"/api/weighings/totals?{query}")["totals"]:
         print(f"{total['count']:>7} weighed  {_net_and_scale(total)}")
 
 
-def _save_csv(gateway: client.Client, wanted: range, file: Path, decimal_comma: bool) -> None:
+def _save_csv(
+    gateway: client.Client, wanted: range, only: str, arguments: argparse.Namespace
+) -> None:
     """The file is written only once all has arrived."""
-    path = f"/api/weighings.csv?decimal={'comma' if decimal_comma else 'point'}"
+    file = arguments.csv
+    path = f"/api/weighings.csv?decimal={'comma' if arguments.decimal_comma else 'point'}{only}"
     heading = gateway.request_bytes("GET", f"{path}&limit=0")
     pages = (gateway.request_bytes("GET", f"{path}&{page}") for page in _pages(wanted))
     rows = b"".join(page.removeprefix(heading) for page in pages)
+    if arguments.local_time:
+        heading = heading.replace(b"time_utc", b"time_local")
+        rows = _CSV_TIME.sub(lambda found: found[1] + _local(found[2].decode()).encode(), rows)
     try:
         file.write_bytes(heading + rows)
     except OSError as error:
         raise UserError(f"cannot write {file}: {error.strerror}") from error
     count = rows.count(b"\r\n")
     print(f"saved {count} weighings in {file}")
-    if count < len(wanted):
+    if count < len(wanted) and not only:
         raise UserError(
             f"{len(wanted) - count} are missing: overrun, damaged or cut off; try again"
         )
