@@ -43,6 +43,6 @@ def _platform() -> "Platform":
     board = load("weighgate_fw.board_profile").PROFILE  # made by the build
     if sys.platform == "rp2":
         return load("weighgate_fw.adapters.rp2").Rp2Platform(board)
-    # The radio's driver takes its memory now: Python's heap grows into the same RAM.
-    load("network").WLAN()
+    if "ethernet" not in board:  # beside a cable, the radio may never be wanted
+        load("network").WLAN()  # its driver takes memory now: Python's heap grows into the same
     return load("weighgate_fw.adapters.esp32").Esp32Platform(board)

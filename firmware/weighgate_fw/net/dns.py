@@ -22,7 +22,7 @@ _IPV4_ON_THE_INTERNET = b"\x00\x01\x00\x01"  # type A, class IN
 
 
 async def resolve(name: str, station: "Any") -> str:
-    """`station` is the board's Wi-Fi interface, or None on a PC."""
+    """`station` is the board's network interface, or None on a PC."""
     name = name.lower().rstrip(".")
     if station is None:
         for words in _lines(HOSTS_FILE):

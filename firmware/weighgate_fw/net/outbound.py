@@ -37,16 +37,22 @@ def in_words(host: str, port: int, error: Exception) -> str:
 
 
 async def find(gateway: "Gateway", host: str, port: int) -> "Any":
-    """The socket address of `host`. On a board this first waits for Wi-Fi."""
-    station = None
-    if gateway.platform.board is not None:
-        wlan = load("network").WLAN
-        station = wlan(wlan.IF_STA)
-        while not station.isconnected():
-            await sleep_ms(_NETWORK_LOOK_MS)
+    """The socket address of `host`. On a board this first waits for a network."""
+    interface = None
+    while gateway.platform.board is not None and not (interface := _connected(gateway)):
+        await sleep_ms(_NETWORK_LOOK_MS)
     if not is_ipv4(host):
-        host = await load(_DNS).resolve(host, station)
+        host = await load(_DNS).resolve(host, interface)
     return address(host, port)
+
+
+def _connected(gateway: "Gateway") -> "Any":
+    """The cable's interface or the radio's, whichever is up."""
+    cable = gateway.activities.get("ethernet")
+    if cable and (cable.address or "wifi" not in gateway.config):
+        return cable.interface()
+    wlan = getattr(load("network"), "WLAN", None)
+    return wlan and wlan(wlan.IF_STA).isconnected() and wlan(wlan.IF_STA)
 
 
 def reached(gateway: "Gateway", modules: "tuple[str, ...]" = ()) -> None:

@@ -35,7 +35,8 @@ class Radio:
         self._settings = settings = gateway.config.get("wifi") or {}
         name = "weighgate-" + gateway.platform.unique_id()[-6:]
         # A Pico W reads these two when its radio starts.
-        network.hostname(settings.get("hostname", name))
+        if "ethernet" not in gateway.activities:  # else the cable has named the board
+            network.hostname(settings.get("hostname", name))
         if "country" in settings:
             network.country(settings["country"])
             if gateway.platform.name == "esp32":

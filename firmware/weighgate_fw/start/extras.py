@@ -15,7 +15,7 @@ _START_UP_CODE = (__name__, "weighgate.weighings.recovery", "weighgate.serve.mqt
 
 def start(gateway: "Gateway") -> None:
     """One that cannot start says why in the error log, and does not keep the others back."""
-    wall_clock = gateway.activities["time"] = WallClock(gateway.uptime_s)
+    wall_clock = gateway.activities["time"] = _wall_clock(gateway)
     gateway.status_parts.append(wall_clock.status)
     for section, begin in (("weighings", _start_log), ("time", _start_sntp), ("mqtt", _start_mqtt)):
         try:
@@ -31,6 +31,15 @@ def start(gateway: "Gateway") -> None:
     while entries:
         entries.pop().clear()
     unload(lambda name: name in _START_UP_CODE)
+
+
+def _wall_clock(gateway: "Gateway") -> WallClock:
+    board = gateway.platform.board
+    if board is None or "battery_clock" not in board:
+        return WallClock(gateway.uptime_s)
+    from weighgate_fw.battery_clock import BatteryClock
+
+    return BatteryClock(gateway.uptime_s, board, gateway.errors.note)
 
 
 def _start_log(gateway: "Gateway") -> None:

@@ -4,7 +4,7 @@ from weighgate.compat import const
 from weighgate.errors import CannotStart
 from weighgate.ondemand import load, unload
 from weighgate.storage import Store
-from weighgate_fw.start import last_restart
+from weighgate_fw.start import last_restart, networks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,9 +47,7 @@ def build(
     )
     gateway.attempt("tares.json", gateway.tares.restore)
     feed()
-    if _has_radio(platform):  # powering it holds up timer callbacks, so it comes before the wire
-        gateway.attempt("wifi", lambda: load("weighgate_fw.net.wifi").start(gateway))
-        feed()
+    networks.power_up(gateway, feed)
     return gateway
 
 
@@ -69,13 +67,6 @@ def _read_config(
     for problem in problems:
         print("%s: %s" % (path, problem))
     return load("weighgate.config.rescue").rescue(path, board), problems
-
-
-def _has_radio(platform: "Platform") -> bool:
-    try:
-        return platform.board is not None and hasattr(load("network"), "WLAN")
-    except ImportError:
-        return False
 
 
 def start(gateway: "Gateway") -> None:
@@ -102,14 +93,12 @@ def _resume_calibrations(gateway: "Gateway") -> None:
 
 
 async def go_online(gateway: "Gateway", console: bool) -> "list[Any]":
-    """Starts console, Wi-Fi and servers. Returns the servers, whose progress is to be watched."""
+    """Starts console, networks and servers. Returns the servers, whose progress is watched."""
     platform = gateway.platform
     servers: list[Any] = []
     if console:
         gateway.spawn("console", load("weighgate_fw.console").run, gateway)
-    if _has_radio(platform):
-        gateway.spawn("wifi", load("weighgate_fw.net.wifi").run, gateway)
-    if platform.board is None or _has_radio(platform):
+    if networks.keep_up(gateway):
         # One socket stays free, or a newcomer's handshake would go unanswered.
         sockets = platform.max_sockets - 1 - ("mqtt" in gateway.config)
         if "tcp" in gateway.config["modbus"]:

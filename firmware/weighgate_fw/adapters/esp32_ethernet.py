@@ -1,0 +1,51 @@
+"""An ESP32's Ethernet port. Its driver has its own task, so nothing here waits for the cable."""
+
+import machine
+import network
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_W5500_ADDRESS = 1  # required, though the chip has only one PHY
+
+
+class Ethernet:
+    def __init__(self, pins: "dict[str, Any]") -> None:
+        """Once only: after a failure, a second `network.LAN` would find half a driver."""
+        self.interface = _open_w5500(pins) if pins["chip"] == "w5500" else _open_lan8720(pins)
+        self._has_link = False
+
+    def has_link(self, by_dhcp: bool) -> bool:
+        # Not `isconnected`: up to MicroPython 1.28, Wi-Fi's events pass for the cable's. The
+        # station's read as started or stopped, and a phone's on the access point as connected.
+        state = self.interface.status()
+        if state in (network.ETH_GOT_IP, network.ETH_DISCONNECTED):
+            self._has_link = state == network.ETH_GOT_IP
+        if not by_dhcp:
+            return self._has_link
+        # A lease is dropped with the link.
+        return state == network.ETH_CONNECTED or self.interface.ifconfig()[0] != "0.0.0.0"
+
+
+def _open_w5500(pins: "dict[str, Any]") -> "Any":
+    sck, mosi, miso = (machine.Pin(pins[name]) for name in ("sck", "mosi", "miso"))
+    return network.LAN(
+        phy_type=network.PHY_W5500,
+        phy_addr=_W5500_ADDRESS,
+        spi=machine.SPI(pins["spi"], sck=sck, mosi=mosi, miso=miso),
+        cs=machine.Pin(pins["cs"]),
+        int=machine.Pin(pins["interrupt"]),
+        reset=machine.Pin(pins["reset"]),
+    )
+
+
+def _open_lan8720(pins: "dict[str, Any]") -> "Any":
+    return network.LAN(
+        phy_type=network.PHY_LAN8720,
+        phy_addr=pins["address"],
+        mdc=machine.Pin(pins["mdc"]),
+        mdio=machine.Pin(pins["mdio"]),
+        ref_clk=machine.Pin(pins["clock_out"]),
+        ref_clk_mode=machine.Pin.OUT,
+    )

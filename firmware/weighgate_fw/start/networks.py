@@ -1,0 +1,42 @@
+"""Starts the board's cable and its radio. Beside a cable, the radio needs a `wifi` section."""
+
+from weighgate.ondemand import load
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from weighgate_fw.gateway import Gateway
+
+
+def power_up(gateway: "Gateway", feed: "Callable[[], None]") -> None:
+    """Before the wire runs, since a driver that starts holds up timer callbacks."""
+    for name in _wanted(gateway):
+        try:
+            load("weighgate_fw.net." + name).start(gateway)
+        except Exception as error:  # its task tries again
+            gateway.errors.note(name, error)
+        feed()
+
+
+def keep_up(gateway: "Gateway") -> bool:
+    """Whether there is any network to listen on."""
+    names = _wanted(gateway)
+    for name in names:
+        gateway.spawn(name, load("weighgate_fw.net." + name).run, gateway)
+    return bool(names) or gateway.platform.board is None
+
+
+def _wanted(gateway: "Gateway") -> "list[str]":
+    board = gateway.platform.board
+    if board is None:
+        return []
+    try:
+        has_radio = hasattr(load("network"), "WLAN")
+    except ImportError:
+        if "ethernet" in board:
+            gateway.errors.note("ethernet", "this MicroPython image has no network")
+        return []
+    if "ethernet" not in board:
+        return ["wifi"] if has_radio else []
+    return ["ethernet", "wifi"] if has_radio and "wifi" in gateway.config else ["ethernet"]
