@@ -67,7 +67,10 @@ class Qemu:
         self._answers = self._control.makefile("r")
         self._greeted = False
         self._log = flash.with_name("qemu.log")
+        # Where it can be had: a test that is killed then leaves no emulator running.
+        tether = ["setpriv", "--pdeathsig", "KILL"] if shutil.which("setpriv") else []
         command = [
+            *tether,
             *(find(), "-machine", _MACHINE, "-display", "none", "-nic", network),
             *_CLOCK,
             *("-drive", f"file={flash},if=mtd,format=raw,cache=unsafe"),
