@@ -2,9 +2,9 @@
 
 import asyncio
 
-from weighgate.compat import const
+from weighgate.compat import MICROPYTHON, const
 from weighgate.heap import collect_often, require_room
-from weighgate.ondemand import load, unload
+from weighgate.ondemand import load
 from weighgate.storage import Store
 from weighgate_fw.restart_note import leave_note
 from weighgate_fw.supervisor import Supervisor
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 _WATCHDOG_MS = const(8000)  # the RP2040's longest is 8388
 _LEAST_FREE_BYTES = const(9000)  # enough to take a smaller configuration
 _STARTUP = "weighgate_fw.start.sequence"
-_SPENT = ("weighgate_fw.board_profile", "weighgate_fw.adapters.rp2_enable")
 
 
 def run(
@@ -41,7 +40,7 @@ def run(
     collect_often(True)
     supervisor = None
     try:
-        supervisor = Supervisor(load(_STARTUP).build(platform, config_path, data_dir, feed), feed)
+        supervisor = Supervisor(_build(platform, config_path, data_dir, feed), feed)
         supervisor.gateway.status_parts += status_parts
         supervisor.each_second = each_second
         asyncio.run(_main(supervisor, on_started, console))
@@ -57,13 +56,26 @@ def run(
     platform.restart()
 
 
-async def _main(
-    supervisor: Supervisor, on_started: "Callable[[], None] | None", console: bool
-) -> None:
+# A frame keeps whatever it has once held, and those of `run` and `_main` last for ever. So they
+# leave it to these two to touch the start-up code.
+def _build(
+    platform: "Platform", config_path: str, data_dir: str, feed: "Callable[[], None]"
+) -> "Gateway":
+    return load(_STARTUP).build(platform, config_path, data_dir, feed)
+
+
+async def _start(supervisor: Supervisor, console: bool) -> None:
     load(_STARTUP).start(supervisor.gateway)
     supervisor.feed()
     supervisor.watched += await load(_STARTUP).go_online(supervisor.gateway, console)
-    unload(lambda name: name in _SPENT or name.startswith("weighgate_fw.start"))
+    if MICROPYTHON:
+        load("weighgate_fw.start.shed").shed(supervisor)
+
+
+async def _main(
+    supervisor: Supervisor, on_started: "Callable[[], None] | None", console: bool
+) -> None:
+    await _start(supervisor, console)
     require_room(_LEAST_FREE_BYTES)
     collect_often(False)
     supervisor.feed()

@@ -18,9 +18,10 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import BinaryIO
 
-# The build fills this in. For each path: its CRC-32, and how far before the bundle's end its
-# content starts (0 for a folder).
-INDEX = b""
+# The build fills these in. The index comes before the members. For each path it has its CRC-32, and
+# how far before the bundle's end its content starts (0 for a folder).
+_INDEX_FROM_END, _INDEX_BYTES = 0, 0
+INDEX = b""  # a copy, which speeds up the many imports at start-up
 
 _MOUNT_POINT = "/app"  # short, since the path of every imported module stays in the heap
 _BUNDLE = "/" + __name__ + ".mpy"
@@ -29,12 +30,19 @@ _BUNDLE = "/" + __name__ + ".mpy"
 before_import: "Callable[[int], None] | None" = None
 
 
+def _read_index() -> bytes:
+    with open(_BUNDLE, "rb") as file:
+        file.seek(-_INDEX_FROM_END, 2)
+        return file.read(_INDEX_BYTES)
+
+
 def _distances_from_end(path: str) -> "tuple[int, int]":
     """Of its start, and of the next member's."""
-    at = INDEX.find(struct.pack("<I", binascii.crc32(path.encode())))
+    index = INDEX or _read_index()
+    at = index.find(struct.pack("<I", binascii.crc32(path.encode())))
     if at % 8:
         raise OSError(errno.ENOENT)
-    start, _, end = struct.unpack("<III", (INDEX[at + 4 : at + 16] + bytes(8))[:12])
+    start, _, end = struct.unpack("<III", (index[at + 4 : at + 16] + bytes(8))[:12])
     return start, end
 
 
@@ -60,5 +68,7 @@ class _Members:
 
 
 def mount() -> None:
+    global INDEX
+    INDEX = _read_index()
     vfs.mount(_Members(), _MOUNT_POINT)
     sys.path.insert(0, _MOUNT_POINT)

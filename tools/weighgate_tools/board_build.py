@@ -127,8 +127,10 @@ def pack(members: Mapping[str, bytes]) -> Bundle:
         distances["/" + path] = remaining
         remaining -= len(members[path])
     head = (sources.package_dir("weighgate_fw") / "bundle.py").read_text("utf-8")
-    head = head.replace('INDEX = b""', f"INDEX = {_index(distances)!r}")
-    return Bundle(compile_module(_HEAD, head, None) + b"".join(members[path] for path in paths))
+    index = _index(distances)
+    tail = index + b"".join(members[path] for path in paths)
+    head = head.replace("_INDEX_BYTES = 0, 0", f"_INDEX_BYTES = {len(tail)}, {len(index)}")
+    return Bundle(compile_module(_HEAD, head, None) + tail)
 
 
 def _index(distances: Mapping[str, int]) -> bytes:

@@ -1,0 +1,72 @@
+"""Drops the code that has done its work once the gateway runs.
+
+A method becomes None, so that a call after all fails at once. Under unix MicroPython this happens
+too, which lets the tests on a PC notice.
+"""
+
+# mypy: disable-error-code="assignment, method-assign, misc"
+
+import sys
+
+from weighgate.drivers.base import Driver
+from weighgate.ondemand import OnDemand, unload
+from weighgate.polling.freshness import Freshness
+from weighgate.polling.module import Module
+from weighgate.polling.port import FieldPort
+from weighgate.polling.pump import Pump
+from weighgate.polling.schedule import Schedule
+from weighgate.polling.turn import Turn
+from weighgate.scales.channel import ChannelScale
+from weighgate.scales.scale import Scale
+from weighgate.scales.table import ScaleTable
+from weighgate.scales.tare_store import TareStore
+from weighgate.serve.image import RegisterImage
+from weighgate.wire.query import Query
+from weighgate_fw.error_log import ErrorLog
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from weighgate_fw.supervisor import Supervisor
+
+# A package that holds nothing itself comes back with the next import from it.
+_SPENT = (
+    "weighgate.polling",
+    "weighgate.scales",
+    "weighgate.wire",
+    "weighgate_fw.adapters",
+    "weighgate_fw.adapters.rp2_enable",
+    "weighgate_fw.board_profile",
+    "weighgate_fw.board_start",
+)
+
+
+def shed(supervisor: "Supervisor") -> None:
+    gateway = supervisor.gateway
+    for kind in (Freshness, Module, FieldPort, Pump, Schedule, Scale, ChannelScale, ScaleTable):
+        kind.__init__ = None
+    for kind in (TareStore, RegisterImage, OnDemand, ErrorLog, type(gateway), type(supervisor)):
+        kind.__init__ = None
+    for server in supervisor.watched[1:]:  # the first is the site
+        type(server).__init__ = None
+    FieldPort.add = Pump.add = Pump.start = ScaleTable.add = TareStore.restore = None
+    # These only say what a subclass must have.
+    Driver.check = Driver.decode = Driver.zero = Driver.tare = Scale.sampled_ms = None
+    Query.check = Query.payload = Query.refusal_code = Turn.answered = Turn.failed = None
+    if gateway.platform.board is not None:
+        _shed_chip(type(gateway.platform))
+    unload(lambda name: name in _SPENT or name.startswith("weighgate_fw.start"))
+    gateway.on_demand.keep_loaded()
+
+
+def _shed_chip(platform: type) -> None:
+    from weighgate_fw.adapters.chip import ChipPlatform
+
+    for name in sys.modules:
+        bundle: Any = sys.modules[name]
+        if name.startswith("weighgate_") and hasattr(bundle, "INDEX"):
+            bundle.INDEX = b""  # it is read again for each import
+    for kind in (platform, ChipPlatform):
+        kind.__init__ = kind.start_timer = None  # type: ignore[attr-defined]
+    platform.open_line = ChipPlatform.start_watchdog = None  # type: ignore[attr-defined]
