@@ -15,7 +15,7 @@ from weighgate_tools import profiles
 
 # These hold on to a test's `machine` or `network`.
 ON_A_BOARD = ("net.wifi", "net.ethernet", "adapters.esp32_ethernet", "adapters.rp2_ethernet")
-ON_A_BOARD += ("adapters.i2c", "battery_clock")
+ON_A_BOARD += ("net.wifi_radio", "adapters.i2c", "battery_clock")
 
 
 class Pin(int):

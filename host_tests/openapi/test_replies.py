@@ -121,7 +121,7 @@ def join_wifi(call, monkeypatch):
     air = Air("rp2")
     air.heard = [(b"hall", b"", 1, -50, 3, 0)]
     monkeypatch.setitem(sys.modules, "network", air.module())
-    wifi = import_module("weighgate_fw.net.wifi")
+    wifi = import_module("weighgate_fw.net.wifi_radio")
     del sys.modules[wifi.__name__]  # it holds on to this test's `network`
     call.world.gateway.status_parts.append(wifi.Radio(call.world.gateway).status)
     assert call("POST /api/wifi/scan")["networks"]

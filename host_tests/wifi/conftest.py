@@ -11,4 +11,5 @@ def air(request, monkeypatch):
     air.networks["plant"] = "plant password"
     monkeypatch.setitem(sys.modules, "network", air.module())
     yield air
-    sys.modules.pop("weighgate_fw.net.wifi", None)  # it holds on to this test's `network`
+    for name in ("wifi", "wifi_radio"):  # they hold on to this test's `network`
+        sys.modules.pop(f"weighgate_fw.net.{name}", None)

@@ -219,3 +219,27 @@ def test_a_restarted_task_keeps_the_link(air):
     board.task = board.wifi.run(board.gateway)
     assert board.run_for(1)["connected"]
     assert air.attempts_s == [0]
+
+
+def test_the_code_that_joins_is_kept_only_while_it_has_work(air):
+    board, dropped = Board(air, PLANT), []
+    board.wifi.unload = lambda unwanted, for_good: dropped.append(air.now_s)
+    board.run_for(100)
+    assert dropped == [3]
+    networks, air.networks = air.networks, {}
+    assert board.run_for(2)["problem"] == "the connection was lost"
+    air.networks = networks
+    assert board.run_for(30)["connected"] and len(dropped) == 2
+
+
+def test_without_room_for_that_code_it_tries_again(air):
+    board = Board(air, PLANT)
+    board.run_for(20)
+    networks, air.networks = air.networks, {}
+    load, board.wifi.load = board.wifi.load, lambda name: bytearray(1 << 60)
+    with pytest.raises(MemoryError):
+        board.run_for(2)
+    assert not board.run_for(0)["connected"]
+    board.wifi.load, air.networks = load, networks
+    board.task = board.wifi.run(board.gateway)
+    assert board.run_for(30)["connected"]

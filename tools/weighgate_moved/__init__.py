@@ -26,6 +26,7 @@ MOVED = {
     "weighgate_fw.sntp": "weighgate_fw.net.sntp",
     "weighgate_fw.startup": "weighgate_fw.start.sequence",
     "weighgate_fw.wifi": "weighgate_fw.net.wifi",
+    "weighgate_fw.net.wifi:Radio": "weighgate_fw.net.wifi_radio:Radio",
     "weighgate_fw.wifi_routes": "weighgate_fw.net.wifi_routes",
 }
 

@@ -29,7 +29,14 @@ _BOARD_MODULES = (
     "_mpy_shed",
 )
 
-_SHARED_FILES = ("adapters/chip.py", "adapters/i2c.py", "net/wifi.py", "net/access_point.py")
+_SHARED_FILES = (
+    "adapters/chip.py",
+    "adapters/i2c.py",
+    "battery_clock/*.py",
+    "net/access_point.py",
+    "net/ethernet.py",
+    "net/wifi_radio.py",
+)
 
 _SETTINGS = """\
 [mypy]
@@ -65,8 +72,8 @@ def _install(port: str, target: Path) -> None:
 
 def board_files(port: str) -> list[Path]:
     firmware = sources.package_dir("weighgate_fw")
-    shared = [firmware / name for name in _SHARED_FILES]
-    return [*shared, *sorted(firmware.glob(f"adapters/{port}*.py"))]
+    patterns = (*_SHARED_FILES, f"adapters/{port}*.py")
+    return [path for pattern in patterns for path in sorted(firmware.glob(pattern))]
 
 
 def check(port: str, files: list[Path]) -> bool:

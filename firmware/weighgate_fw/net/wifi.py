@@ -1,15 +1,11 @@
-"""Keeps the board on its Wi-Fi network, and opens the access point while it is not.
+"""Watches the board's Wi-Fi link. What joins a network, or offers one, is in `wifi_radio`.
 
-Nothing here waits for the radio: `connect` only starts an attempt, and a look once a second sees
-how it went. Attempts and rests alternate for ever. The rest matters, because an ESP32 refuses
-`connect` while it is still trying, and because trying disturbs a phone on the access point.
+That is in the heap only while there is work for it. If there is no room to load it, this task
+fails and is started again, by when idle set-up code has gone.
 """
 
-import network
-
 from weighgate.compat import const, sleep_ms
-from weighgate_fw.net import fix_address
-from weighgate_fw.net.access_point import AccessPoint
+from weighgate.ondemand import load, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,151 +13,52 @@ if TYPE_CHECKING:
 
     from weighgate_fw.gateway import Gateway
 
-# Times are counted in looks, so that no outage is long enough to wrap a tick counter.
+_RADIO = "weighgate_fw.net.wifi_radio"
 _LOOK_EVERY_MS = const(1000)
-_BUTTON_S = const(10)  # held through power-up, these boards' button starts the boot loader
-_ATTEMPT_S = const(20)
-_REST_S = const(2)
-_REST_FOR_PHONE_S = const(120)
-_NEVER_JOINED_S = const(30)  # until the access point opens: the settings may be wrong
-_OUTAGE_S = const(300)  # the same, with settings that have worked
 
-_radio: "Radio | None" = None
+_button_looks = 10  # held through power-up, these boards' button starts the boot loader
+_station: "Any" = None
+_radio: "Any" = None  # None while the board is joined, and nothing else
+_joined_status: "Any" = None
 
 
-class Radio:
-    def __init__(self, gateway: "Gateway") -> None:
-        self._gateway = gateway
-        self._settings = settings = gateway.config.get("wifi") or {}
-        name = "weighgate-" + gateway.platform.unique_id()[-6:]
-        # A Pico W reads these two when its radio starts.
-        if "ethernet" not in gateway.activities:  # else the cable has named the board
-            network.hostname(settings.get("hostname", name))
-        if "country" in settings:
-            network.country(settings["country"])
-            if gateway.platform.name == "esp32":
-                gateway.errors.note("wifi", "an ESP32 ignores country")
-        wlan = network.WLAN
-        self._access_point = AccessPoint(wlan(wlan.IF_AP), name, gateway.secrets.get("ap_password"))
-        self._station = wlan(wlan.IF_STA)
-        self._stay_open = not settings
-        self._button_s = _BUTTON_S
-        self._patience_s = _NEVER_JOINED_S
-        self._station_ready = self._joined = self._trying = False
-        self._phase_s = 0  # spent in this attempt, or this rest
-        self._problem: "str | None" = None
-        self._duties = [self._tend_access_point] + ([self._tend_station] if settings else [])
-
-    def look(self) -> None:
-        if self._button_s:
-            self._button_s -= 1
-            self._stay_open = self._stay_open or self._gateway.platform.button_held()
-        for tend in self._duties:
-            try:
-                tend()
-            except (OSError, RuntimeError) as error:  # an ESP32 raises either
-                self._note(str(error))
-
-    def status(self) -> "dict[str, Any]":
-        access_point = self._access_point
-        address = signal_dbm = None
-        try:
-            if self._joined:
-                signal_dbm, address = self._station.status("rssi"), self._station.ifconfig()[0]
-        except OSError:  # the link went a moment ago
-            pass
-        return {
-            "wifi": {
-                "ssid": self._settings.get("ssid"),
-                "connected": address is not None,
-                "address": address,
-                "hostname": network.hostname(),
-                "rssi_dbm": signal_dbm,
-                "problem": self._problem,
-                "access_point": {
-                    "ssid": access_point.name,
-                    "active": access_point.is_on,
-                    "address": access_point.wlan.ifconfig()[0] if access_point.is_on else None,
-                    "problem": access_point.problem,
-                },
-            }
-        }
-
-    def _tend_access_point(self) -> None:
-        access_point = self._access_point
-        if self._stay_open or not self._patience_s:
-            if not access_point.is_on and not access_point.problem:
-                access_point.switch(True)
-                if self._gateway.platform.name == "rp2":
-                    self._station_ready = False  # it routes through whichever came up last
-        elif access_point.is_on and not access_point.in_use():
-            access_point.switch(False)
-
-    def _tend_station(self) -> None:
-        self._phase_s += 1
-        self._patience_s = max(self._patience_s - 1, 0)
-        if not self._station_ready:
-            self._start_station()
-        elif (self._trying or self._joined) and self._station.isconnected():
-            self._joined, self._trying, self._problem = True, False, None
-            self._patience_s = _OUTAGE_S
-        elif self._joined:
-            self._give_up("the connection was lost")
-        elif self._trying:
-            if self._phase_s >= _ATTEMPT_S:
-                self._give_up(self._why_not())
-        elif self._phase_s >= (_REST_FOR_PHONE_S if self._access_point.in_use() else _REST_S):
-            self._connect()
-
-    def _start_station(self) -> None:
-        station, settings = self._station, self._settings
-        if self._joined or self._trying:
-            self._give_up(self._problem)  # type: ignore[arg-type]  # unchanged, so not noted
-            return
-        if station.active():
-            station.active(False)
-        station.active(True)
-        station.config(pm=station.PM_NONE)
-        if "ip" in settings:
-            fix_address(station, settings)
-        self._station_ready = True
-        self._connect()
-
-    def _connect(self) -> None:
-        self._trying, self._phase_s = True, 0
-        self._station.connect(self._settings["ssid"], self._settings["password"])
-
-    def _give_up(self, problem: str) -> None:
-        self._joined, self._trying, self._phase_s = False, False, 0
-        self._note(problem)
-        self._station.disconnect()
-
-    def _why_not(self) -> str:
-        status = self._station.status()
-        if status == network.STAT_NO_AP_FOUND:
-            return "network not found (it must offer 2.4 GHz)"
-        if status == network.STAT_WRONG_PASSWORD:
-            return "wrong password"
-        return "could not join; check the password, the signal and DHCP"
-
-    def _note(self, problem: str) -> None:
-        if problem != self._problem:  # once, so that a long outage does not flush other errors
-            self._problem = problem
-            self._gateway.errors.note("wifi", problem)
-
-
-def start(gateway: "Gateway") -> Radio:
+def start(gateway: "Gateway") -> "Any":
     """Call it before the wire runs: powering the radio holds up timer callbacks for 0.3 s."""
-    global _radio
-    if _radio is None:  # else the task crashed, and goes on where it was
-        _radio = Radio(gateway)
-        gateway.status_parts.append(_radio.status)
+    global _radio, _station
+    if _station is None:  # else the task crashed, and goes on where it was
+        _radio = load(_RADIO).Radio(gateway)
+        _station = _radio.station
+        gateway.status_parts.append(_status)
         _radio.look()
     return _radio
 
 
 async def run(gateway: "Gateway") -> None:
-    radio = start(gateway)
+    global _button_looks, _joined_status, _radio
+    start(gateway)
     while True:
         await sleep_ms(_LOOK_EVERY_MS)
-        radio.look()
+        _button_looks = max(_button_looks - 1, 0)
+        button_held = _button_looks and gateway.platform.button_held()
+        if _radio is None and (button_held or not _station.isconnected()):
+            _radio = load(_RADIO).Radio(gateway, True)
+        if _radio and _radio.look(button_held):
+            _joined_status, _radio = _radio.status(), None
+            unload(lambda name: name == _RADIO, True)
+
+
+def _status() -> "dict[str, Any]":
+    return _radio.status() if _radio else {"wifi": with_link(_joined_status["wifi"], _station)}
+
+
+def with_link(status: "dict[str, Any]", station: "Any") -> "dict[str, Any]":
+    """`status`, with the link as it is now. `station` is false unless it has joined."""
+    address = signal_dbm = None
+    try:
+        if station:
+            signal_dbm, address = station.status("rssi"), station.ifconfig()[0]
+    except OSError:  # the link went a moment ago
+        pass
+    status["connected"] = address is not None
+    status["address"], status["rssi_dbm"] = address, signal_dbm
+    return status

@@ -51,7 +51,7 @@ GROUPS = {
     ],
     "weighgate_fw.app": ["weighgate_fw.supervisor"],
     "weighgate_fw.net.modbus_tcp": ["weighgate.serve.tcp_session"],
-    "weighgate_fw.net.wifi": ["weighgate_fw.net.access_point"],
+    "weighgate_fw.net.wifi_radio": ["weighgate_fw.net.access_point"],
     "weighgate_fw.adapters.rp2": ["weighgate_fw.adapters.chip"],
     "weighgate_fw.adapters.esp32": ["weighgate_fw.adapters.chip"],
 }
