@@ -26,6 +26,7 @@ const welcome = () =>
     "No scales yet",
     "Wire the weighing modules to the RS485 port and power them. The gateway finds them by itself.",
     linkButton("Start the set-up", "#/setup", ".primary"),
+    linkButton("Restore a backup", "#/setup/file"),
   );
 
 function isWanted(scale) {

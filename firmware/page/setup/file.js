@@ -3,6 +3,7 @@
 import { get } from "../core/api.js";
 import { chooseFile, el, saveFile } from "../core/dom.js";
 import { button, hint, panel } from "../core/widgets.js";
+import { siteBackupPanel } from "../site_backup/view.js";
 import { draft, textOf } from "./draft.js";
 import { saveUpload } from "./save.js";
 
@@ -21,6 +22,7 @@ export function fileStep(signal, saved) {
   }
 
   return [
+    siteBackupPanel(),
     panel(
       "Configuration file",
       hint(

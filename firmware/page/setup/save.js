@@ -88,7 +88,7 @@ async function notSaved(problems) {
 }
 
 // `file` is the configuration's bytes, and `config` as much of it as could be parsed.
-export async function checkAndSave(file, config, cautions) {
+export async function checkAndSave(file, config, cautions, choices) {
   const { checked, problems, warnings } = await post("/api/config/check", file, {
     timeoutMs: TIMEOUT_MS,
   });
@@ -101,6 +101,7 @@ export async function checkAndSave(file, config, cautions) {
       "The gateway restarts, so for a few seconds a PLC gets no weights.",
     ),
     [...warnings, ...cautions].map((warning) => notice("warn", sentence(warning))),
+    choices,
     config && directions(config),
   ];
   if (!(await ask("Save and restart?", body, "Save and restart"))) return false;

@@ -98,10 +98,12 @@ export function scanPanel(signal, added) {
         el("b", find.title ?? KINDS[find.kind]),
         hint(lineText(find)),
         find.note && el(entry ? "p.hint" : "p", sentence(find.note)),
-        movers.length > 0 && [
-          el("p", "A module of this model has gone silent. If this is it, it keeps its scales."),
-          el(".actions", movers.map(offer)),
-        ],
+        movers.length > 0 &&
+          el(
+            ".stack",
+            el("p", "A module of this model has gone silent. If this is it, it keeps its scales."),
+            el(".actions", movers.map(offer)),
+          ),
       );
       return el(".row", about, outcome);
     }),

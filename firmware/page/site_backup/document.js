@@ -1,0 +1,81 @@
+// A whole site in one file: making it, and checking one that is read.
+//
+// The command does the same, and each restores the other's file.
+
+import { ApiError, get } from "../core/api.js";
+import { modulePath } from "../modules/inputs.js";
+import { isObject } from "../setup/draft.js";
+
+const FORMAT = "weighgate-site-backup";
+const VERSION = 1;
+
+export const platformPath = (id) => `/api/scales/${id}/calibration/stored`;
+
+// Every fraction becomes text, so that no digit is lost.
+const parseExactly = (text) =>
+  JSON.parse(
+    text.replace(/"(?:[^"\\]|\\.)*"|(-?\d+\.\d+(?:e[-+]?\d+)?)/gi, (all, fraction) =>
+      fraction ? `"${fraction}"` : all,
+    ),
+  );
+
+export async function getExact(path) {
+  const text = await (await get(path, { raw: true })).text();
+  try {
+    return parseExactly(text);
+  } catch {
+    throw new ApiError({ code: "no-answer", message: "the gateway's answer was cut short" });
+  }
+}
+
+// A refusal concerns one thing. With no answer at all, there is no use in going on.
+export const isRefusal = (error) => error instanceof ApiError && error.status > 0;
+
+// `progress` is told what is being done.
+export async function backUp(progress) {
+  const config = await getExact("/api/config");
+  const [modules, platforms, tares, missing] = [[], {}, {}, []];
+  for (const scale of (await getExact("/api/scales")).scales) {
+    const { id, name, quality, tare, unit, reason } = scale;
+    if (quality === "ok" || scale.tared) tares[id] = { tare: String(tare), unit };
+    if (quality === "fault") missing.push(`${name} had a fault at the backup: ${reason}`);
+  }
+  for (const { id, capacity } of config.scales ?? []) {
+    const stored = capacity && (await getExact(platformPath(id)));
+    if (stored) platforms[id] = stored;
+  }
+  for (const { name } of (await get("/api/modules")).modules) {
+    progress(`Reading ${name}`);
+    try {
+      const saved = await getExact(modulePath(name, "backup"));
+      modules.push([name, saved]);
+      const unread = saved.unread.join(", ");
+      if (unread) missing.push(`${name} would not give these settings: ${unread}`);
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      missing.push(`the settings of ${name} are not in the backup: ${error.message}`);
+    }
+  }
+  const head = { format: FORMAT, version: VERSION, made: new Date().toISOString() };
+  return { ...head, config, modules: Object.fromEntries(modules), platforms, tares, missing };
+}
+
+export function parseBackup(text) {
+  const refuse = (message) => {
+    throw new ApiError({ code: "bad-backup", message });
+  };
+  let backup;
+  try {
+    backup = parseExactly(text);
+  } catch {}
+  if (backup?.format !== FORMAT) refuse("this is not a backup of a site, or it is cut short");
+  if (backup.version !== VERSION) refuse("this backup is from a newer weighgate; update first");
+  const { config, modules, platforms, tares, missing } = backup;
+  const holdsObjects = (part) => isObject(part) && Object.values(part).every(isObject);
+  const sound =
+    [{ config }, modules, platforms, tares].every(holdsObjects) &&
+    Object.values(tares).every(({ tare }) => /^-?\d+(\.\d+)?$/.test(tare)) &&
+    Object.keys(platforms).every((id) => /^\d+$/.test(id)) &&
+    Array.isArray(missing);
+  return sound ? backup : refuse("this backup is damaged");
+}

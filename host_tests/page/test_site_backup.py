@@ -1,0 +1,61 @@
+"""One file brings a site onto a new board. The page and the command take each other's."""
+
+import pytest
+from playwright.sync_api import expect
+
+from support.backed_up_site import CONFIG, filter_level, put_to_use, set_filter, swap_board, weights
+from support.browser import confirm, download, field, follow, upload
+from support.firmware import TOKEN, free_port
+from support.page_site import NETWORK, PASSWORD
+from weighgate_tools.cli import main
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture
+def site(make_site):
+    mqtt = {"host": "127.0.0.1", "port": free_port(), "username": "u", "password": "broker secret"}
+    wifi = {"ssid": NETWORK, "password": PASSWORD}
+    return make_site({**CONFIG, "mqtt": mqtt, "wifi": wifi}, decimals=2)
+
+
+def weighgate(site, *words):
+    return main([*map(str, words), "--url", site.url, "--token", TOKEN])
+
+
+def test_the_pages_backup_is_restored_by_the_command(site, open_page, tmp_path, capsys):
+    before = put_to_use(site)
+    content = download(open_page(site, "setup/file"), "Back up the site")
+    assert not any(secret.encode() in content for secret in (PASSWORD, TOKEN, "broker secret"))
+    (tmp_path / "site.json").write_bytes(content)
+    set_filter(site, 2)
+    swap_board(site)
+    assert weighgate(site, "restore", tmp_path / "site.json", "--yes") == 0
+    assert weights(site) == before and filter_level(site) == 7
+    printed = capsys.readouterr().out
+    assert 'keeps its own "wifi" settings' in printed and "the MQTT password" in printed
+    assert "not restored" not in printed
+
+
+def test_the_commands_backup_is_restored_by_the_page(site, open_page, tmp_path):
+    before = put_to_use(site)
+    assert weighgate(site, "backup", tmp_path / "site.json") == 0
+    content = (tmp_path / "site.json").read_bytes()
+    set_filter(site, 2)
+    swap_board(site)
+    page = open_page(site)
+    follow(page, "Restore a backup")
+    upload(page, "Restore a site", content[:-99])
+    expect(page.locator(".toast")).to_contain_text("cut short")
+    upload(page, "Restore a site", content)
+    confirm(page, "Save and restart")
+    report = page.get_by_role("dialog", name="Restored")
+    expect(report.get_by_role("listitem")).to_contain_text(["The MQTT password"])
+    assert weights(site) == before and filter_level(site) == 7
+    assert "not restored" not in report.text_content()
+    confirm(page, "Open the backup's network settings")
+    field(page, "Password").fill(PASSWORD)
+    page.get_by_role("button", name="Save", exact=True).click()
+    confirm(page, "Save and restart")
+    expect(page.locator("article")).to_have_count(len(before))
+    assert site.saved_config()["wifi"] == {"ssid": NETWORK, "password": PASSWORD}
