@@ -35,6 +35,14 @@ def test_it_waits_for_the_address(capsys):
     assert "joined at -61 dBm, http://10.0.0.7/ or http://silo.local/" in capsys.readouterr().out
 
 
+def test_it_waits_for_the_cables_address(capsys):
+    asking = {"connected": False, "address": None, "mac": "02:00:00:00:00:01", "problem": None}
+    leased = asking | {"connected": True, "address": "10.1.0.23"}
+    report(answering({"ethernet": asking}, {"ethernet": leased}), "new", settle_s=30)
+    printed = capsys.readouterr().out
+    assert "Ethernet 02:00:00:00:00:01: http://10.1.0.23/" in printed and "radio" not in printed
+
+
 def test_it_names_what_is_wrong(capsys):
     status = {
         "wifi": JOINING | {"problem": "wrong password"},

@@ -6,6 +6,7 @@ import socket
 import pytest
 
 from support import fake_lan
+from support.api_description import check_reply
 from support.world import module, scale
 from weighgate_fw.net import outbound
 
@@ -90,6 +91,15 @@ def test_a_fixed_address_and_a_host_name(boot, name, given, expected):
     assert board.cable.driver.addresses == ("10.1.0.50", "255.255.255.0", *expected)
     assert board.cable.driver.hostname == status["ethernet"]["hostname"] == "silo-3"
     assert status["ethernet"]["connected"] and status["errors"] == []
+
+
+def test_the_status_is_as_the_api_describes_it(boot):
+    board = boot(WAVESHARE, {"weighings": {}})
+    board.post("/api/time", {"unix_s": 1_803_816_005})
+    board.reboot()
+    for path in ("/api/status", "/api/time"):
+        check_reply("GET", path, board.request("GET", path))
+    assert board.get("/api/status")["time"]["source"] == "battery"
 
 
 @both_drivers

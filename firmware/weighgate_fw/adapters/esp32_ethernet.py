@@ -28,9 +28,10 @@ class Ethernet:
         return state == network.ETH_CONNECTED or self.interface.ifconfig()[0] != "0.0.0.0"
 
 
+# The stub of `LAN` lacks this port's keywords, which are those of its network_lan.c.
 def _open_w5500(pins: "dict[str, Any]") -> "Any":
     sck, mosi, miso = (machine.Pin(pins[name]) for name in ("sck", "mosi", "miso"))
-    return network.LAN(
+    return network.LAN(  # type: ignore[call-arg, unused-ignore]
         phy_type=network.PHY_W5500,
         phy_addr=_W5500_ADDRESS,
         spi=machine.SPI(pins["spi"], sck=sck, mosi=mosi, miso=miso),
@@ -41,7 +42,7 @@ def _open_w5500(pins: "dict[str, Any]") -> "Any":
 
 
 def _open_lan8720(pins: "dict[str, Any]") -> "Any":
-    return network.LAN(
+    return network.LAN(  # type: ignore[call-arg, unused-ignore]
         phy_type=network.PHY_LAN8720,
         phy_addr=pins["address"],
         mdc=machine.Pin(pins["mdc"]),

@@ -17,7 +17,8 @@ class Ethernet:
         sck, mosi, miso = (machine.Pin(pins[name]) for name in ("sck", "mosi", "miso"))
         spi = machine.SPI(pins["spi"], _SPI_HZ, sck=sck, mosi=mosi, miso=miso)
         controls = (machine.Pin(pins[name]) for name in ("cs", "reset", "interrupt"))
-        self.interface: Any = network.WIZNET5K(spi, *controls)
+        driver = network.WIZNET5K  # type: ignore[attr-defined, unused-ignore]
+        self.interface: Any = driver(spi, *controls)  # the stubs are a Pico W's, which lacks it
         self._has_link = False
 
     def has_link(self, by_dhcp: bool) -> bool:

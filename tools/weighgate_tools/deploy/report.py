@@ -42,7 +42,7 @@ def report(gateway: Client, bundle: str, settle_s: float) -> None:
     scales = gateway.request("GET", "/api/scales")["scales"]
     install = status["install"]
     print(f"Running weighgate {status['version']} ({install['bundle']})")
-    for line in (*_network(status["wifi"]), *_findings(status, modules)):
+    for line in (*_networks(status), *_findings(status, modules)):
         print(live_view.printable(line))
     print("\n".join(live_view.table(scales)))
     if install["bundle"] != bundle:
@@ -56,16 +56,26 @@ def _once_settled(get: Callable[[str], Json], settle_s: float) -> tuple[Json, li
         status, modules = get("/api/status"), get("/api/modules")["modules"]
         wifi = status["wifi"]
         joining = wifi and wifi["ssid"] and not wifi["connected"] and not wifi["problem"]
+        cable = status.get("ethernet")
+        joining = joining or cable and not cable["connected"] and not cable["problem"]
         unheard = [each for each in modules if each["state"] != "online" and not each["last_error"]]
         if not (joining or unheard) or time.monotonic() > deadline:
             return status, modules
         time.sleep(_ASK_EVERY_S)
 
 
-def _network(wifi: Json | None) -> Iterator[str]:
-    if not wifi:
+def _networks(status: Json) -> Iterator[str]:
+    cable, wifi = status.get("ethernet"), status["wifi"]
+    if cable:
+        state = f"http://{cable['address']}/" if cable["connected"] else cable["problem"]
+        yield f"Ethernet {cable['mac'] or 'port'}: {state or 'no address yet'}"
+    if wifi:
+        yield from _radio(wifi)
+    elif not cable:
         yield "Network: this board has no radio"
-        return
+
+
+def _radio(wifi: Json) -> Iterator[str]:
     if wifi["connected"]:
         addresses = f"http://{wifi['address']}/ or http://{wifi['hostname']}.local/"
         yield f"Wi-Fi {wifi['ssid']}: joined at {wifi['rssi_dbm']} dBm, {addresses}"
