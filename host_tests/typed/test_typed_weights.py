@@ -108,6 +108,19 @@ def test_a_preset_tare_is_typed_freely_and_held_to_the_capacity(make_world, mode
     assert preset(bench, "0,1 t") == 100
 
 
+def test_the_capacity_is_that_of_the_channel(make_world):
+    bench = Bench(make_world, "sj101t", channel=7)
+    bench.sim.set_capacity(70, 7)
+    assert preset(bench, 71).endswith("use 0 to 70 kg")
+
+
+def test_the_capacity_is_read_in_the_modules_word_order(make_world):
+    bench = hundred_kg(make_world, "gm7701", "modbus-rtu")
+    assert bench.set(low_byte_first=True).status == 200
+    bench.until_ok()
+    assert preset(bench, 101).endswith("use 0 to 100.00 kg")
+
+
 def test_a_sum_takes_a_tare_up_to_its_members_capacities(make_world):
     bench = hundred_kg(make_world, "gm7701", "modbus-rtu")
     most = 100 + bench.world.get("/api/modules/neighbour/parameters/capacity")["value"]

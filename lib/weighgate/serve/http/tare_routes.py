@@ -74,10 +74,7 @@ def _counts(scale: "Scale", typed: object) -> int:
 async def _require_capacity(scale: "Scale", counts: int) -> None:
     if counts <= max(scale.gross, 0):
         return  # it carries that now, so no module need be asked
-    try:
-        most = await load("weighgate.maintenance.capacity").capacity_below(scale, counts)
-    except MemoryError:
-        return  # a board too full to ask can still be tared
+    most = await load("weighgate.scales.capacity").capacity_below(scale, counts)
     if most is not None:
         limit = ("%s %s" % (to_text(most, scale.decimals()), scale.unit() or "")).strip()
         raise _bad_tare("it is more than the scale's capacity; use 0 to " + limit)
