@@ -71,6 +71,7 @@ def test_a_scale_is_named_or_numbered_and_its_weight_typed_freely(world, weighga
     [
         ("stauts", "status"),
         ("module bakup belt", "backup"),
+        ("tare 1 --prest 2", "--preset"),
         ("zero BigBelt", "Big Belt"),
         ("module get blet", "belt"),
         ("module get belt capacty", "capacity"),
@@ -109,9 +110,10 @@ def test_every_subcommand_says_what_it_does():
 
 
 @pytest.mark.parametrize(("done", "words"), [(400, "about 15 s left"), (10, "about 16 min left")])
-def test_a_scan_shows_the_time_left(monkeypatch, capsys, done, words):
+@pytest.mark.parametrize("on_a_terminal", [True, False])
+def test_a_scan_shows_the_time_left(monkeypatch, capsys, done, words, on_a_terminal):
     running = {"state": "running", "total": 1000, "elapsed_ms": 10_000, "found": [], "trying": ""}
-    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: on_a_terminal)
     monkeypatch.setattr(scan, "_LOOK_S", 0)
     scan._follow(client.Client(lambda *_: (200, b'{"state": "done"}')), running | {"done": done})
     assert words in capsys.readouterr().err

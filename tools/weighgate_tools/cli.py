@@ -26,6 +26,14 @@ class _Parser(argparse.ArgumentParser):
                 message = f'there is no "{typed}"{mend}'
         super().error(message)
 
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        namespace, unknown = super().parse_known_args(args, namespace)
+        flags = re.findall(r"--[\w-]+", self.format_usage())
+        for word in unknown:
+            if word.startswith("--") and (mend := did_you_mean(word.partition("=")[0], flags)):
+                self.error(f'there is no "{word}"{mend}')
+        return namespace, unknown
+
     def add_subparsers(self, **options: Any) -> Any:
         """A subcommand with no description of its own gets its line of the list."""
         subparsers: Any = super().add_subparsers(**options)

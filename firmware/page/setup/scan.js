@@ -3,7 +3,7 @@
 import { poll, post, request } from "../core/api.js";
 import { el, redrawer, setText } from "../core/dom.js";
 import { choiceField, fields, sameValue } from "../core/fields.js";
-import { counted, lineText, sentence } from "../core/format.js";
+import { counted, duration, lineText, sentence } from "../core/format.js";
 import { repeat } from "../core/live.js";
 import { badge, button, hint, notice, panel } from "../core/widgets.js";
 import { draft, freeModuleName, freeScaleId, isObject } from "./draft.js";
@@ -48,12 +48,14 @@ function accept(proposal, entry) {
   }
 }
 
-function progressWords({ state, trying, found, error }) {
+function progressWords({ state, trying, found, error, done, total, elapsed_ms }) {
   const modules = counted(found.filter(({ kind }) => kind === "module").length, "module");
-  if (state === "running") return `Trying ${trying}. Found ${modules} so far.`;
-  return state === "failed"
-    ? sentence(`the scan failed: ${error}`)
-    : `The scan ${state === "done" ? "is done" : "was stopped"}. Found ${modules}.`;
+  if (state === "failed") return sentence(`the scan failed: ${error}`);
+  if (state === "done") return `The scan is done. Found ${modules}.`;
+  if (state !== "running") return `The scan was stopped. Found ${modules}.`;
+  if (!done) return `Trying ${trying}.`;
+  const left = duration((elapsed_ms * (total - done)) / done / 1000);
+  return `About ${left} left. Trying ${trying}. Found ${modules} so far.`;
 }
 
 // `added` is called when the draft has gained a module, or one of them has moved.

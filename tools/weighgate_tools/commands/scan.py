@@ -14,6 +14,7 @@ from weighgate_tools.naming import did_you_mean
 
 _LOOK_S = 0.5
 _ESTIMATE_AFTER_MS = 1000
+_LOG_EVERY_MS = 10_000  # where there is no terminal to redraw a line on
 _KINDS = {"unknown": "unknown device", "clash": "likely address clash", "noise": "noise"}
 
 
@@ -66,8 +67,12 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _follow(gateway: client.Client, report: dict[str, Any]) -> dict[str, Any]:
+    told_ms = 0
     try:
         while report["state"] == "running":
+            if not sys.stderr.isatty() and report["elapsed_ms"] - told_ms >= _LOG_EVERY_MS:
+                told_ms = report["elapsed_ms"]
+                print(f"Scanning: {_time_left(report)}.", file=sys.stderr, flush=True)
             _show_progress(
                 f"{report['done']} of {report['total']}, {len(report['found'])} found,"
                 f" {_time_left(report)}, trying {report['trying']}"
