@@ -50,6 +50,7 @@ soak: .venv/.dev
 
 docs: .venv/.run
 	$(BIN)/python -m weighgate_tools.parameter_reference
+	$(BIN)/python -m weighgate_tools.fit.table
 
 clean:
 	rm -rf .venv build dist

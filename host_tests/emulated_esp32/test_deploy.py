@@ -14,7 +14,7 @@ pytestmark = pytest.mark.esp32
 
 
 def test_from_an_empty_board_to_a_weight_and_an_update(release, tmp_path, monkeypatch, capsys):
-    config = sites.site([("gm7701", "modbus-rtu")])
+    config = sites.one_scale()
     del config["http"]["token"]
     config["modules"][0]["poll_ms"] = 200
     (tmp_path / "site.json").write_text(json.dumps(config))

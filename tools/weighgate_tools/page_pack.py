@@ -15,12 +15,13 @@ from pathlib import Path
 from weighgate.drivers import MODELS
 from weighgate_tools import parameter_notes, sources
 from weighgate_tools.errors import UserError
+from weighgate_tools.fit import model as fit_model
 
 MAX_BYTES = 60_000  # an update must fit a Pico W's flash beside the running version and a full log
 
 _STYLE_LINK = re.compile(r'<link rel="stylesheet" href="([^"]+)">\n')
 _SCRIPT_TAG = re.compile(r'<script type="module" src="([^"]+)"></script>')
-_NOTES_TAG = '<script type="application/json" id="parameter-notes">%s</script>'
+_DATA_TAG = '<script type="application/json" id="%s">%s</script>'
 _IMPORT = re.compile(r'^import \{([^}]*)\} from "([^"]+)";$', re.M)
 _EXPORT = re.compile(r"^export ((?:async function|function|class|const) (\w+))", re.M)
 _COMMENT_LINE = re.compile(r"//.*|/\*.*\*/|<!--.*-->")
@@ -51,8 +52,9 @@ def html(folder: Path = sources.PAGE) -> str:
     head = f'<meta http-equiv="Content-Security-Policy" content="{policy}"><style>{style}</style>'
     page = _STYLE_LINK.sub("", page).replace("</head>", head + "</head>")
     notes = {model: parameter_notes.notes(model) for model in MODELS}
-    notes_text = json.dumps(notes, separators=(",", ":")).replace("<", "\\u003c")
-    page = page.replace(_NOTES_TAG % "{}", _NOTES_TAG % notes_text)
+    for name, data in (("parameter-notes", notes), ("memory-costs", fit_model.load())):
+        text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+        page = page.replace(_DATA_TAG % (name, "{}"), _DATA_TAG % (name, text))
     return _SCRIPT_TAG.sub(lambda _: f'<script type="module">{script}</script>', page)
 
 

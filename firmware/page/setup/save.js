@@ -17,6 +17,7 @@ import {
   wasChangedElsewhere,
 } from "./draft.js";
 import { cableDirections } from "./ethernet.js";
+import { fitNotice } from "./fit.js";
 
 export const MASK = "********";
 const GOING_DOWN_MS = 1500;
@@ -101,6 +102,7 @@ export async function checkAndSave(file, config, cautions, choices) {
       "The gateway restarts, so for a few seconds a PLC gets no weights.",
     ),
     [...warnings, ...cautions].map((warning) => notice("warn", sentence(warning))),
+    fitNotice(config, draft.status),
     choices,
     config && directions(config),
   ];

@@ -5,7 +5,7 @@ import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 
-from weighgate_tools.bench import esp32, memory, sites, timing
+from weighgate_tools.bench import esp32, fit, memory, sites, timing
 from weighgate_tools.bench.figure import line
 from weighgate_tools.bench.profile import print_profile
 from weighgate_tools.bench.running import Running
@@ -29,9 +29,11 @@ _MEASURES = {
         memory.heap_large,
         memory.heap_plant,
         memory.log_pause,
+        fit.fit_pico_w,
         esp32.esp32_endurance,
         esp32.esp32_heap,
         esp32.esp32_set_up,
+        fit.esp32_fit,
     )
 }
 

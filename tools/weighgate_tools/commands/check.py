@@ -18,7 +18,7 @@ def register(subparsers: Any) -> None:
         description="List every problem in a configuration file, each with its mend.",
     )
     parser.add_argument("file", metavar="FILE")
-    parser.add_argument("--board", help="also check the ports against a board's name or profile")
+    parser.add_argument("--board", help="a board's name or profile: check its ports and memory too")
     parser.add_argument(
         "--print", action="store_true", help="print it as the firmware sees it, secrets masked"
     )
@@ -30,6 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
     from weighgate.config.parser import Parser
     from weighgate.config.problems import Problems
     from weighgate_tools import profiles
+    from weighgate_tools.fit import verdict
 
     board = profiles.load(arguments.board) if arguments.board else None
     problems = Problems()
@@ -48,6 +49,11 @@ def run(arguments: argparse.Namespace) -> None:
             " stored ones, but `run` and `deploy` need the real ones.",
             file=sys.stderr,
         )
+    if board:
+        runs, words = verdict.tell(config, board, has_psram=bool(board.get("psram_mb")))
+        if not runs:
+            raise UserError(describe_problems(arguments.file, [words]))
+        print(words, file=sys.stderr if arguments.print else sys.stdout)
     if arguments.print:
         secrets.mask(config)
         # JSON is UTF-8, whatever the terminal's code page.

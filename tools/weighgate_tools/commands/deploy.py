@@ -14,7 +14,7 @@ def register(subparsers: Any) -> None:
     add("--board", help=f"{', '.join(profiles.names())}, or a profile's path; needed once")
     add("--config", type=Path, metavar="FILE", help="replaces the board's configuration")
     add("--usb", nargs="?", const="", metavar="DEVICE", help="default: the only board on USB")
-    add("--force", action="store_true", help="go on though the board's configuration is broken")
+    add("--force", action="store_true", help="go on though the site is broken or too large")
     add("--new-secrets", action="store_true", help="make a new token and access point password")
     add("--timeout", type=float, default=60, metavar="SECONDS", help="for each step (default: 60)")
     parser.set_defaults(run=run)

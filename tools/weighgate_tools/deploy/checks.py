@@ -4,6 +4,7 @@ from typing import Any
 
 from weighgate import config
 from weighgate_tools.errors import UserError
+from weighgate_tools.fit import verdict
 from weighgate_tools.profiles import Profile
 
 OLDEST_RELEASE = (1, 25, 0)
@@ -51,6 +52,18 @@ def check_config(content: bytes, profile: Profile, name: str, mend: str = "") ->
     except config.ConfigError as error:
         problems = "".join(f"\n  {problem}" for problem in error.problems)
         raise UserError(f"nothing was changed, because {name} has problems:{problems}{mend}")
+
+
+def check_fit(content: bytes, profile: Profile, facts: dict[str, Any], force: bool) -> None:
+    """By the PSRAM that the image has found, whatever the profile says."""
+    try:
+        site = config.load(content, profile)
+    except config.ConfigError:  # forced through, and then there is no site
+        return
+    runs, words = verdict.tell(site, profile, has_psram=bool(facts.get("psram_bytes")))
+    if not (runs or force):
+        raise UserError(f"nothing was changed. {words} --force installs it all the same.")
+    print(words)
 
 
 def has_own_token(content: bytes | None, profile: Profile) -> bool:

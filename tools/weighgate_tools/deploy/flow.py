@@ -49,6 +49,8 @@ def deploy(board: Board, order: Order) -> Bundle:
     config = board.read(install.CONFIG) if order.config is None else order.config
     if order.config is None and config is not None and not order.force:
         checks.check_config(config, profile, "the board's configuration", _BROKEN_CONFIG_MEND)
+    if config is not None:
+        checks.check_fit(config, profile, facts, order.force)
 
     print(f"Installing weighgate {__version__} for {profile['name']} ({bundle.name})")
     install.copy_bundle(board, bundle, _ProgressBar())

@@ -5,53 +5,41 @@ from http import HTTPStatus
 from typing import Any
 
 from weighgate_tools import sim
+from weighgate_tools.fit import sites as typical
 from weighgate_tools.rig.esp32.board import HTTP_PORT, MODBUS_PORT, PROFILE, WIFI, Esp32
 from weighgate_tools.rig.firmware import Config, firmware_files, simulators
 
 PORT = "rs485_1"
 TOKEN = "the emulated board's token"
 
-_SJ101T_CHANNELS = 10
 # The simulators answer on the host's time, and a busy host keeps them waiting.
 TIMEOUT_MS, _OFFLINE_MS = 1000, 10_000
 
 
-def site(variants: Sequence[tuple[str, str]]) -> Config:
-    """A module of each variant at factory settings, a scale a channel, Wi-Fi and both servers."""
-    modules: list[dict[str, Any]] = []
-    scales: list[dict[str, Any]] = []
-    for number, (model, protocol) in enumerate(variants):
-        name, address = f"module-{number + 1}", sim.create(model, protocol).address + number
-        line = {"port": PORT, "address": address}
-        line |= {"timeout_ms": TIMEOUT_MS, "offline_ms": _OFFLINE_MS}
-        modules.append({"name": name, "model": model, "protocol": protocol, **line})
-        for channel in range(1, 1 + (_SJ101T_CHANNELS if model == "sj101t" else 1)):
-            scale = {"id": len(scales) + 1, "name": f"Scale {len(scales) + 1}", "module": name}
-            scales.append(
-                {**scale, "channel": channel} | ({} if model == "tr010" else {"unit": "kg"})
-            )
+def with_servers(site: Config) -> Config:
+    """With Wi-Fi, HTTP and Modbus TCP, and with the patience that the rig needs."""
+    patience = {"timeout_ms": TIMEOUT_MS, "offline_ms": _OFFLINE_MS}
     return {
-        "version": 1,
-        "modules": modules,
-        "scales": scales,
-        "modbus": {"tcp": {"port": MODBUS_PORT}},
+        **site,
+        "modules": [module | patience for module in site["modules"]],
+        "modbus": {"tcp": {"port": MODBUS_PORT, **site.get("modbus", {}).get("tcp", {})}},
         "http": {"port": HTTP_PORT, "token": TOKEN},
         "wifi": WIFI,
     }
 
 
 def one_scale() -> Config:
-    return site([("gm7701", "modbus-rtu")])
+    return with_servers(typical.singles(1))
 
 
 def ten_scales() -> Config:
     """One SJ-101T."""
-    return site(sim.VARIANTS[:1])
+    return with_servers(typical.racks(10))
 
 
 def all_variants() -> Config:
     """Sixteen scales."""
-    return site(sim.VARIANTS)
+    return with_servers(typical.site(list(sim.VARIANTS)))
 
 
 def start(config: Config, release: str = "1.28", peer_ports: Sequence[int] = ()) -> Esp32:

@@ -1,0 +1,64 @@
+// Whether a site fits the board's memory. The model is weighgate_tools.fit, whose costs the packer
+// puts into the page, and a test holds the two to the same answers.
+
+import { byId, el } from "../core/dom.js";
+import { bullets, notice } from "../core/widgets.js";
+
+const MODEL = JSON.parse(byId("memory-costs").textContent);
+const KB = 1024;
+const PSRAM_BYTES = 500_000; // no chip has so much free without it
+const MOST_LISTED = 6;
+
+// As the gateway reads a name: "SJ-101T" is "sj101t".
+const loose = (text) => String(text).toLowerCase().replace(/[\W_]/g, "");
+
+function find(config, path) {
+  const [keys, wanted] = path.split("=");
+  const [section, ...inner] = keys.split(".");
+  return inner
+    .reduce((found, key) => found.map((each) => each?.[key]), [config[section]].flat())
+    .filter((each) => (each ?? false) !== false && (!wanted || loose(each) === wanted));
+}
+
+function count({ at, per, beside }, config) {
+  if (beside && !find(config, beside).length) return 0;
+  const found = at.flatMap((path) => find(config, path));
+  if (per === "byte") return new Blob(found.map(String)).size;
+  return per === "entry" ? found.length : Math.min(found.length, 1);
+}
+
+// [what, bytes], the largest first.
+function shares(config) {
+  const taken = new Map();
+  for (const cost of Object.values(MODEL.costs)) {
+    taken.set(cost.what, (taken.get(cost.what) ?? 0) + count(cost, config) * cost.bytes);
+  }
+  return [...taken].filter(([, bytes]) => bytes).sort((one, other) => other[1] - one[1]);
+}
+
+function roomOf({ platform, system_free }) {
+  if (platform === "rp2") return MODEL.boards["pico-w"];
+  return platform === "esp32" && !(system_free > PSRAM_BYTES) && MODEL.boards.esp32;
+}
+
+// Nothing for a PC or a board with PSRAM, which hold any site.
+export function fitNotice(config, status) {
+  const room = config && roomOf(status);
+  if (!room) return null;
+  const taken = shares(config);
+  const left = taken.reduce((rest, [, bytes]) => rest - bytes, room.free_bytes);
+  const spare = Math.floor((left - room.set_up_bytes) / KB);
+  if (spare >= 0) return el("p.hint", `This site fits the board, with about ${spare} KB to spare.`);
+  const short = Math.ceil((room.run_bytes - left) / KB);
+  const finding =
+    short > 0
+      ? `This site does not fit the board: it needs about ${short} KB more to run, and ${-spare} KB more for set-up too. If you save it, no weights may be served.`
+      : `This site runs on the board, but leaves about ${-spare} KB too little for scanning, calibrating and module settings, which may be refused.`;
+  const line = ([what, bytes]) => `${what} (${(bytes / KB).toFixed(1)} KB)`;
+  return notice(
+    short > 0 ? "bad" : "warn",
+    el("p", finding),
+    el("p", "Take a board with PSRAM, such as waveshare-s3-rs485-can, or leave out some of these:"),
+    bullets(taken.slice(0, MOST_LISTED).map(line)),
+  );
+}

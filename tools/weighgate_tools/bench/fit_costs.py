@@ -1,0 +1,145 @@
+"""Measures the costs in fit/costs.json afresh: `python -m weighgate_tools.bench.fit_costs`.
+
+Each is the difference between two sites on the emulated Pico W, less the costs measured before it.
+An ESP32's objects have the same sizes, so only its room is measured there.
+"""
+
+import json
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+from weighgate_tools import sim
+from weighgate_tools.bench import sites as bench_sites
+from weighgate_tools.bench.running import Running
+from weighgate_tools.fit import model
+from weighgate_tools.fit.sites import RACK, SINGLE, Document, checked, racks, singles, site
+from weighgate_tools.rig.esp32 import clients
+from weighgate_tools.rig.esp32 import sites as esp32_sites
+from weighgate_tools.rig.firmware import firmware_files
+from weighgate_tools.rig.hosts import MqttBroker, http_request
+from weighgate_tools.rig.network import HOST_ADDRESS
+from weighgate_tools.rig.plc import TcpPlc
+
+_USED = ("/api/status", "/api/modules", "/api/scales")
+_FEW, _MANY = 10, 70
+_RTU = {"port": bench_sites.PLC_PORT, "baud": bench_sites.PLC_LINE.baud, "format": "8N1"}
+_ESP32_HEAP_BYTES = 112_000  # two areas; a third would be the radio's memory
+
+
+def _each(document: Document, **keys: object) -> Document:
+    return {**document, "scales": [{**scale, **keys} for scale in document["scales"]]}
+
+
+def _with_sums(count: int) -> Document:
+    sums = [{"id": _FEW + n, "sum": [1, 2, 3]} for n in range(1, count + 1)]
+    return {**racks(_FEW), "scales": racks(_FEW)["scales"] + sums}
+
+
+def _only_first(document: Document, **keys: object) -> Document:
+    first, *others = document["scales"]
+    return {**document, "scales": [{**first, **keys}, *others]}
+
+
+def _family(name: str) -> list[tuple[str, str]]:
+    return [variant for variant in sim.VARIANTS if variant[0] == name]
+
+
+def _pairs() -> dict[str, tuple[Document, Document]]:
+    """For each cost, a site with less of it and one with more."""
+    few, many = racks(_FEW), racks(_MANY)
+    writes = {**few, "modbus": {"tcp": {"allow_writes": True}}}
+    mqtt, time = {"mqtt": {"host": HOST_ADDRESS}}, {"time": {"sntp": HOST_ADDRESS}}
+
+    def per_scale(**keys: object) -> tuple[Document, Document]:
+        return _only_first(many, **keys), _each(many, **keys)
+
+    long_names = [
+        {**scale, "name": f"{scale['id']:48}".replace(" ", "x")} for scale in many["scales"]
+    ]
+    return {
+        "name-byte": (many, {**many, "scales": long_names}),
+        "scale": (site([RACK] * 7, 7), many),
+        "module": (singles(1), singles(21)),
+        "sj101t-module": (few, many),
+        "sj101t": (singles(1), site([SINGLE, RACK])),
+        **{name: (few, site([RACK, *_family(name)])) for name in ("mavin", "gm7701", "tr010")},
+        "sum": (_with_sums(1), _with_sums(31)),
+        "sums": (few, _with_sums(1)),
+        "jump-guard": per_scale(confirm_jump=100),
+        "jump-guards": (many, _only_first(many, confirm_jump=100)),
+        "plc-commands": (few, writes),
+        "rtu": (writes, {**few, "modbus": {"rtu": {**_RTU, "address": 1}}}),
+        "sntp": (few, few | time),
+        "recorder": per_scale(record={"above": "5000"}),
+        "log": (many, _only_first(many, record={"above": "5000"})),
+        "mqtt-scale": (few | mqtt, _each(many, deadband="2") | mqtt),
+        "mqtt": (few, few | mqtt),
+    }
+
+
+def pico_w_free_bytes(document: Document) -> int:
+    """With a PLC connected, and after each server has been used."""
+    modbus = document.get("modbus", {})
+    config = bench_sites.with_servers({**document, "modbus": modbus})
+    config["modbus"]["tcp"] |= modbus.get("tcp", {})
+    running = Running(config)
+    board = running.board
+    broker = MqttBroker(board) if "mqtt" in config else None
+    running.run_until(lambda: running.field.frames and board.network.joined)
+    board.run_for(1000)
+    plc: Any = TcpPlc(board)
+    running.plc = plc
+    running.settle()
+    if broker:
+        running.run_until(lambda: any("/scales/" in topic for topic, _ in broker.messages))
+    for path in _USED:
+        assert http_request(board, "GET", path)[0] == 200
+    board.run_for(1000)
+    return running.heap.free_bytes()
+
+
+def esp32_free_bytes(document: Document) -> int:
+    with esp32_sites.start(esp32_sites.with_servers(document)) as board:
+        esp32_sites.wait_until_valid(board)
+        with clients.plc(board) as plc:
+            clients.read_weights(plc, 1)
+            for path in _USED:
+                esp32_sites.ask(board, "GET", path)
+            return _ESP32_HEAP_BYTES - board.memory().python_used_bytes
+
+
+def pico_free_bytes(document: Document) -> int:
+    return Running(document).settle().heap.free_bytes()
+
+
+def main() -> None:
+    costs, pairs = model.load(), _pairs()
+    documents = {json.dumps(each): each for pair in pairs.values() for each in pair}
+    firmware_files({})  # built once, here
+    with ProcessPoolExecutor() as pool:
+        free = dict(zip(documents, pool.map(pico_w_free_bytes, documents.values())))
+
+    def taken(document: Document) -> int:
+        return model.shares(costs, checked(document)).total()
+
+    for cost in costs["costs"].values():
+        cost["bytes"] = 0
+    for name, (less, more) in pairs.items():
+        cost = costs["costs"][name]
+        extra = free[json.dumps(less)] - free[json.dumps(more)] - (taken(more) - taken(less))
+        count = model.count(cost, checked(more)) - model.count(cost, checked(less))
+        cost["bytes"] = max(0, round(extra / count))
+        print(f"{name:<16}{extra / count:10.1f} bytes a {cost['per']}", flush=True)
+    few, wired = racks(_FEW), pairs["rtu"][1]
+    for kind, measure, document in (
+        ("pico-w", pico_w_free_bytes, few),
+        ("pico", pico_free_bytes, wired),
+        ("esp32", esp32_free_bytes, few),
+    ):
+        costs["boards"][kind]["free_bytes"] = measure(document) + taken(document)
+        print(f"{kind:<16}{costs['boards'][kind]['free_bytes']:10} bytes before any site")
+    model.save(costs)
+
+
+if __name__ == "__main__":
+    main()

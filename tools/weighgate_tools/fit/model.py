@@ -1,0 +1,76 @@
+"""What a site takes of the heap: the sum of the costs of what its configuration holds."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal, TypedDict
+
+PATH = Path(__file__).with_name("costs.json")
+
+
+class _Cost(TypedDict):
+    what: str  # as the user is told; costs with the same words are added up
+    at: list[str]  # such as "scales.sum", or "modules.model=mavin"
+    per: Literal["site", "entry", "byte"]
+    bytes: int
+
+
+class Cost(_Cost, total=False):
+    beside: str  # it counts only where the configuration has this too
+
+
+class Room(TypedDict):
+    title: str
+    free_bytes: int  # before any site
+    run_bytes: int  # must stay free for starting, serving, zero and tare
+    set_up_bytes: int  # the same, for scanning, saving and calibrating too
+
+
+class Model(TypedDict):
+    version: int
+    boards: dict[str, Room]
+    costs: dict[str, Cost]
+
+
+def load() -> Model:
+    model: Model = json.loads(PATH.read_text("utf-8"))
+    return model
+
+
+def save(model: Model) -> None:
+    def rows(entries: Mapping[str, object]) -> str:
+        return ",\n".join(f'    "{name}": {json.dumps(entry)}' for name, entry in entries.items())
+
+    boards, costs = rows(model["boards"]), rows(model["costs"])
+    text = f'"version": 1,\n  "boards": {{\n{boards}\n  }},\n  "costs": {{\n{costs}\n  }}'
+    PATH.write_text(f"{{\n  {text}\n}}\n", "utf-8")
+
+
+def count(cost: Cost, config: object) -> int:
+    if "beside" in cost and not _find(config, cost["beside"]):
+        return 0
+    found = [value for path in cost["at"] for value in _find(config, path)]
+    if cost["per"] == "byte":
+        return sum(len(str(value).encode()) for value in found)
+    return len(found) if cost["per"] == "entry" else int(bool(found))
+
+
+def shares(model: Model, config: object) -> Counter[str]:
+    """Bytes, by what takes them."""
+    taken: Counter[str] = Counter()
+    for cost in model["costs"].values():
+        taken[cost["what"]] += count(cost, config) * cost["bytes"]
+    return +taken
+
+
+def _find(config: object, path: str) -> list[object]:
+    """The values at `path`. A section that is a list stands for its entries."""
+    keys, _, wanted = path.partition("=")
+    found = [config]
+    for depth, key in enumerate(keys.split(".")):
+        found = [each.get(key) for each in found if isinstance(each, dict)]
+        if depth == 0 and found and isinstance(found[0], list):
+            found = found[0]
+    present = [each for each in found if each is not None and each is not False]
+    return [each for each in present if each == wanted] if wanted else present
