@@ -32,7 +32,9 @@ def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any
     status_parts = [lambda: {"install": install}]
     each_second = None
     if platform.name == "esp32":
-        watch = load("weighgate_fw.adapters.esp32_memory").MemoryWatch(load(install["bundle"]))
+        from weighgate_fw.adapters.esp32_memory import MemoryWatch
+
+        watch = MemoryWatch(load(install["bundle"]))
         status_parts.append(watch.status)
         each_second = watch.second_passed
     arguments = (platform, "/config.json", "/data", on_started, status_parts, True, each_second)

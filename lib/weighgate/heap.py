@@ -9,17 +9,18 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_COLLECT_EVERY_BYTES = const(12_000)
 # For the garbage of a request or two, and the holes between what is in use.
 _SPARE_BYTES = const(5000)
 
 _count_free: "Callable[[], int]" = gc.mem_free if MICROPYTHON else lambda: 1 << 40  # type: ignore[attr-defined]
+# How much is allocated between two collections: while code is loaded, and at other times.
+_often_bytes, _usual_bytes = 12_000, -1
 
 
-def count_free_with(count_free: "Callable[[], int]") -> None:
+def count_free_with(count_free: "Callable[[], int]", often_bytes: int, usual_bytes: int) -> None:
     """For a machine on which `gc.mem_free` counts memory that is not ours to take."""
-    global _count_free
-    _count_free = count_free
+    global _count_free, _often_bytes, _usual_bytes
+    _count_free, _often_bytes, _usual_bytes = count_free, often_bytes, usual_bytes
 
 
 def heap_free() -> int:
@@ -41,13 +42,13 @@ def require_room(wanted_bytes: int) -> None:
 
 
 def collect_often(often: bool) -> bool:
-    """Collect garbage early, or as usual only when the heap is full. Returns the setting before.
+    """Collect garbage early, or as usual. Returns the setting before.
 
     The heap is never compacted. What is made to last among much garbage ends up scattered, and
     later no hole is large enough for anything.
     """
     if not MICROPYTHON or sys.platform in ("linux", "darwin"):
         return False  # a PC has the room, and compiles each import from source
-    before = gc.threshold() > 0
-    gc.threshold(_COLLECT_EVERY_BYTES if often else -1)
+    before = gc.threshold() == _often_bytes
+    gc.threshold(_often_bytes if often else _usual_bytes)
     return before

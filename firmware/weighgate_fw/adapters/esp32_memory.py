@@ -18,9 +18,14 @@ if TYPE_CHECKING:
 
     from weighgate_fw.gateway import Gateway
 
-_NETWORK_BYTES = const(30_000)  # the heap may grow only while that leaves the system so much
-_STARVED_BYTES = const(8000)  # with less, there is no buffer for a connection's packets
+_NETWORK_BYTES = const(24_000)  # the heap may grow only while that leaves the system so much
+_STARVED_BYTES = const(10_000)  # with less, there is no buffer for a connection's packets
 _STARVED_S = const(10)  # a burst of traffic is over sooner
+_HOLE_BYTES = const(2500)  # for the largest piece of a module, or of a request
+_PSRAM_BYTES = const(1_000_000)
+# In a heap that cannot grow, early collections keep what lasts low, and a hole at the top.
+_OFTEN_BYTES = const(2048)
+_USUAL_BYTES = const(6144)
 _STARVED = "the network had no memory left"
 
 
@@ -36,21 +41,35 @@ def _heap_free() -> int:
     system, largest = _system_bytes()
     free = gc.mem_free() - largest  # type: ignore[attr-defined, unused-ignore]
     growth = min(largest, free + gc.mem_alloc())  # type: ignore[attr-defined, unused-ignore]
-    if system - growth < _NETWORK_BYTES:
-        return free
-    return free + max(growth, (largest - _NETWORK_BYTES) // 2)  # with PSRAM it doubles many times
+    if system < _STARVED_BYTES:
+        return 0
+    return free if system - growth < _NETWORK_BYTES else free + growth
+
+
+def _before_import(file_bytes: int) -> None:
+    require_room(5 * file_bytes // 4)
+    # With no such hole the heap grows, but the new area is empty and can be given back.
+    before = _system_bytes()[0]
+    bytearray(_HOLE_BYTES)
+    if _system_bytes()[0] < min(before - 2 * _HOLE_BYTES, _NETWORK_BYTES):
+        gc.collect()
+        raise MemoryError
 
 
 class MemoryWatch:
     def __init__(self, bundle: "Any") -> None:
         self._starved_s = 0
-        count_free_with(_heap_free)
-        bundle.before_import = lambda file_bytes: require_room(3 * file_bytes // 2)
+        self._bundle = None
+        if _system_bytes()[1] < _PSRAM_BYTES:
+            count_free_with(_heap_free, _OFTEN_BYTES, _USUAL_BYTES)
+            self._bundle = bundle
 
     def status(self) -> dict:
         return {"system_free": _system_bytes()[0]}
 
     def second_passed(self, gateway: "Gateway") -> None:
+        if self._bundle:  # not during start-up, which is judged as a whole at its end
+            self._bundle.before_import = _before_import
         if _system_bytes()[0] >= _STARVED_BYTES:
             self._starved_s = 0
             return

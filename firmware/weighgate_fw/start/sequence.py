@@ -26,8 +26,7 @@ def build(
     platform: "Platform", config_path: str, data_dir: str, feed: "Callable[[], None]"
 ) -> "Gateway":
     alone = platform.board is not None  # on a PC, our caller may be using this code too
-    load("weighgate.config.parts").has_one_user = alone
-    refused = load("weighgate.config").take_waiting_upload(config_path, platform.board, feed)
+    refused = _take_upload(config_path, platform.board, feed)
     cause, early_failures, unfit = last_restart.take(Store(data_dir))
     config, problems = _read_config(config_path, platform.board, unfit)
     unload(lambda name: name.startswith("weighgate.config"), alone)
@@ -49,6 +48,13 @@ def build(
     feed()
     networks.power_up(gateway, feed)
     return gateway
+
+
+def _take_upload(path: str, board: "dict | None", feed: "Callable[[], None]") -> "list[str]":
+    from weighgate.config import parts, take_waiting_upload
+
+    parts.has_one_user = board is not None
+    return take_waiting_upload(path, board, feed)
 
 
 def _read_config(

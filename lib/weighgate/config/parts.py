@@ -2,8 +2,8 @@
 
 import gc
 
+from weighgate import ondemand
 from weighgate.compat import MICROPYTHON
-from weighgate.ondemand import load, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,17 +16,17 @@ has_one_user = False  # as at start-up; later, a download may run beside an uplo
 
 
 def part(name: str) -> "Any":
-    return load(_PACKAGE + name)
+    return ondemand.load(_PACKAGE + name)
 
 
 def forget(*names: str) -> None:
     unwanted = [_PACKAGE + name for name in names]
-    unload(lambda name: name in unwanted, has_one_user)
+    ondemand.unload(lambda name: name in unwanted, has_one_user)
 
 
 def forget_all() -> None:
     """All but the small files whose names their users hold."""
-    unload(lambda name: name.startswith(_PACKAGE) and name[len(_PACKAGE) :] not in _SMALL)
+    ondemand.unload(lambda name: name.startswith(_PACKAGE) and name[len(_PACKAGE) :] not in _SMALL)
 
 
 def pack(step: int, every: int) -> None:

@@ -1,6 +1,7 @@
 """/api/config: download, check and save the configuration, also when the stored one is broken."""
 
 import os
+import sys
 
 from weighgate import drivers, storage, units
 from weighgate.compat import const, sleep_ms
@@ -9,6 +10,7 @@ from weighgate.config.parts import forget_all, part
 from weighgate.config.problems import ConfigError
 from weighgate.errors import Refusal
 from weighgate.heap import has_room
+from weighgate.ondemand import unload
 from weighgate.serve.http.replies import JSON_HEADERS, Response, reply
 
 TYPE_CHECKING = False
@@ -144,7 +146,10 @@ def _refusal(code: str, error: ConfigError, status: int) -> Refusal:
 
 
 def _describe_model(model: str) -> "dict[str, Any]":
+    """One family's code at a time: all four would fill an ESP32."""
+    before = tuple(sys.modules)
     family = drivers.family(model)
+    unload(lambda name: name.startswith("weighgate.drivers.") and name not in before)
     return {
         "model": model,
         "title": family.TITLE,
