@@ -223,6 +223,12 @@ def test_a_chip_that_does_not_start_is_named_and_the_button_still_helps(boot):
     assert status["wifi"]["access_point"]["active"] and board.site.modules[0].online
 
 
+def test_a_start_that_failed_is_not_tried_again_beside_the_wire(boot):
+    board = boot(KINCONY, SITE, lambda board: setattr(board.cable, "start_fails", True))
+    assert board.status_after(10)["ethernet"]["problem"] == "ethernet enable failed"
+    assert board.cable.driver.starts == 1
+
+
 def test_a_broken_configuration_keeps_the_fixed_address(boot):
     board = boot(PICO, FIXED)
     board.config_path.write_text('{"ethernet": {"ip": "10.1.0.50"}, "modules": 7}')

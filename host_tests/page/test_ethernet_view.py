@@ -36,7 +36,7 @@ def test_a_fixed_address_is_checked_and_saved_with_the_way_back_in(make_site, op
     address.fill("10.1.0.50")
     press(page, "Save")
     expect(dialog).to_contain_text("will be at http://10.1.0.50")
-    expect(dialog).to_contain_text("hold BOOT for two seconds")
+    expect(dialog).to_contain_text("hold BOOT for 15 seconds")
     confirm(page, "Save and restart")
     expect(page.locator("#toasts")).to_contain_text("The gateway is running again")
     assert site.saved_config()["ethernet"] == {"ip": "10.1.0.50"}

@@ -22,6 +22,7 @@ class Cable:
         self.plugged_s = now_s()
         self.has_dhcp = True
         self.has_chip = True
+        self.start_fails = False
         self.driver = None
         self.wiring = None
 
@@ -86,11 +87,18 @@ class Driver:
 class Lan(Driver):
     state = INITIALIZED
     was_linked = False
+    starts = 0
 
     def active(self, on=None):
         if on and self.started_s is None:
+            self.starts += 1
+            if self.cable.start_fails:
+                raise OSError("ethernet enable failed")
             self.start()
             self.state = STARTED
+            if self.cable.plugged_s is not None:  # it returns only once the two ends agree
+                self.started_s = self.cable.plugged_s = self.cable.now_s() - NEGOTIATE_S
+                self.state, self.was_linked = CONNECTED, True
         return self.started_s is not None
 
     def catch_up(self):
@@ -117,10 +125,12 @@ class Lan(Driver):
         return self.status() == GOT_IP
 
     def ifconfig(self, fixed=None):
-        addresses = super().ifconfig(fixed)
         if fixed:
+            self.addresses, self.is_fixed = fixed, True
+            if self.was_linked and fixed[2] != "0.0.0.0":  # no event without a router
+                self.state = GOT_IP
             refuse_no_name_server(fixed)
-        return addresses
+        return super().ifconfig()
 
 
 class Wiznet(Driver):

@@ -18,8 +18,12 @@ export const hasRadioBesideCable = ({ ethernet, platform }) => ethernet && platf
 
 function cableState({ connected, address, dhcp, mac, problem }) {
   if (!connected) return notice("warn", "Not connected. ", sentence(problem ?? "still trying"));
-  const origin = dhcp ? `from DHCP for ${mac}` : "a fixed address";
-  return notice("good", `Connected as ${address}, ${origin}.`);
+  return notice(
+    "good",
+    dhcp
+      ? `Connected as ${address}, from DHCP for ${mac}.`
+      : `Connected as ${address}, a fixed address.`,
+  );
 }
 
 export function ethernetPanel() {
@@ -42,12 +46,12 @@ export function ethernetPanel() {
 export function cableDirections(config, addressAt) {
   const { ip, hostname = draft.status.ethernet.hostname } = config.ethernet || {};
   const wayIn = hasRadioBesideCable(draft.status)
-    ? "hold BOOT for two seconds: it opens its own Wi-Fi network"
-    : "hold BOOTSEL for two seconds: a laptop on its cable finds it at 169.254.4.1";
+    ? "If you cannot reach it, switch it off and on, then hold BOOT for 15 seconds: it opens its own Wi-Fi network."
+    : "If you cannot reach it, switch it off and on, then hold BOOTSEL for 15 seconds: a laptop on its cable finds it at 169.254.4.1.";
   return [
     ip
       ? el("p", "On its cable the gateway will be at ", addressAt(ip))
       : el("p", `On its cable the gateway, ${hostname}, will take its address from DHCP.`),
-    hint(`If you cannot reach it, switch it off and on, then ${wayIn}.`),
+    hint(wayIn),
   ];
 }

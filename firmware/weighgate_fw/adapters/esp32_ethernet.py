@@ -17,11 +17,11 @@ class Ethernet:
         self._has_link = False
 
     def has_link(self, by_dhcp: bool) -> bool:
-        # Not `isconnected`: up to MicroPython 1.28, Wi-Fi's events pass for the cable's. The
-        # station's read as started or stopped, and a phone's on the access point as connected.
+        # Not `isconnected`. A fixed address without a router never counts as got, and up to
+        # MicroPython 1.28 the Wi-Fi station's events read as the cable's start or stop.
         state = self.interface.status()
-        if state in (network.ETH_GOT_IP, network.ETH_DISCONNECTED):
-            self._has_link = state == network.ETH_GOT_IP
+        if state in (network.ETH_CONNECTED, network.ETH_GOT_IP, network.ETH_DISCONNECTED):
+            self._has_link = state != network.ETH_DISCONNECTED
         if not by_dhcp:
             return self._has_link
         # A lease is dropped with the link.

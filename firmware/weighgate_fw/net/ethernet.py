@@ -86,7 +86,9 @@ class Cable:
     def _tend_link(self) -> None:
         interface, by_dhcp = self._port.interface, "ip" not in self._settings
         if not interface.active():  # at first, and whenever a Pico's driver has given up
+            port, self._port = self._port, None  # a start that fails takes seconds: only try once
             interface.active(True)
+            self._port = port
             if not by_dhcp:
                 fix_address(interface, self._settings)
         had_link, self._has_link = self._has_link, self._port.has_link(by_dhcp)
@@ -127,7 +129,7 @@ def _has_radio() -> bool:
 
 
 def start(gateway: "Gateway") -> Cable:
-    """Call it before the wire runs: starting an ESP32's driver holds up timer callbacks."""
+    """Call it before the wire runs: an ESP32's driver holds callbacks up for as much as 4 s."""
     if "ethernet" not in gateway.activities:  # else the task crashed, and goes on where it was
         cable = gateway.activities["ethernet"] = Cable(gateway)
         gateway.status_parts.append(cable.status)
