@@ -11,7 +11,7 @@ _PINS_THAT_IT_LACKS = {16, 17}
 
 
 def check(facts: dict[str, Any], profile: Profile) -> str | None:
-    """Refuses an image on which the firmware could not start. Of any other, returns a warning."""
+    """Refuses an image that is known not to work. Of any other wrong one, returns a warning."""
     found = facts.get("image")
     profile = _with_images(profile)
     wanted = profile.get("images")
