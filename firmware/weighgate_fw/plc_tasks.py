@@ -1,20 +1,21 @@
 """Runs what a PLC has written to the command block and the coils."""
 
-from weighgate.compat import const, sleep_ms
+from weighgate.compat import sleep_ms
 from weighgate.ondemand import load
-from weighgate.serve.plc_commands import RESULT_UNKNOWN
+from weighgate.serve.plc_commands import LOOK_MS, RESULT_UNKNOWN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate_fw.gateway import Gateway
 
-_LOOK_MS = const(40)
-
 
 async def run_block(gateway: "Gateway") -> None:
     commands = gateway.site.plc_commands
+    assert commands is not None
     while True:
-        await sleep_ms(_LOOK_MS)
+        await sleep_ms(LOOK_MS)
+        with gateway.site.pump:
+            commands.look()
         request = commands.request
         if request is None:
             continue
@@ -34,8 +35,9 @@ async def run_block(gateway: "Gateway") -> None:
 async def run_coils(gateway: "Gateway") -> None:
     """One at a time, in the order pressed, and apart from the block so as not to hold it up."""
     commands = gateway.site.plc_commands
+    assert commands is not None
     while True:
-        await sleep_ms(_LOOK_MS)
+        await sleep_ms(LOOK_MS)
         if commands.pressed:
             try:
                 await _carry_out(gateway, commands.first_pressed())

@@ -107,14 +107,20 @@ def test_last_value_mode_keeps_the_number_and_clears_the_valid_bit(plant, make_w
 @pytest.mark.parametrize(
     "request_pdu, exception",
     [
-        ("02 0000 0001", 1),
-        ("2B 0E 01 00", 1),
+        ("07", 1),
+        ("08 0001 0000", 1),
+        ("2B 0D 01 00", 1),
+        ("2B 0E 05 00", 3),
+        ("2B 0E 04 03", 2),
+        ("02 0000 07D1", 3),
+        ("17 0000 007E 02BC 0001 02 0001", 3),
+        ("17 0000 0001 0064 0001 02 0001", 2),
         ("03 0000 0000", 3),
         ("03 0000 007E", 3),
         ("03 FFFF 007E", 3),  # the count is judged before the address
-        ("03 0263 0002", 2),
+        ("03 0264 0002", 2),
         ("04 FFFF 007D", 2),
-        ("03 08E7 0002", 2),
+        ("03 08E8 0002", 2),
         ("03 0000 0001 00", 3),
         ("06 0064 0001", 2),
         ("06 02C1 0001", 2),
@@ -124,7 +130,7 @@ def test_last_value_mode_keeps_the_number_and_clears_the_valid_bit(plant, make_w
         ("05 0000 1234", 3),
         ("05 0004 FF00", 2),  # a coil of an id with no scale
         ("01 0000 07D1", 3),
-        ("01 01FF 0002", 2),
+        ("01 0200 0002", 2),
         ("0F 0000 0009 01 00", 3),
     ],
 )

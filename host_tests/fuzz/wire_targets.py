@@ -25,6 +25,9 @@ _REQUESTS = [
         "0f00000009020100",
         "1002bc00050a00010002000100000000",
         "2b0e0100",
+        "0200030021",
+        "0800001234",
+        "1702c1000202bc0001020009",
     )
 ]
 
@@ -109,10 +112,16 @@ def _judge_reply(request, reply):
     if reply[0] & 0x80:
         assert reply[0] == function | 0x80 and reply[1:] in (b"\1", b"\2", b"\3", b"\6"), request
         return "exception %d" % reply[1]
+    if function == 8:
+        assert reply == request and request[1:3] == b"\0\0", request
+        return "answered"
+    if function == 43:
+        assert len(request) == 4 and reply[:3] == request[:3], request
+        return "answered"
     assert reply[0] == function and len(request) == 1 + modbus.data_length(function, request[1:])
     count = request[3] << 8 | request[4]
-    if function in (1, 3, 4):
-        size = (count + 7) // 8 if function == 1 else 2 * count
+    if function in (1, 2, 3, 4, 23):
+        size = (count + 7) // 8 if function <= 2 else 2 * count
         assert 0 < size == reply[1] == len(reply) - 2 <= 250, request
     else:
         assert function in (5, 6, 15, 16) and reply == request[:5], request
@@ -142,7 +151,8 @@ def tcp_slave(dice, folder):
 
 
 def rtu_slave(dice, folder):
-    """It answers only when the last bytes on the line are a sound frame to its address."""
+    """It answers only when the last bytes on the line are a sound frame to its address,
+    or that and a stray byte."""
     fake = _small_site()
     line = fake.lines["plc"]
     heard = b""
@@ -160,7 +170,11 @@ def rtu_slave(dice, folder):
             yield "silent"
             continue
         tails = [heard[at:] for at in range(len(heard) - 1, -1, -1) if heard[at] == 1]
-        requests = [tail for tail in tails if modbus.is_rtu_frame(tail)]
+        requests = [
+            each for tail in tails for each in (tail[:-1], tail) if modbus.is_rtu_frame(each)
+        ]
+        if len(requests) > 1 and requests[1] == requests[0] + b"\0" and sent[0] == requests[1]:
+            del requests[0]  # an echo request whose CRC ends in a zero
         assert requests and len(sent) == 1 and modbus.is_rtu_frame(sent[0]), frame
         assert not line.breaches and sent[0][0] == 1
         heard = b""

@@ -83,7 +83,7 @@ def test_modbus_tcp(make_world):
     pdus = (
         h("03 0002 0002"),
         h("04 0000 007E"),
-        h("2B 0E 01 00"),
+        h("2B 0D 01 00"),
         h("10 02BC 007B F6") + bytes(246),
     )
     replies = (h("03 04 12345678"), h("84 03"), h("AB 01"), h("90 01"))

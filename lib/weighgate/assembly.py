@@ -1,5 +1,6 @@
 """Puts a site together from its configuration. A board drops this code once that is done."""
 
+from weighgate.compat import MICROPYTHON
 from weighgate.ondemand import load
 from weighgate.polling.freshness import Freshness
 from weighgate.polling.limits import set_limits
@@ -7,9 +8,7 @@ from weighgate.polling.port import FieldPort
 from weighgate.polling.pump import Pump
 from weighgate.scales.channel import ChannelScale
 from weighgate.scales.table import ScaleTable
-from weighgate.serve.detail_blocks import DetailBlocks
 from weighgate.serve.image import RegisterImage
-from weighgate.serve.plc_commands import PlcCommands
 from weighgate.serve.slave import Slave
 from weighgate.site import Site
 
@@ -41,8 +40,14 @@ def assemble(
         set_limits(port.modules)
     site.image = RegisterImage(config["modbus"], site.freshness.expire)
     _add_scales(site, config["scales"])
-    DetailBlocks(site.image, site.scales, site.modules, clock)
-    site.plc_commands = PlcCommands(site.image, site.scales)
+    site.image.site = site
+    if rtu or config["modbus"].get("tcp", {}).get("allow_writes") or not MICROPYTHON:
+        from weighgate.serve.plc_commands import PlcCommands
+
+        site.plc_commands = PlcCommands(site.image, site.scales)
+        site.plc_commands.on_edges = config["modbus"].get("coils") == "rising-edge"
+        # Now, so that neither the wire's context has to import, nor a command fails for memory.
+        Slave.functions = load("weighgate.serve.functions")
     if rtu is not None:
         _add_rtu_slave(site, rtu, open_line(rtu["port"]), config["ports"][rtu["port"]]["echo"])
     site.pump.add(site)
@@ -89,5 +94,6 @@ def _add_rtu_slave(site: Site, config: "RtuConfig", line: "Line", echo: bool) ->
     from weighgate.serve.rtu_slave import RtuSlave
 
     slave = Slave(site.image, site.plc_commands, 1, True)
+    site.image.block_reader = load("weighgate.serve.blocks").Blocks(site.image)
     site.rtu_slave = RtuSlave(config, echo, line, slave, site.clock, site.pump)
     site.pump.add(site.rtu_slave)

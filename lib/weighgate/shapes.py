@@ -71,6 +71,7 @@ class HttpConfig(ListenerConfig, total=False):
 class ModbusConfig(TypedDict, total=False):
     word_order: str
     invalid: str
+    coils: str
     rtu: RtuConfig
     tcp: TcpConfig
 

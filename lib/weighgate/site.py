@@ -24,6 +24,7 @@ class Site:
     name = "heartbeat"
     progressed = False  # for the watchdog's keeper, which clears it
     rtu_slave: "RtuSlave | None" = None
+    plc_commands: "PlcCommands | None" = None  # a board has them only if a PLC may write
 
     clock: "Clock"
     pump: "Pump"
@@ -32,7 +33,6 @@ class Site:
     modules: "list[Module]"
     scales: "ScaleTable"
     image: "RegisterImage"
-    plc_commands: "PlcCommands"
 
     def port(self, name: str) -> "FieldPort":
         for port in self.ports:

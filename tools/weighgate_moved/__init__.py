@@ -9,6 +9,7 @@ from weighgate_moved.finder import install
 MOVED = {
     "weighgate.scales.units": "weighgate.units",
     "weighgate.serve.image:form_word": "weighgate.units:form_word",
+    "weighgate.serve.slave:request_bytes": "weighgate.serve.functions:request_bytes",
     "weighgate.service": "weighgate.maintenance",
     "weighgate_fw.access_point": "weighgate_fw.net.access_point",
     "weighgate_fw.adapters.esp32:Esp32SwitchedLine": (

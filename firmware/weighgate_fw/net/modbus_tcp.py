@@ -45,8 +45,9 @@ class _CPythonSocket:
 
 
 class _Client(TcpSession):
-    def __init__(self, slave: Slave, connection: "Any", now_ms: int) -> None:
+    def __init__(self, slave: Slave, connection: "Any", host: object, now_ms: int) -> None:
         super().__init__(slave)
+        self.host = host
         self.socket = connection if MICROPYTHON else _CPythonSocket(connection)
         self.requests = 0
         self.heard_ms = now_ms
@@ -76,7 +77,7 @@ class ModbusTcpServer:
             now_ms = self._site.clock.ticks_ms()
             for index in range(len(self.clients) - 1, -1, -1):
                 if not self._serve(self.clients[index], now_ms):
-                    self.clients.pop(index).socket.close()
+                    self._drop(self.clients[index])
             if self._someone_waits():
                 self._accept(now_ms)
             self._busy_ms = max(self._busy_ms - _BUSY_LOOK_MS, 0)
@@ -91,7 +92,7 @@ class ModbusTcpServer:
 
     def _accept(self, now_ms: int) -> None:
         try:
-            connection = self._listener.accept()[0]
+            connection, peer = self._listener.accept()
         except OSError:
             return  # it left again, or the chip is out of sockets for now
         self._busy_ms = _BUSY_FOR_MS
@@ -101,7 +102,14 @@ class ModbusTcpServer:
         connection.setblocking(False)
         if hasattr(socket, "TCP_NODELAY"):
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self.clients.append(_Client(self._slave, connection, now_ms))
+        host = peer[0] if isinstance(peer, tuple) else peer[4:8]  # unix MicroPython: a sockaddr_in
+        self.clients.append(_Client(self._slave, connection, host, now_ms))
+
+    def _drop(self, client: _Client) -> None:
+        self.clients.remove(client)
+        client.socket.close()
+        if client.master:
+            client.master.connected = False
 
     def _make_room(self, now_ms: int) -> bool:
         def claim(client: _Client) -> "tuple[int, int]":
@@ -111,8 +119,7 @@ class ModbusTcpServer:
         weakest = min(self.clients, key=claim)
         if claim(weakest)[0] == _REGULAR_REQUESTS:
             return False
-        self.clients.remove(weakest)
-        weakest.socket.close()
+        self._drop(weakest)
         return True
 
     def _serve(self, client: _Client, now_ms: int) -> bool:
@@ -122,7 +129,7 @@ class ModbusTcpServer:
             if count:
                 client.feed(self._chunk, count)
                 return self._answer(client, now_ms)
-        except OSError:
+        except (OSError, MemoryError):
             return False
         if ticks_diff(now_ms, client.heard_ms) > _LONGEST_IDLE_MS:
             client.heard_ms = ticks_add(now_ms, -_LONGEST_IDLE_MS)

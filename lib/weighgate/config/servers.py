@@ -11,11 +11,13 @@ _FORMATS = ("8E1", "8O1", "8N2", "8N1", "8E2", "8O2")
 
 
 def read_modbus(top: Section, ports: "Ports") -> None:
-    keys = ("rtu", "tcp", "word_order", "invalid")
+    keys = ("rtu", "tcp", "word_order", "invalid", "coils")
     modbus = top.section("modbus", keys) or Section({}, keys, "modbus", top.problems)
     top.values["modbus"] = modbus.values
     modbus.choice("word_order", ("high-first", "low-first"), "high-first")
     modbus.choice("invalid", ("marker", "last"), "marker")
+    if "coils" in modbus.written:
+        modbus.choice("coils", ("each-write", "rising-edge"), "each-write")
     rtu = modbus.section("rtu", ("port", "address", "baud", "format"))
     if rtu:
         ports.plc = ports.read_use(rtu)

@@ -1,4 +1,4 @@
-"""The format of tares.json: held tares, and the PLC's last sequence number and result."""
+"""The format of tares.json: held tares, and the PLC's last sequence number, request and result."""
 
 import os
 
@@ -27,23 +27,29 @@ def _source(scale: "Scale") -> list:
 
 def write(store: "Store", site: "SavedSite", behind: bool) -> bool:
     """False if the file already says the same. `behind` warns that later changes may be missing."""
+    try:
+        before = store.read_json(FILE)
+    except ValueError:
+        before = None
+    plc = site.plc_commands
     with site.pump:
         site.scales.tares_changed = False
         saved = {
             "version": _VERSION,
             "behind": behind,
-            "plc": [site.plc_commands.sequence, site.plc_commands.result],
+            "plc": [plc.sequence, plc.result] if plc else [0, 0],
             "tares": [
                 [scale.id, scale.held_tare, scale.decimals(), scale.unit(), _source(scale)]
                 for scale in site.scales
                 if scale.held_tare
             ],
         }
-    try:
-        if saved == store.read_json(FILE):
-            return False
-    except ValueError:
-        pass
+        if plc and plc.last_request:
+            saved["plc_request"] = list(plc.last_request)
+    if plc is None and isinstance(before, dict):  # kept for when writes are allowed again
+        saved.update({key: before[key] for key in ("plc", "plc_request") if key in before})
+    if saved == before:
+        return False
     store.write_json(FILE, saved)
     return True
 
@@ -64,7 +70,9 @@ def _restore(saved: dict, site: "SavedSite") -> bool:
     if saved["version"] != _VERSION:
         raise ValueError("its version is %s, and this firmware reads 1" % saved["version"])
     _check(saved)
-    site.plc_commands.restore(*saved["plc"])
+    if site.plc_commands:
+        request = saved.get("plc_request")
+        site.plc_commands.restore(saved["plc"][0], saved["plc"][1], request and tuple(request))
     for scale_id, counts, decimals, unit, source in saved["tares"]:
         scale = site.scales.get(scale_id)
         if scale is not None and _source(scale) != source:
@@ -82,6 +90,8 @@ def _check(saved: dict) -> None:
     """All of it before any is used, so that a damaged file is never half applied."""
     sequence, result = saved["plc"]
     ranges = [(sequence, 0, 0xFFFF), (result, 0, 0xFFFF)]
+    command, target, argument = saved.get("plc_request", (0, 0, 0))
+    ranges += [(command, 0, 0xFFFF), (target, 0, 0xFFFF), (argument, -(2**31), 2**31)]
     for scale_id, counts, decimals, unit, _ in saved["tares"]:
         units.code(unit)
         ranges += [(scale_id, 1, MAX_ID), (counts, -(2**32), 2**32), (decimals, 0, _MAX_DECIMALS)]

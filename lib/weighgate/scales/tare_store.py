@@ -20,12 +20,15 @@ if TYPE_CHECKING:
     class PlcMemory(Protocol):
         sequence: int
         result: int
+        last_request: tuple[int, int, int] | None
 
-        def restore(self, sequence: int, result: int) -> None: ...
+        def restore(
+            self, sequence: int, result: int, request: tuple[int, int, int] | None
+        ) -> None: ...
 
     class SavedSite(ScaleSite, Protocol):
         @property
-        def plc_commands(self) -> PlcMemory: ...
+        def plc_commands(self) -> PlcMemory | None: ...
 
 
 FILE = "tares.json"

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 DETAILS_AT = const(1000)
 MODULES_AT = const(3000)
+FLOATS_AT = const(8000)
 ROW_REGISTERS = const(10)
 _MAX_MODULES = const(32)
 _NOT_A_NUMBER = 0x7FC00000
@@ -33,8 +34,9 @@ class DetailBlocks:
         self._scales = scales
         self._modules = modules
         self._clock = clock
-        image.add_block(DETAILS_AT, MAX_ID, ROW_REGISTERS, self._fill_scale)
-        image.add_block(MODULES_AT, _MAX_MODULES, ROW_REGISTERS, self._fill_module)
+        image.add_block(DETAILS_AT, MAX_ID, ROW_REGISTERS, self._fill_scale, 0b0010101010)
+        image.add_block(MODULES_AT, _MAX_MODULES, ROW_REGISTERS, self._fill_module, 0b1010101000)
+        image.add_block(FLOATS_AT, MAX_ID, 2, self._fill_float, 0b10)
 
     def _fill_scale(self, index: int, row: bytearray) -> None:
         scale = self._scales.get(index + 1)
@@ -52,6 +54,13 @@ class DetailBlocks:
         age_ms = scale.age_ms(self._clock.ticks_ms()) if scale else None
         age_ms = _OLDEST_MS if age_ms is None else min(age_ms, _OLDEST_MS)
         struct.pack_into(">HH", row, 16, age_ms, status_word(scale) if scale else OFFLINE)
+
+    def _fill_float(self, index: int, row: bytearray) -> None:
+        scale = self._scales.get(index + 1)
+        if scale is not None and self._image.has_weight(scale):
+            write_float32(row, 0, scale.gross - scale.tare, scale.decimals(), self._image.order)
+        else:
+            write_int32(row, 0, _NOT_A_NUMBER, self._image.order)
 
     def _fill_module(self, index: int, row: bytearray) -> None:
         if index >= len(self._modules):

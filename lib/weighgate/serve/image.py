@@ -1,13 +1,14 @@
 """The registers that a PLC reads. docs/registers.md is their map.
 
 The weight table is kept up to date sample by sample, so reading it is one copy. Other blocks are
-rows that are filled in when they are read.
+rows that are filled in when they are read, by code that is loaded at the first such read.
 """
 
 import struct
 
 from weighgate.compat import const
 from weighgate.drivers.state import DECIMALS_SHIFT, OFFLINE, UNIT_SHIFT, VALID
+from weighgate.ondemand import load
 from weighgate.scales.table import MAX_ID
 from weighgate.units import NO_UNIT, NO_UNIT_ON_WIRE
 from weighgate.wire.core import copy_bytes, write_int32
@@ -17,16 +18,19 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from weighgate.scales.scale import Scale
+    from weighgate.serve.blocks import Blocks
+    from weighgate.serve.slave import Slave
     from weighgate.shapes import ModbusConfig
+    from weighgate.site import Site
 
     Fill = Callable[[int, bytearray], None]
+    Block = tuple[int, int, int, Fill, int]  # first, end, and the rest as `add_block` takes it
 
 MAP_VERSION = const(1)
 WEIGHTS_AT = const(100)
 NOT_VALID = -0x80000000
 LOW_WORD_FIRST = const(2)  # as `write_int32` takes it
-_TABLE_END = const(612)  # WEIGHTS_AT + 4 * MAX_ID
-_LONGEST_ROW_BYTES = const(64)
+TABLE_END = const(612)  # WEIGHTS_AT + 4 * MAX_ID
 
 
 def status_word(scale: "Scale") -> int:
@@ -34,34 +38,48 @@ def status_word(scale: "Scale") -> int:
 
 
 class RegisterImage:
+    site: "Site | None" = None  # whose details it serves
+    block_reader: "Blocks | None" = None
+    blocks: "tuple[Block, ...]" = ()
+    # Discrete inputs: the first (a multiple of 16), how many words of 16, and what gives each word.
+    inputs: "tuple[tuple[int, int, Callable[[int], int]], ...]" = ()
+    # For the diagnosis: the last refusal (when, by whom, exception, the start of the PDU), and the
+    # last read that began in the middle of a 32-bit value.
+    refused: "tuple[int, Slave, int, bytearray] | None" = None
+    halved_at = halved_beats = 0
+
     def __init__(self, modbus_config: "ModbusConfig", expire: "Callable[[], None]") -> None:
         self.order = LOW_WORD_FIRST if modbus_config["word_order"] == "low-first" else 0
         self._keeps_last = modbus_config["invalid"] == "last"
         self.expire = expire
-        self._table = bytearray(2 * _TABLE_END)
-        self._row = bytearray(_LONGEST_ROW_BYTES)
-        self._blocks: list[tuple[int, int, int, Fill]] = []
-        self.heartbeat = 0
-        struct.pack_into(">H", self._table, 0, MAP_VERSION)
-        write_int32(self._table, 4, 0x12345678, self.order)
+        self.table = bytearray(2 * TABLE_END)
+        self.heartbeat = self.beats = 0
+        struct.pack_into(">H", self.table, 0, MAP_VERSION)
+        write_int32(self.table, 4, 0x12345678, self.order)
         for index in range(MAX_ID):
             at = 2 * WEIGHTS_AT + 8 * index
-            write_int32(self._table, at, NOT_VALID, self.order)
-            struct.pack_into(">HH", self._table, at + 4, OFFLINE, NO_UNIT_ON_WIRE << 8)
+            write_int32(self.table, at, NOT_VALID, self.order)
+            struct.pack_into(">HH", self.table, at + 4, OFFLINE, NO_UNIT_ON_WIRE << 8)
 
-    def add_block(self, first: int, rows: int, row_registers: int, fill: "Fill") -> None:
-        """`fill(index, row)` writes all of one row to the start of a buffer, allocating nothing."""
-        self._blocks.append((first, first + rows * row_registers, row_registers, fill))
+    def add_block(
+        self, first: int, rows: int, row_registers: int, fill: "Fill", second_halves: int = 0
+    ) -> None:
+        """`fill(index, row)` writes all of one row to the start of a buffer, allocating nothing.
+
+        `second_halves` has a bit for each register of a row that ends a 32-bit value.
+        """
+        self.blocks += ((first, first + rows * row_registers, row_registers, fill, second_halves),)
 
     def beat(self) -> None:
+        self.beats += 1
         self.heartbeat = self.heartbeat + 1 & 0xFFFF
-        struct.pack_into(">H", self._table, 2, self.heartbeat)
+        struct.pack_into(">H", self.table, 2, self.heartbeat)
 
     def has_weight(self, scale: "Scale") -> bool:
         return bool(scale.state & VALID or self._keeps_last and scale.samples)
 
     def show(self, scale: "Scale") -> None:
-        table, at = self._table, 2 * WEIGHTS_AT - 8 + 8 * scale.id
+        table, at = self.table, 2 * WEIGHTS_AT - 8 + 8 * scale.id
         if scale.state & VALID or self._keeps_last and scale.samples:
             write_int32(table, at, scale.gross - scale.tare, self.order)
         else:
@@ -74,34 +92,18 @@ class RegisterImage:
         table[at + 7] = scale.state >> DECIMALS_SHIFT & 15
 
     def read(self, first: int, count: int, out: bytearray, at: int) -> bool:
-        """Copy registers to out[at:], or return False if some do not exist. Hold the pump."""
+        """Copy registers to out[at:], or return False if none exists. Hold the pump."""
         self.expire()
         return self.copy(first, count, out, at)
 
     def copy(self, first: int, count: int, out: bytearray, at: int) -> bool:
         """As `read`, for a caller that has just called `expire`."""
-        if first + count > _TABLE_END:
-            return self._copy_block(first, count, out, at)
+        if first + count > TABLE_END:
+            if self.block_reader is None:
+                self.block_reader = load("weighgate.serve.blocks").Blocks(self)
+            return self.block_reader.copy(first, count, out, at)
+        if first & 3 == 1 and first > WEIGHTS_AT:
+            self.halved_at, self.halved_beats = first, self.beats
         count *= 2
-        copy_bytes(out, at, self._table, 2 * first, count)
+        copy_bytes(out, at, self.table, 2 * first, count)
         return True
-
-    def _copy_block(self, first: int, count: int, out: bytearray, at: int) -> bool:
-        for block in self._blocks:
-            if block[0] <= first and first + count <= block[1]:
-                self._read_rows(block, first - block[0], count, out, at)
-                return True
-        return False
-
-    def _read_rows(
-        self, block: "tuple[int, int, int, Fill]", offset: int, count: int, out: bytearray, at: int
-    ) -> None:
-        _, _, row_registers, fill = block
-        while count:
-            skip = offset % row_registers
-            taken = min(row_registers - skip, count)
-            fill(offset // row_registers, self._row)
-            copy_bytes(out, at, self._row, 2 * skip, 2 * taken)
-            offset += taken
-            count -= taken
-            at += 2 * taken

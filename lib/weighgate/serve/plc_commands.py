@@ -1,12 +1,14 @@
-"""The command block and the coils: all that a PLC can write.
+"""The command block and the coils: all that a PLC can write. docs/commands.md has the rules.
 
 A write is only noted here, on the wire's time. An asyncio task takes the requests and runs them.
+Masters repeat their writes in every cycle, so each is compared with the same master's last.
 """
 
 import struct
 
 from weighgate.compat import const
 from weighgate.scales.table import MAX_ID
+from weighgate.serve.master import NEVER, Master
 from weighgate.serve.slave import BUSY, ILLEGAL_ADDRESS
 from weighgate.wire.core import copy_bytes, read_int32
 
@@ -14,9 +16,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.scales.table import ScaleTable
     from weighgate.serve.image import RegisterImage
+    from weighgate.serve.slave import Client
+
+    Request = tuple[int, int, int]  # command, scale id, argument
 
 BLOCK_AT = const(700)
 _WRITABLE_REGISTERS = const(5)  # sequence number, command, scale, argument (two)
+_WITHOUT_ARGUMENT = const(3)
 _REGISTERS = const(7)  # and the echoed sequence number, the result
 COILS_A_SCALE = const(4)
 
@@ -31,47 +37,148 @@ RESULT_IDLE = const(0)
 RESULT_BUSY = const(1)
 RESULT_DONE = const(2)
 RESULT_UNKNOWN = const(18)
+RESULT_REUSED = const(21)
+
+LOOK_MS = const(40)
+_RUN_ENDS_LOOKS = const(13)  # half a second
+_REPEAT_LOOKS = const(50)  # a coil that is written as 1 more often than every 2 s adds up
+_HELD_LOOKS = const(200)
+_MOST_MASTERS = const(12)
 
 
 class PlcCommands:
+    on_edges = False  # a coil must be written as 0 before it can be pressed again
+    held_coil: "tuple[int, int] | None" = None  # when, in beats, and which one was written for ever
+
     def __init__(self, image: "RegisterImage", scales: "ScaleTable") -> None:
-        self._order = image.order
+        self._image = image
         self._scales = scales
         self._written = bytearray(2 * _WRITABLE_REGISTERS)
+        # Of the last command that was started. They outlast a restart.
         self.sequence = 0
         self.result = RESULT_IDLE
-        self.request: tuple[int, int, int] | None = None  # command, scale id, argument
+        self.last_request: Request | None = None
+        self._shown: tuple[int, int] | None = None  # a later number, which has started nothing
+        self.request: Request | None = None  # until it has been carried out
         self.pressed: list[int] = []  # coils whose command waits or runs
+        self._masters = [Master(None)]  # the first is the one on the serial line
+        self._repeat_looks = 0
         image.add_block(BLOCK_AT, 1, _REGISTERS, self._fill)
 
     def _fill(self, index: int, row: bytearray) -> None:
         copy_bytes(row, 0, self._written, 0, len(self._written))
-        struct.pack_into(">HH", row, len(self._written), self.sequence, self.result)
+        if self._shown is None or self.result == RESULT_BUSY:
+            struct.pack_into(">HH", row, len(self._written), self.sequence, self.result)
+        else:
+            struct.pack_into(">HH", row, len(self._written), self._shown[0], self._shown[1])
 
-    def restore(self, sequence: int, result: int) -> None:
+    def restore(self, sequence: int, result: int, request: "Request | None" = None) -> None:
         """After a restart, a PLC that still repeats its last request must not run it again."""
         self.sequence = sequence
         self.result = RESULT_UNKNOWN if result == RESULT_BUSY else result
+        self.last_request = request
         struct.pack_into(">H", self._written, 0, sequence)
 
-    def write_registers(self, first: int, count: int, data: bytearray, at: int) -> int:
+    def master_of(self, client: "Client | None") -> Master:
+        """A new connection goes on where its host left off: many masters make one a request."""
+        if client is None:
+            return self._masters[0]
+        if client.master is None:
+            masters = self._masters
+            kin = [each for each in masters[1:] if each.host == client.host]
+            left = [each for each in kin if not each.connected]
+            client.master = left[-1] if left else Master(client.host, kin[-1] if kin else None)
+            client.master.connected = True
+            if not left:
+                masters.append(client.master)
+                if len(masters) > _MOST_MASTERS:
+                    gone = [each for each in masters if not (each.connected or each.run_end)]
+                    self._masters = [each for each in masters if each not in gone[:1]]
+        return client.master
+
+    def look(self) -> None:
+        """Call it every LOOK_MS, holding the pump."""
+        self._repeat_looks = max(self._repeat_looks - 1, 0)
+        for master in self._masters:
+            if master.run_end:
+                master.quiet_looks += 1
+                if master.quiet_looks >= _RUN_ENDS_LOOKS:
+                    self._end_run(master)
+
+    def write_registers(
+        self, first: int, count: int, data: bytearray, at: int, master: "Master | None" = None
+    ) -> int:
         """The exception code, or 0. A new sequence number starts the command."""
-        if not BLOCK_AT <= first <= BLOCK_AT + _WRITABLE_REGISTERS - count:
+        offset = first - BLOCK_AT
+        if not 0 <= offset <= _WRITABLE_REGISTERS - count:
             return ILLEGAL_ADDRESS
-        sequence = data[at] << 8 | data[at + 1] if first == BLOCK_AT else self.sequence
-        if sequence != self.sequence and self.result == RESULT_BUSY:
+        master = master or self._masters[0]
+        if offset < master.run_end:
+            self._end_run(master)
+        set_out = master.changed and not master.run_end  # the number comes last
+        if not offset and not self._take_number(master, data[at] << 8 | data[at + 1]):
             return BUSY
-        copy_bytes(self._written, 2 * (first - BLOCK_AT), data, at, 2 * count)
-        if sequence != self.sequence:
-            self.sequence = sequence
-            command, scale_id = struct.unpack_from(">HH", self._written, 2)
-            self.result = RESULT_BUSY if command else RESULT_IDLE
-            if command:
-                self.request = (command, scale_id, read_int32(self._written, 6, self._order))
+        for index in range(offset, offset + count):
+            word = data[at] << 8 | data[at + 1]
+            at += 2
+            master.touched |= 1 << index
+            if word != master.words[index]:
+                master.words[index] = word
+                master.changed = True
+                struct.pack_into(">H", self._written, 2 * index, word)
+        if master.run_end or not offset:
+            master.run_end, master.quiet_looks = offset + count, 0
+            whole = _WRITABLE_REGISTERS if master.words[1] == PRESET_TARE else _WITHOUT_ARGUMENT
+            if set_out or master.run_end >= whole:
+                self._end_run(master)
+        elif offset >= _WITHOUT_ARGUMENT and master.words[1] != PRESET_TARE:
+            master.changed = set_out  # the tail of a run that needed no argument
         return 0
 
+    def _take_number(self, master: Master, number: int) -> bool:
+        """False if it is new, and must wait for the command before it."""
+        current, shown = self._shown or (self.sequence, self.result)
+        own = self.sequence if master.words[0] == NEVER else master.words[0]
+        if number != own and number != current:
+            if shown == RESULT_BUSY or self.result == RESULT_BUSY:
+                return False
+            master.is_new = True
+            self._shown = (number, RESULT_BUSY)
+        return True
+
+    def _end_run(self, master: Master) -> None:
+        number, is_new, changed = master.words[0], master.is_new, master.changed
+        block = self._written if is_new else bytearray(self._written)
+        for index in range(_WRITABLE_REGISTERS):
+            if master.touched >> index & 1:  # another master may have written it since
+                struct.pack_into(">H", block, 2 * index, master.words[index])
+        master.run_end = master.touched = 0
+        master.is_new = master.changed = False
+        command, scale_id = struct.unpack_from(">HH", block, 2)
+        argument = read_int32(block, 6, self._image.order) if command == PRESET_TARE else 0
+        request = (command, scale_id, argument)
+        if is_new and command:
+            self.sequence, self.result, self._shown = number, RESULT_BUSY, None
+            self.request = self.last_request = request
+        elif is_new:
+            self._shown = (number, RESULT_IDLE)
+        elif command:
+            self._judge_old_number(number, request, changed)
+
+    def _judge_old_number(self, number: int, request: "Request", changed: bool) -> None:
+        """The result that is on show must not pass for that of another request."""
+        shown = self._shown and self._shown[1]
+        if shown == RESULT_BUSY:
+            return
+        if number == self.sequence and self.result and self.last_request in (request, None):
+            self.last_request = request  # an older tares.json does not hold it
+            if changed or shown == RESULT_IDLE:
+                self._shown = None
+        elif changed:
+            self._shown = (number, RESULT_REUSED)
+
     def read_coils(self, first: int, count: int, out: bytearray, at: int) -> bool:
-        if first + count > COILS_A_SCALE * MAX_ID:
+        if first >= COILS_A_SCALE * MAX_ID:
             return False
         for index in range((count + 7) // 8):
             out[at + index] = 0
@@ -80,19 +187,30 @@ class PlcCommands:
                 out[at + (coil - first) // 8] |= 1 << (coil - first) % 8
         return True
 
-    def write_coils(self, first: int, count: int, bits: bytearray, at: int) -> int:
-        """The exception code, or 0. A 1 presses a button; a 0 does nothing."""
+    def write_coils(
+        self, first: int, count: int, bits: bytearray, at: int, master: "Master | None" = None
+    ) -> int:
+        """The exception code, or 0. A 1 presses a button; a 0 lets go of it."""
         if first + count > COILS_A_SCALE * MAX_ID:
             return ILLEGAL_ADDRESS
         coils = [first + index for index in range(count) if bits[at + index // 8] >> index % 8 & 1]
         if not all(self._scales.get(coil // COILS_A_SCALE + 1) for coil in coils):
             return ILLEGAL_ADDRESS
+        master = master or self._masters[0]
+        high = master.high_coils
+        master.high_coils = [coil for coil in high if not 0 <= coil - first < count] + coils
         for coil in coils:
+            if coil in high:
+                if self.on_edges:
+                    continue
+                self._repeat_looks += _REPEAT_LOOKS
+                if self._repeat_looks > _HELD_LOOKS:
+                    self._repeat_looks, self.held_coil = _HELD_LOOKS, (self._image.beats, coil)
             if coil not in self.pressed:
                 self.pressed.append(coil)
         return 0
 
-    def first_pressed(self) -> "tuple[int, int, int]":
+    def first_pressed(self) -> "Request":
         """The request of the coil whose turn it is."""
         coil = self.pressed[0]
         return _COIL_COMMANDS[coil % COILS_A_SCALE], coil // COILS_A_SCALE + 1, 0

@@ -3,7 +3,7 @@
 from weighgate import units
 from weighgate.compat import const
 from weighgate.scales.decimal_text import to_text
-from weighgate.serve.detail_blocks import DETAILS_AT, MODULES_AT, ROW_REGISTERS
+from weighgate.serve.detail_blocks import DETAILS_AT, FLOATS_AT, MODULES_AT, ROW_REGISTERS
 from weighgate.serve.image import NOT_VALID, WEIGHTS_AT
 from weighgate.serve.plc_commands import BLOCK_AT, COILS_A_SCALE
 from weighgate.wire.core import read_int32
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     Entry = tuple[str, int, str, str | None, str, str, str, str | None]
 
 _FIRST_REFERENCE = const(40001)
+_FIRST_BIT_REFERENCES = {"coil": 1, "input": 10001}
 _WEIGHINGS_AT = const(4000)  # the log's own module is not imported where no log is kept
 _WEIGHING_REGISTERS = const(20)
 _WEIGHING_FORM_AT = const(36)  # bytes
@@ -50,8 +51,20 @@ _FIELDS = {
     "net as float:float32,Unix time:uint32,boot count:uint32,uptime in s:uint32,"
     "decimals and unit:form,flags:flags",
     "coils": "zero:coil,tare:coil,clear tare:coil,record:coil",
+    "floats": "net:float32",
+    "inputs": ",".join(name + ":input" for name in _STATUS_BITS),
 }
-BLOCKS = ("header", "weights", "commands", "details", "modules", "weighings", "coils")
+BLOCKS = (
+    "header",
+    "weights",
+    "commands",
+    "details",
+    "modules",
+    "weighings",
+    "coils",
+    "floats",
+    "inputs",
+)
 
 
 def entries(site: "Site", blocks: "tuple[str, ...]", skip: int = 0) -> "Iterator[Entry]":
@@ -75,6 +88,8 @@ def _groups(site: "Site", block: str) -> "Iterator[Group]":
             "details": (DETAILS_AT, ROW_REGISTERS),
             "weighings": (_WEIGHINGS_AT, _WEIGHING_REGISTERS),
             "coils": (0, COILS_A_SCALE),
+            "floats": (FLOATS_AT, 2),
+            "inputs": (0, 16),
         }[block]
         for scale in site.scales:
             yield block, first + stride * (scale.id - 1), scale.name, scale
@@ -93,9 +108,15 @@ def _read_group(site: "Site", group: "Group", fields: "list[list[str]]") -> "lis
     """All of one scale or module at once, so that its values are of one sample."""
     block, first, owner, scale = group
     data = bytearray(_LONGEST_GROUP_BYTES)
-    read = site.plc_commands.read_coils if block == "coils" else site.image.read
+    count = sum(_width(kind) for _, kind in fields)
     with site.pump:
-        read(first, sum(_width(kind) for _, kind in fields), data, 0)
+        if block == "inputs":
+            site.image.read(WEIGHTS_AT + first // 4 + 2, 1, data, 0)
+            data[0] = data[1]  # the status register's low byte
+        elif block != "coils":
+            site.image.read(first, count, data, 0)
+        elif site.plc_commands:
+            site.plc_commands.read_coils(first, count, data, 0)
         form = (scale.decimals(), scale.unit(), scale.why_not()) if scale else (0, None, None)
     if block == "weighings":  # a weighing keeps the decimals and unit that it was made in
         unit, decimals = data[_WEIGHING_FORM_AT : _WEIGHING_FORM_AT + 2]
@@ -105,7 +126,7 @@ def _read_group(site: "Site", group: "Group", fields: "list[list[str]]") -> "lis
     for name, kind in fields:
         value = _value(kind, data, offset, site.image.order)
         address = first + offset
-        reference = "%05d" % (address + (1 if kind == "coil" else _FIRST_REFERENCE))
+        reference = "%05d" % (address + _FIRST_BIT_REFERENCES.get(kind, _FIRST_REFERENCE))
         text = _float_text(value, form[0]) if kind == "float32" else str(value)
         type_name = _KINDS.get(kind, kind)
         meaning = _meaning(kind, value, *form)
@@ -115,7 +136,7 @@ def _read_group(site: "Site", group: "Group", fields: "list[list[str]]") -> "lis
 
 
 def _value(kind: str, data: bytearray, offset: int, order: int) -> int:
-    if kind == "coil":
+    if kind in _FIRST_BIT_REFERENCES:
         return data[0] >> offset & 1
     if _width(kind) == 1:
         return data[2 * offset] << 8 | data[2 * offset + 1]

@@ -3,11 +3,16 @@
 A master waits after its request, so a request for us is always the last thing on the line. We
 look for one at the end of what has been heard, by length and CRC, and answer once the line has
 stayed quiet for t3.5. That holds however late we come to look, which timing alone would not.
+
+The reply to a single write equals its request, so a late echo looks like a master that repeats
+itself. Any other reply shows whether the line echoes. Until one has, a prompt copy is taken for an
+echo; and the second time it gets "busy", a reply that no master would send back.
 """
 
 from weighgate.compat import const, ticks_add, ticks_diff
 from weighgate.polling.pump import SEND_LEAD_US
-from weighgate.serve.slave import request_bytes
+from weighgate.serve.functions import DIAGNOSTICS, request_bytes
+from weighgate.serve.slave import BUSY
 from weighgate.wire.core import common_prefix, copy_bytes, crc16, find_byte
 from weighgate.wire.modbus import EXCEPTION_FLAG, READ_INPUT, WRITE_COIL, WRITE_REGISTER
 from weighgate.wire.query import CHUNK, MAX_FRAME_BYTES
@@ -21,13 +26,18 @@ if TYPE_CHECKING:
     from weighgate.shapes import RtuConfig
 
 _BROADCAST = const(0)
+_MIRRORED = (WRITE_COIL, WRITE_REGISTER, DIAGNOSTICS)
 _READ_BYTES = const(8)
 _SHORTEST_BYTES = const(4)
+_IDENTIFY_BYTES = const(7)  # the shortest request that we serve
+_LATEST_ECHO_US = const(20_000)
 _NOTIFIED_LOOK_US = const(50_000)  # only in case a notice from the line was lost
 
 
 class RtuSlave:
     name = "modbus-rtu"
+    echo_seen: "bool | None" = None
+    other_address = 0  # of the last sound frame that was not for us
 
     def __init__(
         self,
@@ -42,7 +52,9 @@ class RtuSlave:
         self.requests = 0
         self.progressed = False
         self._address = slave.reply[0] = config["address"]
-        self._echo = echo
+        self.echo = echo  # as configured
+        self._is_sure = echo  # whether the line echoes
+        self._echo_us = max(line.latency_us, _LATEST_ECHO_US)
         self._slave = slave
         self._ticks_us = clock.ticks_us
         self._sleep_us = clock.sleep_us
@@ -103,8 +115,10 @@ class RtuSlave:
         return ticks_add(self._heard_us, min(missing_us, self._settings.t35_us))
 
     def _idle(self, now_us: int) -> int:
-        if self._sent_bytes and ticks_diff(now_us, self._sent_until_us) > self.line.latency_us:
-            self._sent_bytes = 0
+        if self._sent_bytes and ticks_diff(now_us, self._sent_until_us) > self._echo_us:
+            self._miss_echo()
+        elif self._sent_bytes:
+            return ticks_add(now_us, min(self._look_us, self._echo_us))
         return ticks_add(now_us, self._look_us)
 
     def _take(self, count: int) -> None:
@@ -122,19 +136,34 @@ class RtuSlave:
             self._drop_echo()
 
     def _drop_echo(self) -> None:
-        reply = self._slave.reply
-        same = common_prefix(self._heard, 0, min(self._end, self._sent_bytes), reply)
+        same = common_prefix(self._heard, 0, min(self._end, self._sent_bytes), self._slave.reply)
         if same == self._sent_bytes:
-            mirrored = reply[1] == WRITE_COIL or reply[1] == WRITE_REGISTER
-            if not mirrored:
-                self._echo = True
-            # A copy of a write is the master repeating it, unless no master could be so quick.
-            if self._echo or self._too_soon_for_a_request():
+            self._sent_bytes = 0
+            if self._is_echo():
                 self._end -= same
                 self._burst_at = 0
                 copy_bytes(self._heard, 0, self._heard, same, self._end)
-        if same == self._sent_bytes or same < self._end:
-            self._sent_bytes = 0
+        elif same < self._end:
+            self._miss_echo()
+
+    def _miss_echo(self) -> None:
+        self._sent_bytes = 0
+        if not self._is_sure:
+            self._is_sure, self.echo_seen = True, False
+
+    def _is_echo(self) -> bool:
+        """Of a whole copy of the last reply."""
+        if self._slave.reply[1] not in _MIRRORED or self._too_soon_for_a_request():
+            self._is_sure = self.echo_seen = True
+        elif self._is_sure:
+            return self.echo or bool(self.echo_seen)
+        elif self.echo_seen:
+            self._slave.reply[1] |= EXCEPTION_FLAG
+            self._slave.reply[2] = BUSY
+            self._seal(3)
+        else:
+            self.echo_seen = True
+        return True
 
     def _too_soon_for_a_request(self) -> bool:
         earliest_us = self._settings.t35_us + _READ_BYTES * self._settings.char_us
@@ -150,8 +179,10 @@ class RtuSlave:
         return not self._sent_bytes and not crc16(heard, start, self._end)
 
     def _prepare(self, start: int) -> None:
+        self._seal(self._slave.respond(self._heard, start + 1, self._end - 2))
+
+    def _seal(self, end: int) -> None:
         reply = self._slave.reply
-        end = self._slave.respond(self._heard, start + 1, self._end - 2)
         crc = crc16(reply, 0, end)
         reply[end] = crc & 0xFF
         reply[end + 1] = crc >> 8
@@ -177,25 +208,37 @@ class RtuSlave:
         heard, start = self._heard, self._burst_at
         if self._end - start >= _SHORTEST_BYTES and not crc16(heard, start, self._end):
             # One whole frame, so we can answer even a function whose length we do not know.
-            if heard[start] not in (self._address, _BROADCAST) or heard[start + 1] & EXCEPTION_FLAG:
+            if heard[start] not in (self._address, _BROADCAST):
+                self.other_address, start = heard[start], -1
+            elif heard[start + 1] & EXCEPTION_FLAG:
                 start = -1
+            while start >= 0 and not heard[self._end - 1] and self._surplus(start, self._end) > 0:
+                self._end -= 1  # a zero after a frame leaves its CRC sound
         else:
-            start = self._find_request()
+            start = self._find_request(self._end)
             if start < 0:
-                return
+                # A driver that lets go of the line can leave a stray byte.
+                start = self._find_request(self._end - 1)
+                if start < 0:
+                    return
+                self._end -= 1
         if start >= 0 and not self._sent_bytes:
             self._prepare(start)
         if start < 0 or heard[start] == _BROADCAST:
             self._reply_bytes = 0
         self._end = self._burst_at = 0
 
-    def _find_request(self) -> int:
-        """Where a request for us begins that runs exactly to the end, or -1."""
-        heard, last = self._heard, self._end - _READ_BYTES
+    def _surplus(self, start: int, end: int) -> int:
+        """Bytes beyond the length that a frame's header gives; negative if it gives none."""
+        wanted = request_bytes(self._heard, start + 1, end - 2)
+        return end - start - 3 - wanted if wanted else -1
+
+    def _find_request(self, end: int) -> int:
+        """Where a request for us begins that runs exactly to `end`, or -1."""
+        heard, last = self._heard, end - _IDENTIFY_BYTES
         start = find_byte(heard, 0, last + 1, self._address)
         while start <= last:
-            if request_bytes(heard, start + 1, self._end) + 3 == self._end - start:
-                if not crc16(heard, start, self._end):
-                    return start
+            if not self._surplus(start, end) and not crc16(heard, start, end):
+                return start
             start = find_byte(heard, start + 1, last + 1, self._address)
         return -1

@@ -18,7 +18,12 @@ if TYPE_CHECKING:
         order: int
 
         def add_block(
-            self, first: int, rows: int, row_registers: int, fill: Callable[[int, bytearray], None]
+            self,
+            first: int,
+            rows: int,
+            row_registers: int,
+            fill: Callable[[int, bytearray], None],
+            second_halves: int,
         ) -> None: ...
 
 
@@ -31,6 +36,7 @@ _NET_AT = const(8)
 _FLOAT_AT = const(20)
 _TIME_AT = const(24)
 _FORM_AT = const(36)
+_SECOND_HALVES = const(0x2AAAA)  # of the nine 32-bit values
 
 
 def add_block(image: "Blocks", latest: "dict[int, bytes]") -> None:
@@ -56,4 +62,4 @@ def add_block(image: "Blocks", latest: "dict[int, bytes]") -> None:
         flags = 1 | record[SCALE_AT] >> 7 << 1 | timed << 2
         struct.pack_into(">HH", row, _FORM_AT, form_word(record[FORM_AT] << DECIMALS_SHIFT), flags)
 
-    image.add_block(WEIGHINGS_AT, MAX_ID, ROW_REGISTERS, fill)
+    image.add_block(WEIGHINGS_AT, MAX_ID, ROW_REGISTERS, fill, _SECOND_HALVES)

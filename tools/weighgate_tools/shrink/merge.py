@@ -33,10 +33,12 @@ GROUPS = {
     "weighgate_fw.gateway": [
         *_in("weighgate.polling", "turn module schedule pump port freshness"),
         *_in("weighgate.scales", "scale channel table tare_store"),
-        *_in("weighgate.serve", "image detail_blocks slave plc_commands"),
+        *_in("weighgate.serve", "image slave"),
         "weighgate.site",
-        *_in("weighgate_fw", "error_log plc_tasks"),
+        "weighgate_fw.error_log",
     ],
+    "weighgate.serve.blocks": ["weighgate.serve.detail_blocks"],
+    "weighgate_fw.plc_tasks": _in("weighgate.serve", "master plc_commands"),
     "weighgate.serve.http.api": [
         *_in("weighgate.serve.http", "replies connection routing reading_routes"),
         "weighgate_fw.net.http_server",

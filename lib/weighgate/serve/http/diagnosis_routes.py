@@ -1,6 +1,7 @@
 """Advice in words on whatever is wrong with the wires. The counters are in /api/modules."""
 
 from weighgate.polling.advice import advise
+from weighgate.serve.advice import advise as advise_masters
 from weighgate.serve.http.reading_routes import echo_hint
 from weighgate.serve.http.replies import dumps, list_reply
 
@@ -14,9 +15,6 @@ if TYPE_CHECKING:
     from weighgate.serve.http.routing import Request, Router
 
     class Needs(Wired, Configured, Protocol): ...
-
-
-_NO_PLC = "no request has come from the PLC: check A/B, and that it asks for address %d at %d %s"
 
 
 def mount(app: "Router", gateway: "Needs") -> None:
@@ -37,10 +35,11 @@ def _advice(gateway: "Needs") -> "Iterator[str]":
             found = list(advise(module))
         for code, message in found:
             yield _entry(module.port.name, module.name, code, message)
-    if site.rtu_slave is not None and not site.rtu_slave.requests:
-        rtu = gateway.config["modbus"]["rtu"]
-        message = _NO_PLC % (rtu["address"], rtu["baud"], rtu["format"])
-        yield _entry(rtu["port"], None, "no-plc", message)
+    if site.rtu_slave is not None and site.rtu_slave.echo_seen and not site.rtu_slave.echo:
+        name = gateway.config["modbus"]["rtu"]["port"]
+        yield _entry(name, None, "echo-on", "our own bytes return: turn echo on for port " + name)
+    for name, code, message in advise_masters(site, gateway.config["modbus"]):
+        yield _entry(name, None, code, message)
 
 
 def _entry(port: str, module: "str | None", code: str, message: str) -> str:
