@@ -53,6 +53,10 @@ class Bench:
     def scale(self, scale_id=1):
         return self.world.get(f"/api/scales/{scale_id}")
 
+    def check(self, scale_id=1):
+        """A person says that they have checked it."""
+        return done(self.world.post(f"/api/scales/{scale_id}/check", {"confirm": True}))
+
     def load(self, counts, **options):
         self.sim.set_load(counts, **options)
         self.world.run(ms=300)

@@ -1,5 +1,7 @@
 """From a configuration file to a running gateway. Only what the configuration uses is imported."""
 
+import os
+
 from weighgate.compat import const
 from weighgate.errors import CannotStart
 from weighgate.ondemand import load, unload
@@ -45,6 +47,7 @@ def build(
         "secrets.json", lambda: gateway.secrets.update(store.read_json("secrets.json") or {})
     )
     gateway.attempt("tares.json", gateway.tares.restore)
+    _restore_doubts(gateway)
     feed()
     networks.power_up(gateway, feed)
     return gateway
@@ -55,6 +58,16 @@ def _take_upload(path: str, board: "dict | None", feed: "Callable[[], None]") ->
 
     parts.has_one_user = board is not None
     return take_waiting_upload(path, board, feed)
+
+
+def _restore_doubts(gateway: "Gateway") -> None:
+    """No mere attempt: better not to start than to serve a scale that is in doubt."""
+    try:
+        os.stat(gateway.store.path("doubts.json"))
+    except OSError:
+        return
+    load("weighgate.scales.doubt").Doubts(gateway.site, gateway.store).restore()
+    unload(lambda name: name == "weighgate.scales.doubt")
 
 
 def _read_config(

@@ -51,6 +51,9 @@ class Scale:
     held_tare = 0  # the part of the tare that the concentrator holds
     reason: "str | None" = None
     notice: "str | None" = None
+    doubt: "str | None" = None  # while this is set it is the reason: see `scales.doubt`
+    unchecked: "tuple[int, int] | None" = None  # gross and state of a sample withheld for that
+    zeroings = 0  # odd while a zero is under way, so that its step does not pass for a load's
 
     def __init__(self, config: "ScaleConfig", table: "ScaleTable", module: "Module | None") -> None:
         self.id = config["id"]
@@ -64,6 +67,9 @@ class Scale:
 
     def publish(self, gross: int, tare: int, state: int) -> None:
         """Take a valid sample, less the held tare. Sums follow at `table.settle()`."""
+        if self.doubt:
+            self.unchecked = gross, state
+            return
         if self.held_tare:
             if (state ^ self.state) & FORM:
                 self._drop_held_tare()
@@ -79,6 +85,8 @@ class Scale:
         self.table.settle()
 
     def _withhold(self, quality: int, reason: "str | None") -> None:
+        if self.doubt:
+            self.unchecked, quality, reason = None, FAULT, self.doubt
         if reason is not self.reason:
             self.reason = reason
         if quality != self.state & QUALITY:

@@ -43,6 +43,7 @@ _FEATURES = {
     "registers": "register",
     "registers.csv": "register",
     "scales/calibration": "calibration",
+    "scales/check": "check",
     "scales/name": "name",
     "scales/record": "weighing",
     "scales/": "tare",
