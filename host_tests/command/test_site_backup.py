@@ -44,6 +44,17 @@ def test_a_silent_module_is_named_and_the_rest_goes_on(world, monkeypatch):
     assert gap.startswith("the settings of belt are not in the backup")
 
 
+def test_a_scale_that_was_in_doubt_is_not_trusted_after_a_restore(world, monkeypatch):
+    gateway = connect(world, monkeypatch)
+    world.request("DELETE", "/api/scales/3/check")
+    backup = document.back_up(gateway)
+    assert backup["in_doubt"] == [3]
+    assert world.post("/api/scales/3/check", {"confirm": True}).json["quality"] == "ok"
+    assert "Scale 3 has no weight" in "".join(restore.restore_state(gateway, backup, True))
+    qualities = {each["id"]: each["quality"] for each in world.get("/api/scales")["scales"]}
+    assert qualities == {1: "fault", 2: "ok", 3: "fault", 5: "ok", 9: "fault"}
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [
@@ -57,7 +68,7 @@ def test_a_silent_module_is_named_and_the_rest_goes_on(world, monkeypatch):
 )
 def test_a_bad_file_is_refused_before_anything_is_sent(change, words):
     parts = {key: {} for key in ("config", "modules", "platforms", "tares")}
-    sound = {"format": document.FORMAT, "version": 1, "missing": [], **parts}
+    sound = {"format": document.FORMAT, "version": 1, "in_doubt": [], "missing": [], **parts}
     assert document.parse(json.dumps(sound).encode()) == sound
     with pytest.raises(UserError, match=words):
         document.parse(json.dumps(sound | change).encode())

@@ -83,6 +83,7 @@ def calibrate(call):
     (group, *_) = call(f"POST {path}", {"confirm": True})["weightless"]
     call(f"POST {path}/weightless", {each["name"]: 1.5 for each in group})
     call(f"DELETE {path}")
+    call("DELETE /api/scales/3/check")
     call("GET /api/scales/3/check")
     call("POST /api/scales/3/check", {"confirm": True})
 

@@ -59,3 +59,15 @@ def test_the_commands_backup_is_restored_by_the_page(site, open_page, tmp_path):
     confirm(page, "Save and restart")
     expect(page.locator("article")).to_have_count(len(before))
     assert site.saved_config()["wifi"] == {"ssid": NETWORK, "password": PASSWORD}
+
+
+def test_a_doubt_comes_along_to_the_new_board(site, open_page):
+    site.request("DELETE", "/api/scales/5/check")
+    page = open_page(site, "setup/file")
+    content = download(page, "Back up the site")
+    swap_board(site)
+    page.reload()
+    upload(page, "Restore a site", content)
+    confirm(page, "Save and restart")
+    expect(page.get_by_role("dialog", name="Restored")).to_contain_text("Belt has no weight")
+    assert [site.get(f"/api/scales/{n}")["quality"] for n in (5, 9)] == ["fault", "ok"]

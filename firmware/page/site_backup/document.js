@@ -9,6 +9,7 @@ import { isObject } from "../setup/draft.js";
 const FORMAT = "weighgate-site-backup";
 const VERSION = 1;
 
+export const checkPath = (id) => `/api/scales/${id}/check`;
 export const platformPath = (id) => `/api/scales/${id}/calibration/stored`;
 
 // Every fraction becomes text, so that no digit is lost.
@@ -34,11 +35,12 @@ export const isRefusal = (error) => error instanceof ApiError && error.status > 
 // `progress` is told what is being done.
 export async function backUp(progress) {
   const config = await getExact("/api/config");
-  const [modules, platforms, tares, missing] = [[], {}, {}, []];
+  const [modules, platforms, tares, in_doubt, missing] = [[], {}, {}, [], []];
   for (const scale of (await getExact("/api/scales")).scales) {
-    const { id, name, quality, tare, unit, reason } = scale;
+    const { id, quality, tare, unit } = scale;
     if (quality === "ok" || scale.tared) tares[id] = { tare: String(tare), unit };
-    if (quality === "fault") missing.push(`${name} had a fault at the backup: ${reason}`);
+    const doubts = quality === "ok" ? [] : (await get(checkPath(id))).doubts;
+    if (doubts.some((each) => each.id === id)) in_doubt.push(id);
   }
   for (const { id, capacity } of config.scales ?? []) {
     const stored = capacity && (await getExact(platformPath(id)));
@@ -57,7 +59,15 @@ export async function backUp(progress) {
     }
   }
   const head = { format: FORMAT, version: VERSION, made: new Date().toISOString() };
-  return { ...head, config, modules: Object.fromEntries(modules), platforms, tares, missing };
+  return {
+    ...head,
+    config,
+    modules: Object.fromEntries(modules),
+    platforms,
+    tares,
+    in_doubt,
+    missing,
+  };
 }
 
 export function parseBackup(text) {
@@ -70,12 +80,13 @@ export function parseBackup(text) {
   } catch {}
   if (backup?.format !== FORMAT) refuse("this is not a backup of a site, or it is cut short");
   if (backup.version !== VERSION) refuse("this backup is from a newer weighgate; update first");
-  const { config, modules, platforms, tares, missing } = backup;
+  const { config, modules, platforms, tares, in_doubt, missing } = backup;
   const holdsObjects = (part) => isObject(part) && Object.values(part).every(isObject);
   const sound =
     [{ config }, modules, platforms, tares].every(holdsObjects) &&
     Object.values(tares).every(({ tare }) => /^-?\d+(\.\d+)?$/.test(tare)) &&
     Object.keys(platforms).every((id) => /^\d+$/.test(id)) &&
+    in_doubt?.every?.(Number.isInteger) &&
     Array.isArray(missing);
   return sound ? backup : refuse("this backup is damaged");
 }

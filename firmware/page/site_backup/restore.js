@@ -5,7 +5,7 @@ import { sleep } from "../core/dom.js";
 import { digits } from "../core/format.js";
 import { modulePath } from "../modules/inputs.js";
 import { MASK } from "../setup/save.js";
-import { getExact, isRefusal, platformPath } from "./document.js";
+import { checkPath, getExact, isRefusal, platformPath } from "./document.js";
 
 // The gateway keeps its own, or it would go out of reach halfway.
 const CONNECTION = ["http", "wifi", "ethernet"];
@@ -43,6 +43,10 @@ async function scalesPast(...qualities) {
   }
 }
 
+async function renewDoubts(backup) {
+  for (const id of backup.in_doubt) await request("DELETE", checkPath(id));
+}
+
 async function restoreModule(name, saved, withCalibration, gaps) {
   // The usual case on a new board: the module has kept everything.
   if (same((await getExact(modulePath(name, "backup"))).channels, saved.channels)) return;
@@ -71,6 +75,7 @@ export async function restoreState(backup, withCalibration, gaps, progress) {
     if (!isRefusal(error)) throw error;
     gaps.push(words(error.message));
   };
+  await renewDoubts(backup);
   await scalesPast("offline", "starting");
   for (const [name, saved] of Object.entries(backup.modules)) {
     progress(`Restoring ${name}`);
@@ -86,6 +91,7 @@ export async function restoreState(backup, withCalibration, gaps, progress) {
       orElse((why) => `the calibration of ${name} was not restored: ${why}`),
     );
   }
+  await renewDoubts(backup); // a restored calibration ends one, but is the doubted one
   scales = await scalesPast("starting");
   const depth = ({ sum = [] }) => Math.max(0, ...sum.map((id) => 1 + depth(scales.get(id))));
   for (const scale of [...scales.values()].sort((one, other) => depth(one) - depth(other))) {

@@ -29,6 +29,7 @@ class SiteBackup(TypedDict):
     modules: dict[str, dict[str, Any]]  # by name
     platforms: dict[str, dict[str, Any]]  # by id
     tares: dict[str, Tare]  # by id
+    in_doubt: list[int]  # or a new board would trust them
     missing: list[str]
 
 
@@ -38,6 +39,10 @@ def module_path(name: str, rest: str) -> str:
 
 def platform_path(scale_id: object) -> str:
     return f"/api/scales/{scale_id}/calibration/stored"
+
+
+def check_path(scale_id: int) -> str:
+    return f"/api/scales/{scale_id}/check"
 
 
 def get_exact(gateway: Client, path: str) -> Any:
@@ -53,15 +58,15 @@ def back_up(gateway: Client) -> SiteBackup:
         modules={},
         platforms={},
         tares={},
+        in_doubt=[],
         missing=[],
     )
     for scale in get_exact(gateway, "/api/scales")["scales"]:
         if scale["quality"] == "ok" or scale["tared"]:
             backup["tares"][str(scale["id"])] = Tare(tare=str(scale["tare"]), unit=scale["unit"])
-        if scale["quality"] == "fault":
-            backup["missing"].append(
-                f"{scale['name']} had a fault at the backup: {scale['reason']}"
-            )
+        if scale["quality"] != "ok":
+            doubts = gateway.request("GET", check_path(scale["id"]))["doubts"]
+            backup["in_doubt"] += [each["id"] for each in doubts if each["id"] == scale["id"]]
     for entry in backup["config"].get("scales") or ():
         if entry.get("capacity") and (stored := get_exact(gateway, platform_path(entry["id"]))):
             backup["platforms"][str(entry["id"])] = stored
@@ -94,6 +99,7 @@ def parse(content: bytes) -> SiteBackup:
                 for each in backup["tares"].values()
             )
             and all(key.isdecimal() for key in [*backup["tares"], *backup["platforms"]])
+            and all(isinstance(each, int) for each in backup["in_doubt"])
             and isinstance(backup["missing"], list)
         )
     except (ArithmeticError, AttributeError, KeyError, TypeError, ValueError):

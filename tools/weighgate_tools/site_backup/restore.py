@@ -10,6 +10,7 @@ from weighgate_tools.client import Client, Refused
 from weighgate_tools.site_backup.document import (
     SiteBackup,
     Tare,
+    check_path,
     get_exact,
     module_path,
     platform_path,
@@ -50,6 +51,7 @@ def _has_password(config: Json) -> bool:
 
 def restore_state(gateway: Client, backup: SiteBackup, with_calibration: bool) -> Iterator[str]:
     """All but the configuration, which already runs. It yields what did not come back."""
+    _renew_doubts(gateway, backup)
     _scales_once(gateway, lambda scale: scale["quality"] not in ("offline", "starting"))
     for name, saved in backup["modules"].items():
         try:
@@ -62,6 +64,7 @@ def restore_state(gateway: Client, backup: SiteBackup, with_calibration: bool) -
             gateway.request("PUT", platform_path(key), stored)
         except Refused as error:
             yield f"the calibration of {_name(scales, int(key))} was not restored: {error}"
+    _renew_doubts(gateway, backup)  # a restored calibration ends one, but is the doubted one
     scales = _scales_once(gateway, lambda scale: scale["quality"] != "starting")
     for scale in sorted(scales.values(), key=lambda scale: _depth(scales, scale)):
         if wanted := backup["tares"].get(str(scale["id"])):
@@ -69,6 +72,11 @@ def restore_state(gateway: Client, backup: SiteBackup, with_calibration: bool) -
     for scale in gateway.request("GET", "/api/scales")["scales"]:
         if scale["quality"] != "ok":
             yield f"{scale['name']} has no weight: {scale['reason']}"
+
+
+def _renew_doubts(gateway: Client, backup: SiteBackup) -> None:
+    for scale_id in backup["in_doubt"]:
+        gateway.request("DELETE", check_path(scale_id))
 
 
 def _name(scales: dict[int, Json], scale_id: int) -> str:

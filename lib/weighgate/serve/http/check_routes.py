@@ -58,6 +58,13 @@ def mount(app: "Router", gateway: "Needs") -> None:
             await sleep_ms(_LOOK_MS)
         return scale_json(site, scale), 200, JSON_HEADERS
 
+    @app.route(_PATH, ("DELETE",))
+    async def distrusted(request: "Request", scale_id: int) -> "Answer":
+        scale = site.scales.find(scale_id)
+        if not scale.doubt:
+            Doubts(site, gateway.store).begin([scale], "it is marked as unchecked")
+        return scale_json(site, scale), 200, JSON_HEADERS
+
 
 def _in_doubt(scale: "Scale") -> "list[Scale]":
     """Of the scale and all that it adds up."""
