@@ -44,8 +44,8 @@ def by_address(world, block):
 def test_every_value_is_what_its_type_decodes_to(make_world, word_order):
     world = loaded(make_world, word_order=word_order)
     assert world.post("/api/scales/1/record").status == 200
-    entries = [each for each in world.get("/api/registers")["registers"] if each["type"] != "coil"]
-    assert len(entries) == 3 + 3 * 3 + 6 + 3 * 6 + 6 + 3 * 11
+    entries = [each for each in world.get("/api/registers")["registers"] if each["type"] in FORMATS]
+    assert len(entries) == 3 + 3 * 3 + 6 + 3 * 6 + 6 + 3 * 11 + 3
     for entry in entries:
         layout = FORMATS[entry["type"]]
         words = world.registers(entry["address"], struct.calcsize(layout) // 2)
@@ -53,6 +53,15 @@ def test_every_value_is_what_its_type_decodes_to(make_world, word_order):
         (value,) = struct.unpack(layout, struct.pack(f">{len(words)}H", *words))
         assert (value != value) if entry["value"] is None else entry["value"] == value, entry
         assert int(entry["reference"]) == 40001 + entry["address"]
+
+
+def test_discrete_inputs(make_world):
+    inputs = by_address(loaded(make_world), "inputs")
+    assert [(inputs[at]["field"], inputs[at]["reference"]) for at in (0, 2039)] == [
+        ("valid", "10001"),
+        ("offline", "12040"),
+    ]
+    assert [at for at in inputs if inputs[at]["value"] and at % 16 != 1] == [0, 16, 2038]
 
 
 def test_names_and_meanings(make_world):
