@@ -82,7 +82,8 @@ def _add_sums(scales: ScaleTable, configs: "list[ScaleConfig]") -> "list[ScaleCo
     waiting = []
     for config in configs:
         if all(scales.get(member_id) for member_id in config["sum"]):
-            scales.add(Sum(config, scales, [scales.find(each) for each in config["sum"]]))
+            make = load("weighgate.platforms.setup").make_platform if "capacity" in config else Sum
+            scales.add(make(config, scales, [scales.find(each) for each in config["sum"]]))
         else:
             waiting.append(config)
     if len(waiting) == len(configs):

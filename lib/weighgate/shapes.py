@@ -40,6 +40,13 @@ class ScaleConfig(TypedDict, total=False):
     channel: int
     confirm_jump: int
     sum: list[int]
+    capacity: str
+    interval: str
+    motion_band: str
+    motion_ms: int
+    filter_ms: int
+    noise_band: str
+    watch_balance: bool
     deadband: str
     record: RecordConfig
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from weighgate_fw.adapters.platform import Platform
     from weighgate_fw.gateway import Gateway
 
+_SPENT = ("apply", "setup", "start", "stored")  # of the platforms' code
 _MOST_PROBLEMS = const(20)
 _LEAST_MODBUS_CLIENTS = const(3)
 _MOST_CLIENTS = const(8)  # of each server
@@ -91,6 +92,9 @@ def _read_config(
 def start(gateway: "Gateway") -> None:
     """Starts all that needs no socket."""
     config = gateway.config
+    if any(scale.capacity for scale in gateway.site.scales):
+        load("weighgate.platforms.start").start(gateway)
+        unload(lambda name: name in ["weighgate.platforms." + each for each in _SPENT])
     # Before the first sample: a calibration that was cut off has left its scale's weight wrong.
     gateway.attempt("calibrations.json", lambda: _resume_calibrations(gateway))
     if "weighings" in config or "time" in config or "mqtt" in config:

@@ -2,7 +2,7 @@
 
 from weighgate import units
 from weighgate.config import limits
-from weighgate.config.parts import pack
+from weighgate.config.parts import pack, part
 from weighgate.config.problems import nearest, show
 from weighgate.config.section import REQUIRED, Section, to_whole
 
@@ -13,8 +13,11 @@ if TYPE_CHECKING:
     from weighgate.config.problems import Problems
     from weighgate.drivers.base import Family
 
+_PLATFORM_KEYS = tuple(
+    "capacity interval motion_band motion_ms filter_ms noise_band watch_balance".split()
+)
 _CHANNEL_KEYS = ("module", "channel", "confirm_jump")
-_KEYS = ("id", "name", "sum", "unit", "record", "deadband") + _CHANNEL_KEYS
+_KEYS = ("id", "name", "sum", "unit", "record", "deadband") + _CHANNEL_KEYS + _PLATFORM_KEYS
 
 # In place of a unit that only the running module knows, or that was refused.
 _UNKNOWN = "?"
@@ -28,6 +31,7 @@ def read_scales(top: Section, families: "dict[str, Family | None]") -> bool:
     unit_of: list[Any] = [_NO_SCALE] * (limits.SCALES + 1)  # by id
     members_of: dict[int, list[int]] = {}
     readers: dict[str, bytearray] = {}
+    platforms: list[Section] = []
     records = False
     for index, written in enumerate(entries):
         pack(index + 1, 16)
@@ -55,9 +59,15 @@ def read_scales(top: Section, families: "dict[str, Family | None]") -> bool:
         if number:
             unit_of[number] = unit
         scale.weight("deadband", scale.values.get("unit"))
+        if any(scale.has(key) for key in _PLATFORM_KEYS):
+            part("platforms").read_platform(scale, _PLATFORM_KEYS)
+            platforms.append(scale)
         records = _read_record(scale) or records
         entries[index] = scale.values
     _check_sums(members_of, unit_of, top.problems)
+    for scale in platforms:
+        unit_is_known = unit_of[scale.values.get("id", 0)] != _UNKNOWN
+        part("platforms").check_members(scale, members_of, unit_is_known)
     return records
 
 

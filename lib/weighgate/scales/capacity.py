@@ -21,9 +21,13 @@ _REGISTERS = {"sj101t": 40, "mavin": 16, "gm7701": 200, "tr010": 68}  # of the f
 async def capacity_below(scale: "Scale", counts: int) -> "int | None":
     """The capacity in the scale's counts, if it is known to be less than `counts`."""
     total = 0
-    for channel in scale.channels():
+    parts = [scale]
+    for channel in parts:
+        if channel.members and not channel.capacity:  # a platform has its own
+            parts += channel.members
+            continue
         try:
-            own = await _read(channel)
+            own = channel.capacity or await _read(channel)
         except (Refusal, ValueError):
             return None  # a module that streams, for one, cannot be asked
         total += own * _count_size(channel)

@@ -20,7 +20,7 @@ from weighgate.drivers.state import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
 
     from weighgate.polling.module import Module
     from weighgate.scales.sums import Sum
@@ -53,6 +53,9 @@ class Scale:
     notice: "str | None" = None
     doubt: "str | None" = None  # while this is set it is the reason: see `scales.doubt`
     unchecked: "tuple[int, int] | None" = None  # gross and state of a sample withheld for that
+    capacity = 0  # in counts: only a platform has one, and then `more_json` too
+    more_json: "Callable[[], str]"
+    warning = 0  # 1 while a platform warns of a cell
     zeroings = 0  # odd while a zero is under way, so that its step does not pass for a load's
 
     def __init__(self, config: "ScaleConfig", table: "ScaleTable", module: "Module | None") -> None:

@@ -7,6 +7,7 @@ from weighgate.compat import const, sleep_ms, ticks_diff
 from weighgate.drivers import family
 from weighgate.drivers.state import AT_ZERO, STABLE, VALID
 from weighgate.errors import Refusal
+from weighgate.ondemand import load
 from weighgate.polling.command import NoReply, Refused, ask, poll_now
 
 TYPE_CHECKING = False
@@ -102,6 +103,13 @@ async def _order(
 
 async def zero(site: "ScaleSite", scale: "Scale") -> "list[dict] | None":
     """For a sum, returns each member's outcome; a Refusal then has them in its details."""
+    if scale.capacity:
+        return await load("weighgate.platforms.zero").zero(site, scale)
+    for channel in scale.channels():
+        for above in channel.sums:
+            if getattr(above, "capacity", 0):
+                words = "scale %d is a cell of the platform %s: zero that instead"
+                raise Refusal("refused", words % (channel.id, above.name))
     if scale.module is not None:
         await settle(site, scale)
         await _zero_channel(site, scale)
@@ -203,6 +211,8 @@ def _has_own_tare(scale: "Scale") -> bool:
 
 
 def _hold(scale: "Scale", counts: int) -> None:
+    if 0 < scale.capacity < counts:
+        raise Refusal("bad-value", "the tare is more than the scale's capacity", 422)
     if not scale.hold_tare(counts):
         raise Refusal("bad-value", "the net weight would not fit in 32 bits", 422)
 

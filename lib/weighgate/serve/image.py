@@ -34,7 +34,7 @@ TABLE_END = const(612)  # WEIGHTS_AT + 4 * MAX_ID
 
 
 def status_word(scale: "Scale") -> int:
-    return scale.state & 0xFF | (scale.samples & 15) << 12
+    return scale.state & 0xFF | scale.warning << 8 | (scale.samples & 15) << 12
 
 
 class RegisterImage:
@@ -85,7 +85,7 @@ class RegisterImage:
         else:
             write_int32(table, at, NOT_VALID, self.order)
         # `status_word` and `form_word`, written out: this runs for every sample, deep in the stack.
-        table[at + 4] = (scale.samples & 15) << 4
+        table[at + 4] = (scale.samples & 15) << 4 | scale.warning
         table[at + 5] = scale.state & 0xFF
         unit = scale.state >> UNIT_SHIFT
         table[at + 6] = NO_UNIT_ON_WIRE if unit == NO_UNIT else unit

@@ -45,6 +45,9 @@ GROUPS = {
     ],
     "weighgate.drivers.gm7701": ["weighgate.wire.gm_sp1"],
     "weighgate.drivers.mavin": ["weighgate.wire.mavin_ascii"],
+    "weighgate.platforms": _in("weighgate.platforms", "cell watch scale"),
+    "weighgate.platforms.steps": ["weighgate.platforms.measure"],
+    "weighgate.serve.http.platform_routes": ["weighgate.platforms.report"],
     "weighgate.weighings": ["weighgate.weighings.wall_clock"],
     "weighgate.weighings.recorder": _in("weighgate.weighings", "log registers"),
     "weighgate.serve.mqtt": [

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 MAX_BODY_BYTES = const(65_536)
 # With less heap free than a feature may come to take, other features are unloaded first.
-_LARGE_FEATURES = ("calibration", "config", "module", "name", "scan")
+_LARGE_FEATURES = ("calibration", "config", "module", "name", "platform", "scan")
 _LARGE_BYTES = const(55_000)
 _SMALL_BYTES = const(12_000)
 _PATIENCE_MS = const(10_000)  # for other requests to end, so that their code can go
@@ -94,6 +94,9 @@ class Api:
             if feature is None:
                 answer = await self._readings.handle(request)
                 return await connection.send(answer, head_only)
+            for scale in self._gateway.site.scales if feature == "calibration" else ():
+                if scale.capacity and "/%d/" % scale.id in request.path:
+                    feature = "platform"
             routes = _routes_of(feature, self._gateway.routes_package)
             may_repeat = head_only or request.method == "GET"
             if not (may_repeat and routes in sys.modules):

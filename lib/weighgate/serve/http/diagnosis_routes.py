@@ -1,5 +1,6 @@
 """Advice in words on whatever is wrong with the wires. The counters are in /api/modules."""
 
+from weighgate.ondemand import load
 from weighgate.polling.advice import advise
 from weighgate.serve.advice import advise as advise_masters
 from weighgate.serve.http.reading_routes import echo_hint
@@ -35,6 +36,10 @@ def _advice(gateway: "Needs") -> "Iterator[str]":
             found = list(advise(module))
         for code, message in found:
             yield _entry(module.port.name, module.name, code, message)
+    for scale in site.scales:
+        if scale.warning:
+            for entry in load("weighgate.platforms.advice").advise(scale):
+                yield dumps(entry)
     if site.rtu_slave is not None and site.rtu_slave.echo_seen and not site.rtu_slave.echo:
         name = gateway.config["modbus"]["rtu"]["port"]
         yield _entry(name, None, "echo-on", "our own bytes return: turn echo on for port " + name)

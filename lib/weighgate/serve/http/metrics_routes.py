@@ -14,7 +14,7 @@ from weighgate.serve.http.replies import Response
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Protocol
+    from typing import Any, Protocol
 
     from weighgate.needs import Busy, Configured, Timed, Wired
     from weighgate.scales.scale import Scale
@@ -44,6 +44,7 @@ def mount(app: "Router", gateway: "Needs") -> None:
 def _lines(gateway: "Needs") -> "Iterator[str]":
     yield from _weights(gateway.site)
     yield from _states(gateway.site)
+    yield from _cells(gateway.site)
     yield from _modules(gateway.site)
     yield from _plant(gateway)
     yield _heading("info", "Firmware version and the board's id.")
@@ -79,6 +80,19 @@ def _states(site: "Site") -> "Iterator[str]":
     yield _heading("scale_stable", "1 while the weight is valid and stable.")
     for scale in site.scales:
         yield _sample("scale_stable", _labels(scale), 1 if _state(site, scale) & STABLE else 0)
+
+
+def _cells(site: "Site") -> "Iterator[str]":
+    platforms: list[Any] = [scale for scale in site.scales if scale.capacity]
+    if platforms:
+        yield _heading("scale_warning", "1 while a platform warns of any of its cells.")
+        for platform in platforms:
+            yield _sample("scale_warning", _labels(platform), platform.warning)
+        yield _heading("cell_warning", "1 for each such warning, while it stands.")
+        for platform in platforms:
+            for code, member in platform.warnings():
+                labels = '%s,member="%d",code="%s"' % (_labels(platform), member.id, code)
+                yield _sample("cell_warning", labels, 1)
 
 
 def _state(site: "Site", scale: "Scale") -> int:

@@ -68,6 +68,8 @@ def scale_json(site: "Site", scale: "Scale") -> str:
     if scale.module is None:
         members = [member.id for member in scale.members]
         source = '"sum":%s,"at_fault":%s' % (members, at_fault.id if at_fault else "null")
+        if scale.capacity:
+            source += scale.more_json()
     else:
         source = '"module":%s,"channel":%d' % (json.dumps(scale.module.name), scale.channel())
     return _SCALE % (

@@ -25,9 +25,10 @@ if TYPE_CHECKING:
 
 DISCOVERY = "weighgate.serve.mqtt.discovery"  # seldom needed, so loaded on demand
 _NOT_SENT = const(-1)  # no state word has this value, or its FORM
+_WARNING_SHIFT = const(16)  # above the state word
 _READING = (
     '{"id":%d,"name":%s,"quality":"%s","gross":%s,"tare":%s,"net":%s,"unit":%s,"decimals":%d,'
-    '"stable":%s}'
+    '"stable":%s%s}'
 )
 
 
@@ -76,7 +77,8 @@ class Publisher:
                 states[index] = _NOT_SENT
                 yield load(DISCOVERY).announcement(self, scale)
             # A first look, without holding the pump: a torn one costs only a round's delay.
-            changed = (scale.state ^ states[index]) & ~AT_ZERO or scale.tare != tares[index]
+            state = scale.state | scale.warning << _WARNING_SHIFT
+            changed = (state ^ states[index]) & ~AT_ZERO or scale.tare != tares[index]
             if all_due or changed or self._past_deadband(index, scale.gross - grosses[index]):
                 grosses[index], tares[index], state, payload = self._read(scale)
                 states[index] = state & ~FORM | form  # a newer form is still to be announced
@@ -92,6 +94,7 @@ class Publisher:
         with self._site.pump:
             self._site.freshness.expire()
             gross, tare, state = scale.gross, scale.tare, scale.state
+            state |= scale.warning << _WARNING_SHIFT
             quality, unit, decimals = scale.quality(), scale.unit(), scale.decimals()
         payload = _READING % (
             scale.id,
@@ -103,5 +106,6 @@ class Publisher:
             json.dumps(unit),
             decimals,
             json.dumps(bool(state & STABLE)),
+            scale.more_json() if scale.capacity else "",
         )
         return gross, tare, state, payload

@@ -1,0 +1,38 @@
+"""Which cells a platform's doubt is about, so that one of them alone can be calibrated again."""
+
+from weighgate.drivers.state import FORM, VALID
+from weighgate.errors import Refusal
+from weighgate.platforms.stored import CHANGED, describe, read_before, save
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.platforms.scale import Platform
+    from weighgate.scales.scale import Scale
+
+
+def cell_changed(platform: "Platform", member: "Scale") -> None:
+    """Its counts may now mean something else, to the calibration before as well."""
+    platform.changes += 1
+    if platform.calibrated:
+        platform.cells[platform.members.index(member)].form = CHANGED
+        before = read_before(platform)
+        for cell in before["cells"] if before else ():
+            if cell["member"] == member.id:
+                cell["form"] = CHANGED
+        save(platform, describe(platform), before)
+
+
+def accept(platform: "Platform") -> None:
+    """A person has checked it, so each factor holds for its member as it now is."""
+    now = describe(platform)
+    for cell, entry in zip(platform.cells, now["cells"]):
+        member = cell.member
+        state = member.unchecked[1] if member.doubt and member.unchecked else member.state
+        if not state & VALID:
+            raise Refusal("not-valid", "scale %d has no weight, so this is unchecked" % member.id)
+        entry["form"] = state & FORM
+    save(platform, now, read_before(platform))
+    if platform.calibrated:
+        for cell, entry in zip(platform.cells, now["cells"]):
+            cell.form = entry["form"]
+    platform.weigh_afresh()

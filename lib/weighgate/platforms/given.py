@@ -1,0 +1,98 @@
+"""What a request gives to a step of a platform's calibration."""
+
+from weighgate.errors import Refusal
+from weighgate.platforms.cell import count_atoms
+from weighgate.scales.decimal_text import parse, to_text
+from weighgate.typed_weight import to_plain
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.platforms.scale import Platform
+    from weighgate.platforms.shapes import Session
+
+_KEYS = {
+    "start": ("member", "confirm", "settings"),
+    "zero": ("content", "keep_zero"),
+    "span": ("weight",),
+    "corner": ("member", "weight"),
+    "finish": ("confirm",),
+}
+
+
+def new_session(platform: "Platform", body: "dict[str, object]") -> "Session":
+    _check_keys("start", body)
+    if body.get("settings"):
+        raise _bad("settings", "a platform's are in the configuration")
+    return {
+        "member": None if body.get("member") is None else _index(platform, body["member"]),
+        "expires_s": 0,
+        "busy": False,
+        "error": None,
+        "start": None,
+        "forms": [],
+        "changes": 0,
+        "content": None,
+        "placements": [],
+        "factors": None,
+        "weight": None,
+    }
+
+
+def read(
+    platform: "Platform", session: "Session", step: str, body: "dict[str, object]"
+) -> "tuple[int | None, ...]":
+    """The last arguments of the step's function."""
+    if step == "start" or step not in _KEYS:
+        raise Refusal("not-found", "a platform's steps are zero, span, corner and finish", 404)
+    _check_keys(step, body)
+    if step != "zero" and session["start"] and session["changes"] != platform.changes:
+        session["start"] = session["factors"] = None
+        raise Refusal("wrong-step", "a cell has changed since the zero: take the zero again")
+    if step == "finish":
+        return (body.get("confirm") is True,)
+    if step == "zero":
+        if body.get("keep_zero") in (None, False):
+            return (_atoms(platform, "content", body.get("content", 0), 0),)
+        if body["keep_zero"] is not True or "content" in body:
+            raise _bad("keep_zero", "send true, and no content")
+        return (None,)
+    at = _index(platform, body.get("member")) if step == "corner" else session["member"]
+    if session["member"] not in (None, at):
+        raise _bad("member", "this calibration was started for another cell alone")
+    return _atoms(platform, "weight", body.get("weight"), -(-platform.capacity // 10)), at
+
+
+def _check_keys(step: str, body: "dict[str, object]") -> None:
+    for key in body:
+        if key not in _KEYS[step]:
+            raise _bad(key[:32], "%s takes only %s" % (step, ", ".join(_KEYS[step])))
+
+
+def _index(platform: "Platform", member: object) -> int:
+    ids = [str(each.id) for each in platform.members]
+    if str(member) not in ids:
+        raise _bad("member", "use one of " + ", ".join(ids))
+    return ids.index(str(member))
+
+
+def _atoms(platform: "Platform", key: str, typed: object, least_counts: int) -> int:
+    if typed is None:
+        raise _bad(key, "give it in the platform's unit")
+    try:
+        counts, decimals = parse(to_plain(typed, platform.unit()))
+    except ValueError as error:
+        raise _bad(key, str(error))
+    size, places = count_atoms(platform.state), platform.decimals()
+    atoms = counts * size * 10**places // 10**decimals
+    span = "use %s to %s" % (to_text(least_counts, places), to_text(platform.capacity, places))
+    if 0 < atoms < least_counts * size:
+        raise Refusal(
+            "too-light", "the weight is too light, under a tenth of capacity: " + span, 422
+        )
+    if not least_counts * size <= atoms <= platform.capacity * size:
+        raise _bad(key, span)
+    return atoms
+
+
+def _bad(key: str, mend: str) -> Refusal:
+    return Refusal("bad-value", "%s: %s" % (key, mend), 422)

@@ -1,0 +1,40 @@
+"""Puts another calibration in a platform's place: a new one, a backup, or the one before."""
+
+from weighgate.errors import Refusal
+from weighgate.platforms.apply import apply, check
+from weighgate.platforms.stored import describe, read_before, save, with_sums_above
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from weighgate.platforms.scale import Platform
+    from weighgate.platforms.shapes import Needs
+
+
+def replace(gateway: "Needs", platform: "Platform", stored: "Any") -> None:
+    """It ends no doubt: what is put back may be older than a change to a cell."""
+    try:
+        check(platform, stored)
+    except ValueError as error:
+        raise Refusal("bad-value", "that calibration cannot be used: %s" % error, 422)
+    before = describe(platform)
+    if stored == before:
+        return
+    save(platform, stored, before)
+    with gateway.site.pump:
+        apply(platform, stored)
+        for scale in with_sums_above(platform):
+            scale.zeroings += 2
+            if scale.held_tare:
+                scale.hold_tare(0)
+                scale.notice = "the tare was dropped: the platform was calibrated"
+        platform.weigh_afresh()
+    gateway.attempt("tares.json", gateway.tares.save)
+
+
+def undo(gateway: "Needs", platform: "Platform") -> None:
+    before = read_before(platform)
+    if before is None:
+        raise Refusal("nothing-before", "it has had no other calibration")
+    replace(gateway, platform, before)

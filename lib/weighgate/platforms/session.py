@@ -1,0 +1,75 @@
+"""A platform's calibration while it is under way: what is known so far, and what comes next.
+
+    start -> zero -> span, or a corner for each cell -> verify -> finish
+
+The platform goes on weighing as before until `finish`.
+"""
+
+from weighgate.compat import const
+from weighgate.platforms.cell import count_atoms
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.platforms.scale import Platform
+    from weighgate.platforms.shapes import Needs, Session
+
+KEY = "calibration %d"
+TIMEOUT_S = const(14_400)  # a silo may have to wait for its lorry
+ODD_PERCENT = const(7)  # from the middle cell: those within 3% of their rating pass
+
+
+def find(gateway: "Needs", platform: "Platform") -> "Session | tuple[str, str | None]":
+    """Or else how the last one ended, in a word and a message."""
+    found = gateway.activities.get(KEY % platform.id, ("idle", None))
+    if isinstance(found, dict) and gateway.uptime_s() > found["expires_s"]:
+        return end(gateway, platform, "timed-out", "the calibration is as it was")
+    return found
+
+
+def end(gateway: "Needs", platform: "Platform", state: str, message: str) -> "tuple[str, str]":
+    gateway.activities[KEY % platform.id] = state, message
+    return state, message
+
+
+def next_cell(session: "Session") -> "int | None":
+    """The index of the cell over which the weight goes next, if it goes over one."""
+    if session["start"] is None or session["factors"] is not None:
+        return None
+    return session["placements"].index(None) if session["member"] is None else session["member"]
+
+
+def old_factors(platform: "Platform", forms: "list[int]") -> "list[int]":
+    """A cell that has changed counts as it reads."""
+    return [
+        cell.factor if cell.form == form else count_atoms(form)
+        for cell, form in zip(platform.cells, forms)
+    ]
+
+
+def deviations(factors: "list[int]", forms: "list[int]") -> "list[int]":
+    """How much each cell by itself reads more than the middle one, in hundredths of a percent."""
+    gains = [(count_atoms(form) << 30) // max(each, 1) for each, form in zip(factors, forms)]
+    middle = max(sorted(gains)[len(gains) // 2], 1)
+    return [(20_000 * gain + middle) // (2 * middle) - 10_000 for gain in gains]
+
+
+def zeros(platform: "Platform", session: "Session") -> "tuple[list[int], int]":
+    """Each cell's new zero in counts, and the atoms that their rounding leaves over."""
+    start, content = session["start"], session["content"]
+    assert start is not None
+    factors = session["factors"] or old_factors(platform, session["forms"])
+    found, cells = [cell.zero for cell in platform.cells], range(len(start))
+    if content is None:
+        return found, platform.shift * platform.interval_atoms >> 10
+
+    def excess() -> int:
+        return sum((start[i] - 16 * found[i]) * factors[i] for i in cells) // 16 - content
+
+    # Which cell bears what of the content cannot be known, so they get even shares.
+    loose = cells if session["member"] is None or not content else (session["member"],)
+    for i in loose:
+        found[i] = start[i] + 8 >> 4
+    share = excess() // len(loose)
+    for i in loose:
+        found[i] += (2 * share + factors[i]) // (2 * factors[i])
+    return found, excess()

@@ -1,0 +1,44 @@
+"""Makes a platform from its configuration. A board drops this code once that is done."""
+
+from weighgate import units
+from weighgate.drivers.state import DECIMALS_SHIFT, FORM, OFFLINE, UNIT_SHIFT
+from weighgate.ondemand import load
+from weighgate.platforms.cell import Cell, count_atoms
+from weighgate.platforms.scale import INTERVAL, Platform
+from weighgate.platforms.watch import CODES
+from weighgate.scales.decimal_text import parse, to_counts
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.scales.scale import Scale
+    from weighgate.scales.table import ScaleTable
+    from weighgate.shapes import ScaleConfig
+
+
+def make_platform(config: "ScaleConfig", table: "ScaleTable", members: "list[Scale]") -> Platform:
+    platform = Platform(config, table, members)
+    platform.interval, decimals = parse(config["interval"])
+    unit = units.code(config["unit"]) if "unit" in config else members[0].state >> UNIT_SHIFT
+    platform.state = OFFLINE | unit << UNIT_SHIFT | decimals << DECIMALS_SHIFT
+    platform.capacity = to_counts(config["capacity"], decimals)
+    platform.interval_atoms = platform.interval * count_atoms(platform.state & FORM)
+
+    def fines(weight: "str | None", default: int) -> int:
+        if weight is None:
+            return default
+        counts, places = parse(weight)
+        return counts * INTERVAL * 10**decimals // (platform.interval * 10**places)
+
+    platform.full = fines(config["capacity"], 0)
+    platform.band = fines(config.get("motion_band"), INTERVAL)
+    platform.noise = fines(config.get("noise_band"), 2 * INTERVAL)
+    platform.motion_ms = config.get("motion_ms", 1000)
+    platform.filter_ms = config.get("filter_ms", 0)
+    if platform.filter_ms:
+        platform.mean = load("weighgate.platforms.smoothing").MovingMean(platform.filter_ms)
+    if "watch_balance" in config:
+        platform.balanced = platform.watch_balance = config["watch_balance"]
+    platform.ticks_ms = platform.modules[0].port.clock.ticks_ms
+    platform.cells = [Cell(member) for member in members]
+    platform.suspects = [None] * len(CODES)
+    return platform

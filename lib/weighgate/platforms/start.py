@@ -1,0 +1,57 @@
+"""Gives each platform what it has stored, and starts its diagnostics. Dropped after start-up."""
+
+import os
+
+from weighgate.drivers.state import FAULT
+from weighgate.platforms import watch
+from weighgate.platforms.apply import apply, check
+from weighgate.platforms.stored import FILE, VERSION, source
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from weighgate.platforms.scale import Platform
+    from weighgate.platforms.shapes import Needs
+    from weighgate.storage import Store
+
+_UNUSABLE = "its stored calibration cannot be used, as %s: calibrate it"
+
+
+def start(gateway: "Needs") -> None:
+    platforms: list[Any] = [scale for scale in gateway.site.scales if scale.capacity]
+    for platform in platforms:
+        restore(gateway.store, platform, [FILE % each.id for each in platforms])
+        gateway.spawn("platform", watch.run, gateway.site, platform)
+
+
+def restore(store: "Store", platform: "Platform", files_in_use: "list[str]") -> None:
+    """A file that cannot be used stays as it is, and leaves the platform in doubt."""
+    platform.store = store
+    try:
+        try:
+            saved = store.read_json(FILE % platform.id) or _adopt(store, platform, files_in_use)
+        except ValueError:
+            raise ValueError("it is damaged")
+        if saved:
+            check(platform, saved["now"] if saved["version"] == VERSION else saved)
+            apply(platform, saved["now"])
+    except (ValueError, KeyError, TypeError, OSError) as error:
+        why = error if isinstance(error, ValueError) else "it is damaged"
+        platform.doubt = platform.doubt or _UNUSABLE % why
+        platform.invalidate(FAULT)
+
+
+def _adopt(store: "Store", platform: "Platform", files_in_use: "list[str]") -> "Any":
+    """A platform that was given another id must not weigh uncalibrated."""
+    sources = [source(member) for member in platform.members]
+    for name in os.listdir(store.path("")):
+        if name.startswith("platform-") and name.endswith(".json") and name not in files_in_use:
+            try:
+                saved = store.read_json(name)
+                ours = any(cell["source"] in sources for cell in saved["now"]["cells"])
+            except (ValueError, KeyError, TypeError):
+                continue
+            if ours:
+                os.rename(store.path(name), store.path(FILE % platform.id))
+                return saved

@@ -1,0 +1,32 @@
+"""Zero on a platform: one stored number moves, and no module is told."""
+
+from weighgate.compat import const
+from weighgate.errors import Refusal
+from weighgate.platforms.scale import INTERVAL
+from weighgate.platforms.stored import describe, read_before, save, with_sums_above
+from weighgate.scales.zeroing import settle
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.platforms.scale import Platform
+    from weighgate.scales.table import ScaleSite
+
+_RANGE_PERCENT = const(2)  # of the capacity, to either side of the calibrated zero
+
+
+async def zero(site: "ScaleSite", platform: "Platform") -> None:
+    loads: list[int] = []
+    await settle(site, platform, lambda: loads.append(platform.smooth))
+    if 100 * abs(loads[0]) > _RANGE_PERCENT * platform.full:
+        raise Refusal("outside-zero-range", "outside the zero range")
+    # At the centre of zero already, it stays: a PLC that zeroes every cycle spares the flash so.
+    if abs(loads[0] - platform.shift) > INTERVAL // 4:
+        now = describe(platform)
+        now["shift"] = str(loads[0] * platform.interval_atoms // INTERVAL)
+        save(platform, now, read_before(platform))
+        with site.pump:
+            for scale in with_sums_above(platform):
+                scale.zeroings += 2
+            platform.shift = loads[0]
+            platform.settle()
+            platform.table.settle()
