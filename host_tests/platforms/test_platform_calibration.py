@@ -95,7 +95,9 @@ def test_steps_out_of_order_and_bad_values(deck):
     assert deck.refusal("", member=7)["message"] == "member: use one of 1, 2, 3, 4"
     deck.step(confirm=True)
     assert deck.refusal("")["code"] == deck.refusal("undo")["code"] == "busy"
-    assert deck.refusal("span", weight=200)["code"] == deck.refusal("finish")["code"] == "wrong-step"
+    assert (
+        deck.refusal("span", weight=200)["code"] == deck.refusal("finish")["code"] == "wrong-step"
+    )
     deck.step("zero")
     for body in ({}, {"weight": "x"}, {"weight": -200}, {"weight": 601}, {"weight": [1]}):
         assert deck.refusal("span", **body)["code"] == "bad-value"

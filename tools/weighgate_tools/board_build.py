@@ -28,6 +28,7 @@ _HEAD = "weighgate_fw/bundle.py"
 _ADAPTERS = "weighgate_fw/adapters/"
 _TYPES_ONLY = (
     *(f"weighgate/{name}.py" for name in ("interfaces", "needs", "shapes")),
+    "weighgate/platforms/shapes.py",
     _ADAPTERS + "platform.py",
 )
 _MACHINES = ("rp2", "esp32", "host")

@@ -8,6 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.platforms.scale import Platform
     from weighgate.scales.scale import Scale
+    from weighgate.scales.table import ScaleSite
 
 
 def cell_changed(platform: "Platform", member: "Scale") -> None:
@@ -22,7 +23,7 @@ def cell_changed(platform: "Platform", member: "Scale") -> None:
         save(platform, describe(platform), before)
 
 
-def accept(platform: "Platform") -> None:
+def accept(site: "ScaleSite", platform: "Platform") -> None:
     """A person has checked it, so each factor holds for its member as it now is."""
     now = describe(platform)
     for cell, entry in zip(platform.cells, now["cells"]):
@@ -32,7 +33,7 @@ def accept(platform: "Platform") -> None:
             raise Refusal("not-valid", "scale %d has no weight, so this is unchecked" % member.id)
         entry["form"] = state & FORM
     save(platform, now, read_before(platform))
-    if platform.calibrated:
-        for cell, entry in zip(platform.cells, now["cells"]):
+    with site.pump:
+        for cell, entry in zip(platform.cells, now["cells"]) if platform.calibrated else ():
             cell.form = entry["form"]
-    platform.weigh_afresh()
+        platform.weigh_afresh()

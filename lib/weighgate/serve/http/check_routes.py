@@ -4,6 +4,7 @@ from weighgate import units
 from weighgate.compat import const, sleep_ms
 from weighgate.drivers.state import DECIMALS_SHIFT, STABLE, STARTING, UNIT_SHIFT
 from weighgate.errors import Refusal
+from weighgate.ondemand import load
 from weighgate.polling.command import poll_now
 from weighgate.scales.decimal_text import Exact
 from weighgate.scales.doubt import Doubts
@@ -50,6 +51,9 @@ def mount(app: "Router", gateway: "Needs") -> None:
                 purpose = channel.module and gateway.activities.get("module " + channel.module.name)
                 if purpose:
                     raise Refusal("busy", "scale %d is busy with %s" % (channel.id, purpose))
+        for each in scales:
+            if each.capacity:
+                load("weighgate.platforms.changes").accept(site, each)
         Doubts(site, gateway.store).end(scales)
         _hurry(scales)
         for _ in range(_SAMPLE_MS // _LOOK_MS):
