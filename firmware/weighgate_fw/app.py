@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from weighgate_fw.gateway import Gateway
 
 _WATCHDOG_MS = const(8000)  # the RP2040's longest is 8388
-_LEAST_FREE_BYTES = const(9000)  # enough to take a smaller configuration
+_LEAST_FREE_BYTES = const(8000)  # to give the status, and to take a smaller configuration
 _STARTUP = "weighgate_fw.start.sequence"
 
 

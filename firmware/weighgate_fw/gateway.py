@@ -2,9 +2,7 @@
 
 import asyncio
 
-from weighgate import __version__
-from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_add, ticks_diff
-from weighgate.heap import heap_free
+from weighgate.compat import const, sleep_ms, ticks_add, ticks_diff
 from weighgate.ondemand import OnDemand, load
 from weighgate.scales.tare_store import TareStore
 from weighgate.storage import Store
@@ -116,23 +114,5 @@ class Gateway:
         await self.api().authorize(request.stream, request.headers.get("authorization"))
 
     def status(self) -> dict:
-        board = self.platform.board
-        status = {
-            "version": __version__,
-            "id": self.platform.unique_id(),
-            "board": board["name"] if board else None,
-            "platform": self.platform.name,
-            "interpreter": "micropython" if MICROPYTHON else "cpython",
-            "uptime_s": self.uptime_s(),
-            "reset_cause": self.platform.reset_cause(),
-            "restart_cause": self.restart_cause,
-            "heap_free": heap_free() if MICROPYTHON else None,
-            "heartbeat": self.site.image.heartbeat,
-            "field_ports": [port.name for port in self.site.ports],
-            "config_problems": self.config_problems,
-            "wifi": None,
-            "errors": self.errors.recent(),
-        }
-        for part in self.status_parts:
-            status.update(part())
-        return status
+        with self.on_demand:
+            return load("weighgate.serve.http.status_routes").describe(self)

@@ -7,6 +7,7 @@ from weighgate_moved.finder import install
 
 # Old place: new place. A place is "module" or "module:name". A package takes its modules along.
 MOVED = {
+    "weighgate.serve.http.reading_routes:echo_hint": "weighgate.serve.http.status_routes:echo_hint",
     "weighgate.scales.units": "weighgate.units",
     "weighgate.serve.image:form_word": "weighgate.units:form_word",
     "weighgate.serve.slave:request_bytes": "weighgate.serve.functions:request_bytes",

@@ -22,6 +22,7 @@ from weighgate.scales.table import ScaleTable
 from weighgate.scales.tare_store import TareStore
 from weighgate.serve.image import RegisterImage
 from weighgate.wire.query import Query
+from weighgate.wire.receiver import Receiver
 from weighgate_fw.error_log import ErrorLog
 
 TYPE_CHECKING = False
@@ -46,7 +47,9 @@ def shed(supervisor: "Supervisor") -> None:
     gateway = supervisor.gateway
     for kind in (Freshness, Module, FieldPort, Pump, Schedule, Scale, ChannelScale, ScaleTable):
         kind.__init__ = None
-    for kind in (TareStore, RegisterImage, OnDemand, ErrorLog, type(gateway), type(supervisor)):
+    for kind in (TareStore, RegisterImage, OnDemand, Receiver, ErrorLog):
+        kind.__init__ = None
+    for kind in (type(gateway), type(supervisor)):
         kind.__init__ = None
     for server in supervisor.watched[1:]:  # the first is the site
         type(server).__init__ = None
@@ -54,19 +57,32 @@ def shed(supervisor: "Supervisor") -> None:
     # These only say what a subclass must have.
     Driver.check = Driver.decode = Driver.zero = Driver.tare = Scale.sampled_ms = None
     Query.check = Query.payload = Query.refusal_code = Turn.answered = Turn.failed = None
+    if any(hasattr(server, "listen") for server in supervisor.watched):
+        _shed_http()
     if gateway.platform.board is not None:
         _shed_chip(type(gateway.platform))
     unload(lambda name: name in _SPENT or name.startswith("weighgate_fw.start"))
     gateway.on_demand.keep_loaded()
 
 
+def _shed_http() -> None:
+    from weighgate.serve.http import reading_routes
+    from weighgate.serve.http.api import Api
+    from weighgate.serve.http.connection import Connection
+
+    Api.__init__ = Connection.awrite = reading_routes.mount = None
+
+
 def _shed_chip(platform: type) -> None:
+    from weighgate import heap
+    from weighgate_fw import board_start
     from weighgate_fw.adapters.chip import ChipPlatform
 
     for name in sys.modules:
         bundle: Any = sys.modules[name]
         if name.startswith("weighgate_") and hasattr(bundle, "INDEX"):
-            bundle.INDEX = b""  # it is read again for each import
+            bundle.INDEX, bundle.mount = b"", None  # the index is read again for each import
+    board_start.prepare = heap.count_free_with = None
     for kind in (platform, ChipPlatform):
         kind.__init__ = kind.start_timer = None  # type: ignore[attr-defined]
     platform.open_line = ChipPlatform.start_watchdog = None  # type: ignore[attr-defined]

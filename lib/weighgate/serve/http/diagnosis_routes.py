@@ -3,8 +3,8 @@
 from weighgate.ondemand import load
 from weighgate.polling.advice import advise
 from weighgate.serve.advice import advise as advise_masters
-from weighgate.serve.http.reading_routes import echo_hint
 from weighgate.serve.http.replies import dumps, list_reply
+from weighgate.serve.http.status_routes import echo_hint
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,26 +1,19 @@
-"""The routes that are always loaded: scales, modules and status."""
+"""The routes that are always loaded: the readings."""
 
 import json
 
 from weighgate.drivers.state import AT_ZERO, STABLE, TARED, VALID
 from weighgate.errors import Refusal
-from weighgate.scales.decimal_text import Exact, to_text
-from weighgate.serve.http.replies import JSON_HEADERS, dumps, list_reply, reply
+from weighgate.scales.decimal_text import to_text
+from weighgate.serve.http.replies import JSON_HEADERS, list_reply
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Protocol
-
     from weighgate.needs import Wired
-    from weighgate.polling.module import Module
-    from weighgate.polling.port import FieldPort
     from weighgate.scales.scale import Scale
     from weighgate.serve.http.replies import Response
     from weighgate.serve.http.routing import Answer, Request, Router
     from weighgate.site import Site
-
-    class Needs(Wired, Protocol):
-        def status(self) -> dict: ...
 
 
 _SCALE = (
@@ -29,7 +22,7 @@ _SCALE = (
 )
 
 
-def mount(app: "Router", gateway: "Needs") -> None:
+def mount(app: "Router", gateway: "Wired") -> None:
     site = gateway.site
 
     @app.get("/api/scales")
@@ -41,14 +34,6 @@ def mount(app: "Router", gateway: "Needs") -> None:
     @app.get("/api/scales/<int:scale_id>")
     async def scale(request: "Request", scale_id: int) -> "Answer":
         return scale_json(site, site.scales.find(scale_id)), 200, JSON_HEADERS
-
-    @app.get("/api/modules")
-    async def modules(request: "Request") -> "Response":
-        return list_reply("modules", (dumps(_module(site, module)) for module in site.modules))
-
-    @app.get("/api/status")
-    async def status(request: "Request") -> "Response":
-        return reply(gateway.status())
 
 
 def _ids(text: "str | None") -> "list[int] | None":
@@ -93,31 +78,3 @@ def scale_json(site: "Site", scale: "Scale") -> str:
 
 def _flag(bit: int) -> str:
     return "true" if bit else "false"
-
-
-def _module(site: "Site", module: "Module") -> dict:
-    described: dict[str, object] = {
-        key: module.config[key]
-        for key in ("name", "model", "protocol", "port", "address", "baud", "format")
-    }
-    with site.pump:
-        site.freshness.expire()
-        described.update(
-            state="online" if module.online else "offline",
-            polls_per_s=Exact(module.polls_per_100_s(), 2),
-            samples=module.samples,
-            timeouts=module.timeouts,
-            checksum_errors=module.checksum_errors,
-            refusals=module.refusals,
-            last_error=module.last_error,
-            hint=module.driver.hint or echo_hint(module.port),
-        )
-    return described
-
-
-def echo_hint(port: "FieldPort") -> "str | None":
-    if port.echo_seen is None or port.echo_seen == port.echo:
-        return None
-    if port.echo_seen:
-        return "our own bytes return: turn echo on for port %s" % port.name
-    return "our own bytes do not return: turn echo off for port %s" % port.name
