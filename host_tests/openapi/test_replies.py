@@ -6,6 +6,7 @@ from importlib import import_module
 
 import pytest
 
+from support import deck
 from support.api_description import OPERATIONS, check_reply, check_request, find_operation
 from support.fake_wlan import Air
 from support.world import FIELD, PLC, module, scale
@@ -69,6 +70,24 @@ def weigh(call):
     call("POST /api/scales/1/clear-tare")
     for path in ("?from=1&limit=9", ".csv?decimal=comma", "/totals?latest=2", "/scales"):
         call(f"GET /api/weighings{path}")
+
+
+def calibrate_a_platform(call):
+    floor, path = deck.Deck(call.world), deck.PATH
+    call(f"GET {path}/stored")
+    call(f"POST {path}", {})
+    call(f"POST {path}/zero", {"content": 0})
+    call(f"POST {path}/corner", {"member": 1, "weight": 200}, 409)
+    for member, place in enumerate(deck.HALFWAY, 1):
+        floor.put(200, *place)
+        call(f"POST {path}/corner", {"member": member, "weight": 200})
+    call(f"POST {path}/finish", {"confirm": False})
+    stored = call(f"GET {path}/stored")
+    call(f"POST {path}/undo")
+    call(f"PUT {path}/stored", stored)
+    floor.bear([50, -50, 0, 0], 6000)
+    assert call(f"GET /api/scales/{deck.PLATFORM}")["warnings"]
+    assert call("GET /api/diagnosis")["advice"]
 
 
 def calibrate(call):
@@ -136,6 +155,8 @@ def test_every_operation_succeeds_as_described(call, make_world, monkeypatch, tm
     monkeypatch.setenv("WEIGHGATE_PAGE", str(tmp_path / "page"))
     for part in (read_everything, weigh, calibrate, service, look_at_the_wire, configure):
         part(call)
+    call.world = make_world(deck.configuration())
+    calibrate_a_platform(call)
     call.world = make_world({})
     join_wifi(call, monkeypatch)
     assert call.succeeded == set(OPERATIONS)

@@ -103,7 +103,6 @@ def test_steps_out_of_order_and_bad_values(deck):
         assert deck.refusal("span", **body)["code"] == "bad-value"
     assert deck.refusal("corner", weight=200)["code"] == "bad-value"
     assert deck.refusal("zero", weight=200)["code"] == "bad-value"
-    assert deck.refusal("weightless")["code"] == "not-found"
     assert deck.refusal("span", weight=200)["code"] == "no-load"
     deck.put(200, *HALFWAY[0])
     assert deck.step("corner", member=1, weight=200)["next_member"] == 2

@@ -42,8 +42,6 @@ def read(
     platform: "Platform", session: "Session", step: str, body: "dict[str, object]"
 ) -> "tuple[int | None, ...]":
     """The last arguments of the step's function."""
-    if step == "start" or step not in _KEYS:
-        raise Refusal("not-found", "a platform's steps are zero, span, corner and finish", 404)
     _check_keys(step, body)
     if step != "zero" and session["start"] and session["changes"] != platform.changes:
         session["start"] = session["factors"] = None

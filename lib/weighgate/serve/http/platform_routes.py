@@ -75,8 +75,12 @@ def mount(app: "Router", gateway: "Needs") -> None:
         end(gateway, platform, "done", "the calibration before is back")
         return answer(platform)
 
-    @app.post(_PATH + "/<step>")
-    async def take_step(request: "Request", scale_id: int, step: str) -> "Response":
+    @app.post(_PATH + "/zero")
+    @app.post(_PATH + "/span")
+    @app.post(_PATH + "/corner")
+    @app.post(_PATH + "/finish")
+    async def take_step(request: "Request", scale_id: int) -> "Response":
+        step = request.path.split("/")[-1]
         platform, body = platform_of(scale_id), await read_json(request)
         session = running(platform)
         session["busy"], session["error"] = True, None
