@@ -39,7 +39,7 @@ def test_a_silent_module_is_named_and_the_rest_goes_on(world, monkeypatch):
     gaps = "\n".join(restore.restore_state(gateway, backup, True))
     assert "the settings of belt were not restored" in gaps and "rack" not in gaps
     assert "the tare of Belt, 12, was not restored" in gaps and "Belt has no weight" in gaps
-    assert world.get("/api/scales/9")["tare"] == 12
+    assert world.get("/api/scales/2")["tare"] == 12
     (gap,) = document.back_up(gateway)["missing"]
     assert gap.startswith("the settings of belt are not in the backup")
 

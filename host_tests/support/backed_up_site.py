@@ -1,6 +1,7 @@
 """A site with something of everything that a backup holds, and the swap of its board."""
 
 import shutil
+from decimal import Decimal
 
 from support.firmware import wait_for
 from support.world import module, scale
@@ -12,7 +13,7 @@ CONFIG = {
         scale(2, "rack", channel=1, name="左腿"),
         scale(3, "rack", channel=2),
         scale(5, "belt", name="Belt"),
-        {"id": 9, "name": "Silo", "sum": [2, 3]},
+        {"id": 9, "name": "Silo", "sum": [2, 3], "unit": "kg", "capacity": 600, "interval": 0.2},
     ],
 }
 
@@ -23,15 +24,29 @@ def weights(site):
 
 
 def put_to_use(site):
+    _calibrate_silo(site)
     site.load("rack", 4000, 1)
-    site.load("rack", 300, 2)
+    site.load("rack", 3, 2)
     site.load("belt", 1234)
     site.wait_until_valid()
-    for scale_id, tare in [(2, "1.25"), (5, "0.1"), (9, "2"), (1, "0.003")]:
+    for scale_id, tare in [(5, "0.1"), (9, "2"), (1, "0.003")]:
         assert site.request("POST", f"/api/scales/{scale_id}/preset-tare", {"tare": tare})[0] == 200
     set_filter(site, 7)
-    wait_for(lambda: weights(site)[3][1])
+    wait_for(lambda: [each[1] for each in weights(site)[1:4]] == [40, 3, Decimal("12.34")])
+    assert 43 < site.get("/api/scales/9")["gross"] < 200
     return weights(site)
+
+
+def _calibrate_silo(site):
+    """So that it reads well above the plain sum of its cells."""
+    steps = [("", 0, {"confirm": True}), ("/zero", 100, {}), ("/span", 9000, {"weight": 220})]
+    site.wait_until_valid()
+    for step, counts, body in [*steps, ("/finish", 9000, {})]:
+        site.load("rack", counts, 1)
+        site.load("rack", counts // 100, 2)
+        wait_for(lambda counts=counts: site.get("/api/scales/2")["gross"] * 100 == counts)
+        status, reply = site.request("POST", f"/api/scales/9/calibration{step}", body)
+        assert status == 200, reply
 
 
 def set_filter(site, level):

@@ -128,6 +128,18 @@ def test_a_sum_takes_a_tare_up_to_its_members_capacities(make_world):
     assert preset(bench, str(most + 1), 9).endswith(f"use 0 to {most:.2f} kg")
 
 
+def test_a_platform_takes_a_tare_up_to_its_own_capacity(make_world):
+    platform = {"id": 9, "sum": [1], "unit": "kg", "capacity": "0,6 t", "interval": "200 g"}
+    scales = [scale(1, "m"), platform, {"id": 10, "sum": [9]}]
+    world = make_world({"modules": [module("m", "gm7701")], "scales": scales})
+    world.sims["m"].set_capacity(50)
+    world.run_until_online()
+    for scale_id in (9, 10):
+        path = f"/api/scales/{scale_id}/preset-tare"
+        assert world.post(path, {"tare": 601}).json["error"]["message"].endswith("0 to 600.0 kg")
+        assert world.post(path, {"tare": 300}).status == 200
+
+
 @every_variant
 def test_a_calibration_weight_is_typed_freely(make_world, model, protocol):
     bench = hundred_kg(make_world, model, protocol)

@@ -18,17 +18,19 @@ export async function parameterOf({ module, channel }, name) {
   }
 }
 
-const channelsOf = (scale) => scale.sum?.map(scaleById).flatMap(channelsOf) ?? [scale];
+const partsOf = (scale) =>
+  scale.sum && !scale.capacity ? scale.sum.map(scaleById).flatMap(partsOf) : [scale];
 
 // In the scale's unit. A platform has its own; a plain sum carries what its members do together.
 export async function limitsOf(scale, signal) {
   if (scale.capacity) return { capacity: scale.capacity, division: scale.interval };
-  const channels = channelsOf(scale);
-  if (channels.length > MOST_MEMBERS) return {};
+  const parts = partsOf(scale);
+  if (parts.length > MOST_MEMBERS) return {};
   let capacity = 0;
-  for (const channel of channels) {
+  for (const part of parts) {
     if (signal.aborted) return {};
-    capacity += ((await parameterOf(channel, "capacity")) * sizeOf(channel)) / sizeOf(scale);
+    const own = part.capacity ?? (await parameterOf(part, "capacity"));
+    capacity += (own * sizeOf(part)) / sizeOf(scale);
     if (!capacity) return {};
   }
   const counts = !scale.sum && (await parameterOf(scale, "division"));
