@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _WATCHDOG_MS = const(8000)  # the RP2040's longest is 8388
 _LEAST_FREE_BYTES = const(8000)  # to give the status, and to take a smaller configuration
 _STARTUP = "weighgate_fw.start.sequence"
+_SHED = "weighgate_fw.start.shed"
 
 
 def run(
@@ -66,10 +67,12 @@ def _build(
 
 async def _start(supervisor: Supervisor, console: bool) -> None:
     load(_STARTUP).start(supervisor.gateway)
+    if MICROPYTHON:
+        load(_SHED).shed_assembly(supervisor.gateway)
     supervisor.feed()
     supervisor.watched += await load(_STARTUP).go_online(supervisor.gateway, console)
     if MICROPYTHON:
-        load("weighgate_fw.start.shed").shed(supervisor)
+        load(_SHED).shed_rest(supervisor)
 
 
 async def _main(

@@ -35,6 +35,8 @@ def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any
         from weighgate_fw.adapters.esp32_memory import MemoryWatch
 
         watch = MemoryWatch(load(install["bundle"]))
+        if watch.is_tight:
+            load("weighgate_fw.start.afresh").offer(platform, install["bundle"], state)
         status_parts.append(watch.status)
         each_second = watch.second_passed
     arguments = (platform, "/config.json", "/data", on_started, status_parts, True, each_second)

@@ -26,8 +26,9 @@ INDEX = b""  # a copy, which speeds up the many imports at start-up
 _MOUNT_POINT = "/app"  # short, since the path of every imported module stays in the heap
 _BUNDLE = "/" + __name__ + ".mpy"
 
-# Called with the size of each module that is about to be imported; it may raise MemoryError.
-before_import: "Callable[[int], None] | None" = None
+# Called with the size of each module that is about to be imported; it may raise MemoryError. The
+# name is one word, so that the build leaves it alone in the code that sets it.
+admit: "Callable[[int], None] | None" = None
 
 
 def _read_index() -> bytes:
@@ -60,8 +61,8 @@ class _Members:
         # The bundle itself, wound forward, so that it is read at full speed. Only the last
         # member ends where it should: that place is kept for the one that is not a module.
         distance, following = _distances_from_end(path)
-        if before_import and path.endswith(".mpy"):
-            before_import(distance - following)
+        if admit and path.endswith(".mpy"):
+            admit(distance - following)
         file = open(_BUNDLE, "rb")
         file.seek(-distance, 2)
         return file

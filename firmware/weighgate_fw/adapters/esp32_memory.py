@@ -46,7 +46,7 @@ def _heap_free() -> int:
     return free if system - growth < _NETWORK_BYTES else free + growth
 
 
-def _before_import(file_bytes: int) -> None:
+def _admit(file_bytes: int) -> None:
     require_room(5 * file_bytes // 4)
     # With no such hole the heap grows, but the new area is empty and can be given back.
     before = _system_bytes()[0]
@@ -59,17 +59,17 @@ def _before_import(file_bytes: int) -> None:
 class MemoryWatch:
     def __init__(self, bundle: "Any") -> None:
         self._starved_s = 0
-        self._bundle = None
-        if _system_bytes()[1] < _PSRAM_BYTES:
+        self._bundle = bundle
+        self.is_tight = _system_bytes()[1] < _PSRAM_BYTES
+        if self.is_tight:
             count_free_with(_heap_free, _OFTEN_BYTES, _USUAL_BYTES)
-            self._bundle = bundle
 
     def status(self) -> dict:
         return {"system_free": _system_bytes()[0]}
 
     def second_passed(self, gateway: "Gateway") -> None:
-        if self._bundle:  # not during start-up, which is judged as a whole at its end
-            self._bundle.before_import = _before_import
+        if self.is_tight:  # not during start-up, which is judged as a whole at its end
+            self._bundle.admit = _admit
         if _system_bytes()[0] >= _STARVED_BYTES:
             self._starved_s = 0
             return

@@ -28,17 +28,18 @@ _NO_MEMORY = (12, 105, -203)  # ENOMEM, ENOBUFS, and what an ESP32's getaddrinfo
 def build(
     platform: "Platform", config_path: str, data_dir: str, feed: "Callable[[], None]"
 ) -> "Gateway":
-    alone = platform.board is not None  # on a PC, our caller may be using this code too
-    refused = _take_upload(config_path, platform.board, feed)
     cause, early_failures, unfit = last_restart.take(Store(data_dir))
-    config, problems = _read_config(config_path, platform.board, unfit)
-    unload(lambda name: name.startswith("weighgate.config"), alone)
+    if hasattr(platform, "start_afresh") and not unfit:
+        config, problems = _configure_by_copy(platform, config_path, Store(data_dir), feed, cause)
+    else:
+        config, refused, problems = _check(config_path, platform.board, feed, unfit)
+        problems = refused + problems
     feed()
     for port in platform.board["ports"] if platform.board else ():
         config["ports"].setdefault(port, {"echo": False})  # so that an empty port can be scanned
     gateway = load("weighgate_fw.gateway").Gateway(platform, config, config_path, data_dir)
-    unload(lambda name: name in ("weighgate.assembly", "weighgate.polling.limits"), alone)
-    gateway.config_problems = (refused + problems)[:_MOST_PROBLEMS]
+    unload(lambda name: name in ("weighgate.assembly", "weighgate.polling.limits"))
+    gateway.config_problems = problems[:_MOST_PROBLEMS]
     if cause:
         gateway.restart_cause, gateway.early_failures = cause, early_failures
     # The scales now stand as objects; only settings that those do not hold are worth their heap.
@@ -54,11 +55,33 @@ def build(
     return gateway
 
 
-def _take_upload(path: str, board: "dict | None", feed: "Callable[[], None]") -> "list[str]":
+def _check(
+    path: str, board: "dict | None", feed: "Callable[[], None]", unfit: "str | None"
+) -> "tuple[Config, list[str], list[str]]":
+    """The configuration, why an upload was refused, and the stored file's own problems."""
     from weighgate.config import parts, take_waiting_upload
 
-    parts.has_one_user = board is not None
-    return take_waiting_upload(path, board, feed)
+    alone = parts.has_one_user = board is not None  # on a PC, our caller may use this code too
+    refused = take_waiting_upload(path, board, feed)
+    config, problems = _read_config(path, board, unfit)
+    unload(lambda name: name.startswith("weighgate.config"), alone)
+    return config, refused, problems
+
+
+def _configure_by_copy(
+    platform: "Any", path: str, store: Store, feed: "Callable[[], None]", cause: "str | None"
+) -> "tuple[Config, list[str]]":
+    """With a `cause` of the last restart to report, there is no fresh start: it would be lost."""
+    copies = load("weighgate_fw.start.checked_copy")
+    copy = copies.read(store, path, platform.firmware)
+    if copy is None:
+        config, refused, problems = _check(path, platform.board, feed, None)
+        if not problems and copies.write(store, path, platform.firmware, config, refused):
+            if not cause:
+                platform.start_afresh()
+        copy = config, refused + problems
+    unload(lambda name: name.endswith(".checked_copy"))
+    return copy
 
 
 def _restore_doubts(gateway: "Gateway") -> None:

@@ -29,6 +29,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from weighgate_fw.gateway import Gateway
     from weighgate_fw.supervisor import Supervisor
 
 # A package that holds nothing itself comes back with the next import from it.
@@ -43,26 +44,32 @@ _SPENT = (
 )
 
 
-def shed(supervisor: "Supervisor") -> None:
-    gateway = supervisor.gateway
+def shed_assembly(gateway: "Gateway") -> None:
+    """Before the servers are loaded, so that their code fills the holes."""
     for kind in (Freshness, Module, FieldPort, Pump, Schedule, Scale, ChannelScale, ScaleTable):
         kind.__init__ = None
-    for kind in (TareStore, RegisterImage, OnDemand, Receiver, ErrorLog):
+    for kind in (TareStore, RegisterImage, OnDemand, Receiver, ErrorLog, type(gateway)):
         kind.__init__ = None
-    for kind in (type(gateway), type(supervisor)):
-        kind.__init__ = None
-    for server in supervisor.watched[1:]:  # the first is the site
-        type(server).__init__ = None
     FieldPort.add = Pump.add = Pump.start = ScaleTable.add = TareStore.restore = None
     # These only say what a subclass must have.
     Driver.check = Driver.decode = Driver.zero = Driver.tare = Scale.sampled_ms = None
     Query.check = Query.payload = Query.refusal_code = Turn.answered = Turn.failed = None
+    if gateway.platform.board is not None:
+        _shed_chip(gateway.platform)
+    unload(lambda name: name == __name__)
+
+
+def shed_rest(supervisor: "Supervisor") -> None:
+    for each in supervisor.watched[1:] + [supervisor]:  # the first is the site
+        type(each).__init__ = None
     if any(hasattr(server, "listen") for server in supervisor.watched):
         _shed_http()
-    if gateway.platform.board is not None:
-        _shed_chip(type(gateway.platform))
+    for name in sys.modules:
+        bundle: Any = sys.modules[name]
+        if name.startswith("weighgate_") and hasattr(bundle, "INDEX"):
+            bundle.INDEX, bundle.mount = b"", None  # the index is read again for each import
     unload(lambda name: name in _SPENT or name.startswith("weighgate_fw.start"))
-    gateway.on_demand.keep_loaded()
+    supervisor.gateway.on_demand.keep_loaded()
 
 
 def _shed_http() -> None:
@@ -73,16 +80,12 @@ def _shed_http() -> None:
     Api.__init__ = Connection.awrite = reading_routes.mount = None
 
 
-def _shed_chip(platform: type) -> None:
+def _shed_chip(platform: "Any") -> None:
     from weighgate import heap
     from weighgate_fw import board_start
     from weighgate_fw.adapters.chip import ChipPlatform
 
-    for name in sys.modules:
-        bundle: Any = sys.modules[name]
-        if name.startswith("weighgate_") and hasattr(bundle, "INDEX"):
-            bundle.INDEX, bundle.mount = b"", None  # the index is read again for each import
-    board_start.prepare = heap.count_free_with = None
-    for kind in (platform, ChipPlatform):
-        kind.__init__ = kind.start_timer = None  # type: ignore[attr-defined]
-    platform.open_line = ChipPlatform.start_watchdog = None  # type: ignore[attr-defined]
+    board_start.prepare = heap.count_free_with = platform.start_afresh = None
+    for kind in (type(platform), ChipPlatform):
+        kind.__init__ = kind.start_timer = None
+    type(platform).open_line = ChipPlatform.start_watchdog = None
