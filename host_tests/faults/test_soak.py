@@ -9,6 +9,7 @@ from support.firmware import need_micropython, run_micropython
 from weighgate.drivers import gm7701
 from weighgate.polling.freshness import Freshness
 from weighgate.polling.module import Module
+from weighgate.polling.schedule import Schedule
 from weighgate.scales import sums
 from weighgate.wire.modbus_rtu import RtuQuery
 from weighgate.wire.query import DAMAGED, REPLY
@@ -52,6 +53,10 @@ def never_ask_again(monkeypatch):
     wrap(monkeypatch, Module, "failed", give_up)
 
 
+def run_up_no_debt(monkeypatch):
+    monkeypatch.setattr(Schedule, "charge", lambda *arguments: None)
+
+
 def add_one_to_sums(monkeypatch):
     wrap(
         monkeypatch,
@@ -68,6 +73,7 @@ def add_one_to_sums(monkeypatch):
         (serve_the_reply_before, "is stale"),
         pytest.param(never_expire, "is still valid", marks=pytest.mark.slow),
         (never_ask_again, "is not back"),
+        pytest.param(run_up_no_debt, "lost its weight", marks=pytest.mark.slow),
         pytest.param(add_one_to_sums, "is not the sum", marks=pytest.mark.slow),
     ],
 )

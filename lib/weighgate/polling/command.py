@@ -7,7 +7,7 @@ ever sent again.
 from weighgate.compat import const, sleep_ms, ticks_add, ticks_diff
 from weighgate.errors import Refusal
 from weighgate.polling.limits import set_limits
-from weighgate.polling.module import RESUMING
+from weighgate.polling.schedule import LIVE, LOST, RESUMING
 from weighgate.polling.turn import FAILURE_WORDS, LINE_BUSY, REFUSED, Turn
 
 TYPE_CHECKING = False
@@ -56,6 +56,12 @@ class Command(Turn):
     def ready(self, now_us: int) -> bool:
         self.due_us = now_us
         return ticks_diff(self._expires_us, now_us) > 1000 * _LAST_START_MS
+
+    def goes_before(self, other: "Turn | None", probed_last: bool) -> bool:
+        """Without a module, it yields to any module's checks, and to every other probe."""
+        if self.module or other is None or ticks_diff(other.due_us, self.due_us) > 0:
+            return True
+        return other.standing == LIVE or other.standing == LOST and probed_last
 
     def answered(self, buffer: bytearray, at: int, sent_us: int, sent_ms: int) -> None:
         self.payload = self.query.payload(buffer, at)

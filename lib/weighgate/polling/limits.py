@@ -1,4 +1,4 @@
-"""How old a sample may be before its module counts as offline."""
+"""How old a sample may be before its module counts as offline, and what that leaves a port."""
 
 from weighgate.compat import const
 
@@ -19,3 +19,8 @@ def set_limits(modules: "list[Module]") -> None:
     for module in modules:
         cycles_ms = _OFFLINE_CYCLES * max(module.period_us, round_us) // 1000
         module.offline_ms = module.config.get("offline_ms") or max(_OFFLINE_MS, cycles_ms)
+    if modules:
+        port = modules[0].port
+        spare_us = min(1000 * module.offline_ms - module.period_us for module in modules)
+        silence_us = sum(module.timeout_us + port.line.latency_us for module in modules)
+        port.crowd = len(modules) if round_us + silence_us > spare_us * 3 // 4 else 0

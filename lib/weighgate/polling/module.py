@@ -8,6 +8,7 @@ from weighgate.compat import TICKS_MASK, const, ticks_add, ticks_diff
 from weighgate.drivers import family
 from weighgate.drivers.base import Implausible
 from weighgate.drivers.state import FAULT, OFFLINE
+from weighgate.polling.schedule import FAILING, LIVE, LOST, RESUMING
 from weighgate.polling.turn import (
     BAD_CHECKSUM,
     CLASH,
@@ -34,12 +35,8 @@ if TYPE_CHECKING:
         def settle(self) -> None: ...
 
 
-# Its standing, which decides its place in the schedule.
-_LIVE = const(0)
-RESUMING = const(1)  # it has just answered something other than a poll
-_LOST = const(2)  # its next turn may well be spent on silence
-
 _CHECKS = const(2)
+_HEAD_START_US = const(10_000_000)
 _REFRESH_MS = const(10_000)  # decimals and word order are read again this often
 _UNWATCHED_US = const(1_000_000)  # between polls this far apart, a restart can go unseen
 _LONGEST_BACKOFF_US = const(3_500_000)  # leaves time for the checks, to be back within 6 s
@@ -61,7 +58,7 @@ class Module(Turn):
         self.sampled_ms: int | None = None
         self.doubted = False  # a scale is keeping its last weight until this one is confirmed
         self.failures = 0  # in a row
-        self.standing = _LOST
+        self.standing = LOST
         self.samples = 0
         self._interval_256ths_ms = 0
         self._refresh_ms = 0
@@ -101,7 +98,7 @@ class Module(Turn):
             self.failed(IMPLAUSIBLE, 0, sent_us)
             return
         self.lingers = False
-        self.standing = _LIVE
+        self.standing = LIVE
         if taken:
             self.due_us = ticks_add(sent_us, self.period_us)
         if ticks_diff(sent_ms, self._refresh_ms) >= 0:
@@ -148,13 +145,16 @@ class Module(Turn):
             self.failed(IMPLAUSIBLE, 0, sent_us)
             return
         self._check ^= 1
-        self.standing = RESUMING
+        self.lingers = False
+        if self.takes_commands and not self.driver.spacing_ms:
+            self.due_us = ticks_add(sent_us, -_HEAD_START_US)  # regular checks wait for no debt
+        else:
+            self.standing = RESUMING
         if self._checks_left:
             self.query = self.driver.check(self._check)
         else:
             self.query = self.driver.poll
             self.is_poll = True
-            self.lingers = False
             self._plan_refresh(self.port.clock.ticks_ms())
 
     def _plan_refresh(self, now_ms: int) -> None:
@@ -181,7 +181,7 @@ class Module(Turn):
     def failed(self, failure: int, refusal_code: int, sent_us: int) -> None:
         self.count_failure(failure, refusal_code)
         self.failures = min(self.failures + 1, 100)
-        self.standing = _LOST if self.failures > 1 or not self.online else _LIVE
+        self.standing = LOST if self.failures > 1 or not self.online else FAILING
         self.spoke(sent_us)
         # After silence, a late reply gets as long again to come and be thrown away.
         pause_us = self.timeout_us if self.failures > 1 or failure < BAD_CHECKSUM else 0

@@ -6,6 +6,9 @@
 
 A reply ends at its expected length. The gap after it runs from the moment its last byte was seen,
 so decoding and planning happen inside the gap, and cost the wire nothing.
+
+Modules often fall silent together, and their time-outs would add up to the others' whole age
+limit. So for one round after a silence, a crowded port gives each little more than it took last.
 """
 
 from weighgate.compat import TICKS_MASK, const, ticks_add, ticks_diff
@@ -35,11 +38,15 @@ if TYPE_CHECKING:
 
 _IDLE_US = const(50_000)
 _LINGER_US = const(30_000)
+_HURRIED_US = const(10_000)
 _STRAY_BYTES = const(4)  # more than this are no glitch
 _BUSY_AFTER_TRIES = const(50)  # gaps waited in vain before a turn is given up
 
 
 class FieldPort:
+    crowd = 0  # its modules, if their time-outs together are a danger: see `set_limits`
+    _hurried_turns = 0
+
     def __init__(
         self,
         name: str,
@@ -161,6 +168,9 @@ class FieldPort:
         self._deadline_us = ticks_add(
             self._sent_us, wire_us + turn.timeout_us + self.line.latency_us
         )
+        if self._hurried_turns and not self._on_debt:
+            self._hurried_turns -= 1
+            self._deadline_us = ticks_add(self._sent_us, turn.took_us + _HURRIED_US)
         return wire_us + turn.settings.t35_us if query.silent_first else wire_us
 
     def _read(self) -> int:
@@ -182,7 +192,8 @@ class FieldPort:
     def _next_look_us(self, turn: "Turn", now_us: int) -> int:
         receiver = self._receiver
         missing = max(receiver.query.reply_bytes - (receiver.end - receiver.at), 1)
-        return ticks_add(now_us, min(missing * turn.settings.char_us, _IDLE_US))
+        left_us = ticks_diff(self._deadline_us, now_us)
+        return ticks_add(now_us, min(missing * turn.settings.char_us, _IDLE_US, left_us))
 
     def _linger(self, turn: "Turn", verdict: int) -> int:
         receiver = self._receiver
@@ -213,7 +224,9 @@ class FieldPort:
         else:
             self._finish_unusual(turn, verdict)
         self._active = None
-        self.schedule.charge(ticks_diff(self._ticks_us(), self._sent_us), self._on_debt)
+        now_us = self._ticks_us()
+        turn.took_us = ticks_diff(now_us, self._sent_us)
+        self.schedule.charge(turn.took_us, self._on_debt, now_us)
         self._requeue(turn)
 
     def _finish_unusual(self, turn: "Turn", verdict: int) -> None:
@@ -232,6 +245,9 @@ class FieldPort:
             turn.failed(CUT_SHORT, 0, self._sent_us)
         else:
             turn.failed(GARBLED if receiver.skipped else SILENT, 0, self._sent_us)
+            if not (self._on_debt or self._hurried_turns):
+                self._hurried_turns = self.crowd
+            self._on_debt = True
 
     def _requeue(self, turn: "Turn") -> None:
         if isinstance(turn, Module):

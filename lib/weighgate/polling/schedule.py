@@ -1,12 +1,15 @@
 """Who gets the next turn on one port.
 
-Commands go first. Then come modules that are resuming (their checks and the poll after them must
-not wait a whole round each), probes of lost modules, and whichever poll has been due the longest.
-All but commands and polls run up a debt that due polls are paid back first, so they take at most
-half of a busy wire and cannot push a live module offline.
+Polls go out in the order in which they fall due. Other turns go ahead of them, in this order:
+commands to a module; checks of modules that are resuming; of those that have failed once; and by
+turns, probes of lost modules and a scan's reads. These, and polls that get no reply, run up a debt
+that due polls are paid back first. So they take at most half of a busy wire, and a quarter once the
+polls are late. A command and the checks after it do not wait for that; the next command does.
+
+While the polls are not late, a module that is joining and answers runs up no debt.
 """
 
-from weighgate.compat import ticks_diff
+from weighgate.compat import const, ticks_diff
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,13 +17,25 @@ if TYPE_CHECKING:
     from weighgate.polling.module import Module
     from weighgate.polling.turn import Turn
 
+# A module's standing.
+LIVE = const(0)
+RESUMING = const(1)  # it has just answered something other than a poll
+LOST = const(2)  # its next turn may well be spent on silence
+FAILING = const(3)  # its weight is still valid, but its last turn failed
+
+_LATE_DEBT = const(3)
+_MOST_DEBT_US = const(1_000_000)  # a command must still be able to start in time
+
 
 class Schedule:
+    _probed_last = False  # a lost module had a turn after the scan's last
+    _commanded = False  # a command to a module has run up the present debt
+    _joining: "Module | None" = None
+
     def __init__(self) -> None:
-        self._live: list[Module] = []  # each in order of `due_us`
-        self._resuming: list[Module] = []
-        self._lost: list[Module] = []
-        self._queues = (self._live, self._resuming, self._lost)  # by `Module.standing`
+        # By standing, each in order of `due_us`.
+        self._queues: tuple[list[Module], ...] = ([], [], [], [])
+        self._live, self._resuming, self._lost, self._failing = self._queues
         self.commands: list[Command] = []
         self.paused = False
         self._debt_us = 0
@@ -45,9 +60,13 @@ class Schedule:
         best: Turn | None = self._live[0] if self._live and not self.paused else None
         if best is None or ticks_diff(best.due_us, now_us) > 0:
             self._debt_us = 0
-        if self._lost and not self.paused and self._debt_us <= 0:
-            best = _sooner(self._lost[0], best, now_us)
-        if self._resuming and not self.paused and self._debt_us <= 0:
+        if self._debt_us <= 0 and not self.paused:
+            self._commanded = False
+            if self._lost:
+                best = _sooner(self._lost[0], best, now_us)
+            if self._failing:
+                best = _sooner(self._failing[0], best, now_us)
+        if self._resuming and not self.paused and (self._debt_us <= 0 or self._commanded):
             best = _sooner(self._resuming[0], best, now_us)
         if self.commands:
             best = self._pick_command(best, now_us)
@@ -55,7 +74,9 @@ class Schedule:
 
     def _pick_command(self, best: "Turn | None", now_us: int) -> "Turn | None":
         for command in reversed(self.commands):
-            if command.ready(now_us) and (command.module or self._debt_us <= 0):
+            if self._debt_us > 0 and (self._commanded or not command.module):
+                continue
+            if command.ready(now_us) and command.goes_before(best, self._probed_last):
                 best = _sooner(command, best, now_us)
         return best
 
@@ -64,21 +85,38 @@ class Schedule:
         if self._live and self._live[0] is turn:
             del self._live[0]
             return False
-        if self._lost and self._lost[0] is turn:
-            del self._lost[0]
-            return True
-        if self._resuming and self._resuming[0] is turn:
-            del self._resuming[0]
-            return True
-        command = self.commands.pop(self.commands.index(turn))  # type: ignore[arg-type]
-        command.started = True
-        return command.module is None
+        module: Module = turn  # type: ignore[assignment]
+        if self.remove(module):
+            self._joining = None if module.online else module
+            self._probed_last |= module.standing == LOST
+        else:
+            command = self.commands.pop(self.commands.index(turn))  # type: ignore[arg-type]
+            command.started = True
+            self._commanded = command.module is not None
+            self._probed_last = False
+        return True
 
-    def charge(self, spent_us: int, on_debt: bool) -> None:
-        if on_debt:
-            self._debt_us += spent_us
-        elif self._debt_us > 0:
-            self._debt_us -= spent_us
+    def charge(self, spent_us: int, on_debt: bool, now_us: int = 0) -> None:
+        if not on_debt:
+            if self._debt_us > 0:
+                self._debt_us -= spent_us
+            return
+        if self._is_late(now_us):
+            spent_us *= _LATE_DEBT
+        elif self._joining is not None and self._joining.standing != LOST:
+            spent_us = 0
+        self._debt_us = min(self._debt_us + spent_us, _MOST_DEBT_US)
+        self._joining = None
+
+    def _is_late(self, now_us: int) -> bool:
+        """Whether a weight would pass 3/4 of its age limit, with the polls on 3/4 of the wire."""
+        wait_us = 0
+        for module in self._live:
+            wait_us += (module.took_us + module.gap_us) * 4 // 3
+            age_us = ticks_diff(now_us, module.due_us) + module.period_us + wait_us
+            if age_us > 750 * module.offline_ms:
+                return True
+        return False
 
 
 def _sooner(preferred: "Turn", other: "Turn | None", now_us: int) -> "Turn":

@@ -37,6 +37,8 @@ class Turn:
     due_us: int
     lingers = False  # listen on after the reply, in case a second module answers too
     is_poll = False
+    standing = 0  # a module's decides its place in the schedule
+    took_us = 0  # the last time
 
     def answered(self, buffer: bytearray, at: int, sent_us: int, sent_ms: int) -> None:
         raise NotImplementedError

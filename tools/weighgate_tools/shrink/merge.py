@@ -31,7 +31,7 @@ GROUPS = {
         "weighgate_fw.restart_note",
     ],
     "weighgate_fw.gateway": [
-        *_in("weighgate.polling", "turn module schedule pump port freshness"),
+        *_in("weighgate.polling", "turn schedule module pump port freshness"),
         *_in("weighgate.scales", "scale channel table tare_store"),
         *_in("weighgate.serve", "image slave"),
         "weighgate.site",

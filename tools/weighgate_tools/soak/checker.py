@@ -39,6 +39,7 @@ class Checker:
         self._sums = {each["id"]: each["sum"] for each in scales if "sum" in each}
         self._sum_of = {each: total for total, ids in self._sums.items() for each in ids + [total]}
         self._sums_to_check: "set[int]" = set()
+        self._bystanders: "set[Station]" = set()
         self._earliest_us = 0  # no weight now served was held before this
         self._rows = bytearray(_ROW_BYTES * len(scales))
         self._rows_before = bytes(len(self._rows))
@@ -66,6 +67,11 @@ class Checker:
             if station in stations and (self._held_us[scale_id] or 0) <= since_us
         ]
 
+    def keep_valid(self, stations: "list[Station]", on: bool) -> None:
+        """While it is on, each scale of these stations that turns invalid is a violation."""
+        for station in stations:
+            (self._bystanders.add if on else self._bystanders.discard)(station)
+
     def _check_ages(self, now_us: int) -> None:
         self._earliest_us = min(filter(None, self._held_us), default=now_us)
         self.oldest_us = max(self.oldest_us, now_us - self._earliest_us)
@@ -91,6 +97,8 @@ class Checker:
         if not status & _VALID:
             if net != _NO_WEIGHT:
                 raise self._violation(scale_id, "is not valid, but reads %d" % net)
+            if scale_id in self._sources and self._sources[scale_id][0] in self._bystanders:
+                raise self._violation(scale_id, "lost its weight to a neighbour's fault")
             return
         weight = self._served[scale_id] = (net, decimals, bool(status & _STABLE))
         if scale_id in self._sums:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 class Fault:
     name = ""
     over = False
+    spares_others = True  # it sends nothing during another module's turn
     withheld = 0  # damaged frames that were not sent, because their checksum fitted
 
     def __init__(self, station: "Station", line: "FakeLine", dice: "Dice") -> None:
@@ -134,6 +135,7 @@ class LateReply(Fault):
     """A module answers in order, so the replies after a late one queue behind it."""
 
     name = "late reply"
+    spares_others = False
 
     def begin(self) -> None:
         self._longest_us = self.dice.choice((120_000, 250_000, 600_000, 3_000_000))
@@ -166,6 +168,7 @@ class SplitReply(LateReply):
 
 class Babble(Fault):
     name = "babbling device"
+    spares_others = False
 
     def begin(self) -> None:
         self._pause_us = self.dice.choice((0, 0, 3000, 40_000))

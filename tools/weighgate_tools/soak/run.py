@@ -7,6 +7,7 @@ from weighgate_tools.soak import faults, layout
 from weighgate_tools.soak.checker import Checker, Violation
 from weighgate_tools.soak.dice import Dice
 from weighgate_tools.soak.fake_site import FakeSite
+from weighgate_tools.soak.scanner import Scanner
 from weighgate_tools.soak.station import Station
 from weighgate_tools.soak.trouble import Trouble
 
@@ -29,7 +30,9 @@ class Soak:
         for port in sorted(fake.lines):
             on_port = [stations[entry["name"]] for entry in entries if entry["port"] == port]
             kinds = faults.STREAM_KINDS if port == "stream" else faults.KINDS
-            self.troubles.append(Trouble(fake.lines[port], on_port, self.checker, dice, kinds))
+            scanner = None if port == "stream" else Scanner(fake.site.port(port))
+            line = fake.lines[port]
+            self.troubles.append(Trouble(line, on_port, self.checker, dice, kinds, scanner))
         self._lines = list(fake.lines.values())
 
     def transactions(self) -> int:
@@ -68,6 +71,7 @@ class Soak:
         for name in sorted(troubles[0].counts):
             print("%6d x %s" % (sum(trouble.counts[name] for trouble in troubles), name))
         print("weights checked: %d; none wrong or stale" % self.checker.weights_checked)
+        print("no module lost its weight to a scan, or to a neighbour that kept out of its turns")
         print("oldest weight served as valid: %d ms" % (self.checker.oldest_us // 1000))
         slowest_us = max(trouble.slowest_return_us for trouble in troubles)
         print("slowest return after a fault: %d ms" % (slowest_us // 1000))

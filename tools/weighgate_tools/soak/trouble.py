@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from weighgate_tools.sim.fake_wire import FakeLine
     from weighgate_tools.soak.checker import Checker
     from weighgate_tools.soak.dice import Dice
+    from weighgate_tools.soak.scanner import Scanner
     from weighgate_tools.soak.station import Station
 
 _BACK_WITHIN_US = 6_000_000
@@ -17,6 +18,8 @@ _BACK_WITHIN_US = 6_000_000
 _STREAM_UNSEEN_US = 2 * 521
 _LOOK_US = 10_000
 _MOST_FAULTS_AT_ONCE = 4
+_BLACKOUT_ONE_IN = 12  # all modules but one lose their power
+_SCAN_ONE_IN = 5
 _LONGEST_EPISODES_US = (100_000, 1_000_000, 3_000_000, 3_000_000, 15_000_000)
 
 
@@ -28,6 +31,7 @@ class Trouble:
         checker: "Checker",
         dice: "Dice",
         kinds: "Sequence[type[faults.Fault]]",
+        scanner: "Scanner | None" = None,
     ) -> None:
         self.resting = False  # no new episode begins
         self.counts = {kind.name: 0 for kind in faults.KINDS}
@@ -39,11 +43,14 @@ class Trouble:
         self._checker = checker
         self._dice = dice
         self._kinds = kinds
+        self._scanner = scanner
+        self._scanning = False
         self._faults: "list[faults.Fault]" = []
         self._sound_us: "int | None" = None  # since when, while some module is not yet back
         self._next_us = 0
         line.tamper = self._tamper
         self._begin([faults.PowerCut] * 2)  # absent at boot
+        checker.keep_valid(stations, False)  # none has a weight yet
 
     def calm(self) -> bool:
         return not self._faults and self._sound_us is None
@@ -53,6 +60,8 @@ class Trouble:
         if self._faults and self._sound_us is None:
             for fault in self._faults:
                 fault.go_on()
+        if self._scanning and self._scanner:
+            self._scanner.go_on()
         if now_us < self._next_us:
             return
         self._next_us = now_us + _LOOK_US
@@ -65,13 +74,19 @@ class Trouble:
                 fault.over = True
         elif not self.resting:
             count = self._dice.between(1, _MOST_FAULTS_AT_ONCE)
-            self._begin([self._dice.choice(self._kinds) for _ in range(count)])
+            kinds = [self._dice.choice(self._kinds) for _ in range(count)]
+            if not self._dice.below(_BLACKOUT_ONE_IN):
+                kinds = [faults.PowerCut] * max(len(self._stations) - 1, 1)
+            self._scanning = not self._dice.below(_SCAN_ONE_IN)
+            self._begin(kinds)
 
     def _begin(self, kinds: "list[type[faults.Fault]]") -> None:
         free = list(self._stations)
         for kind in kinds[: len(free)]:
             self._faults.append(kind(free.pop(self._dice.below(len(free))), self._line, self._dice))
             self.counts[kind.name] += 1
+        self._checker.keep_valid(self._stations, False)
+        self._checker.keep_valid(free, all(fault.spares_others for fault in self._faults))
         self.last_episode = "; ".join(
             "%s at %s" % (fault.name, fault.station.name) for fault in self._faults
         )
