@@ -5,7 +5,7 @@ import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 
-from weighgate_tools.bench import esp32, fit, memory, sites, timing
+from weighgate_tools.bench import esp32, fit, masters, memory, sites, timing
 from weighgate_tools.bench.figure import line
 from weighgate_tools.bench.profile import print_profile
 from weighgate_tools.bench.running import Running
@@ -20,6 +20,9 @@ _MEASURES = {
         timing.wire_115200,
         timing.wire_pico_w,
         timing.reply_mixed,
+        masters.reply_in_step,
+        masters.reply_plant,
+        masters.http_scales,
         timing.driver_enable,
         timing.half_dead,
         timing.poll_cost,

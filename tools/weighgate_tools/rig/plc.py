@@ -35,10 +35,14 @@ class RtuPlc:
         self._board = board
         self._jitter = random.Random(1)
 
-    def exchange(self, request: bytes, timeout_ms: float = 1000) -> tuple[Frame, Frame | None]:
+    def exchange(
+        self, request: bytes, timeout_ms: float = 1000, at_us: float | None = None
+    ) -> tuple[Frame, Frame | None]:
         """Send any bytes; return them and the board's reply, as they were on the wire."""
         # The jitter keeps requests out of step with the board's timers and the rig's checks.
         delay_us = self.settings.t35_us + self._jitter.uniform(0, 1000)
+        if at_us is not None:
+            delay_us = at_us - self._board.now_us
         sent = self.wire.send(request, self.settings, delay_us)
         frames, count = self.wire.frames, len(self.wire.frames)
         try:
