@@ -58,7 +58,7 @@ def choose() -> dict:
 # Called from the top level, because each call under the firmware takes from its small stack.
 chosen = choose()
 if "trial" not in chosen:
-    del choose, load, reject, save  # for their heap
+    del choose, reject, save  # for their heap
 try:
     if "trial" in chosen:
         machine.WDT(timeout=WATCHDOG_MS)

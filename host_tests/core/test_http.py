@@ -4,7 +4,8 @@ import pytest
 
 from support.variants import one_scale
 from support.world import TOKEN
-from weighgate import __version__
+from weighgate import __version__, ondemand
+from weighgate.serve.http import api
 
 
 @pytest.fixture
@@ -92,3 +93,29 @@ def test_a_broken_configuration_leaves_the_gateway_reachable(world):
     world.reboot()
     assert world.get("/api/scales") == {"scales": []}
     assert "gm7710" in world.get("/api/status")["config_problems"][0]
+
+
+def test_head_gives_the_headers_alone_and_options_the_methods(world):
+    head, whole = (world.request(method, "/api/scales/1") for method in ("HEAD", "GET"))
+    assert (head.status, head.body) == (200, b"")
+    assert int(head.headers["Content-Length"]) == len(whole.body)
+    assert world.request("OPTIONS", "/api/scales").headers["Allow"] == "GET, HEAD, OPTIONS"
+
+
+def test_a_query_is_unescaped_and_its_first_value_counts(world):
+    assert len(world.get("/api/scales?ids=5%2C1&ids=7")["scales"]) == 1
+
+
+@pytest.mark.parametrize(
+    "method, path, status", [("GET", "/api/diagnosis", 200), ("POST", "/api/scan", 503)]
+)
+def test_when_memory_runs_out_only_a_read_is_tried_again(world, monkeypatch, method, path, status):
+    failures = [MemoryError]
+
+    def load(name):
+        if name.endswith("_routes") and failures:
+            raise failures.pop()
+        return ondemand.load(name)
+
+    monkeypatch.setattr(api, "load", load)
+    assert world.request(method, path).status == status

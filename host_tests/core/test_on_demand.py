@@ -36,6 +36,15 @@ assert not loaded_after(0)
 
 with on_demand:
     load(NAME)
+    pin = on_demand.pin()
+with on_demand:
+    load("weighgate.polling.trace")
+assert loaded_after(100) and "weighgate.polling.trace" not in sys.modules
+on_demand.unpin(pin)
+assert loaded_after(19) and not loaded_after(1)
+
+with on_demand:
+    load(NAME)
     on_demand.starved = True
 print(loaded_after(0))
 """

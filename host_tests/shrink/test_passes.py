@@ -96,6 +96,12 @@ def test_a_double_assignment_still_builds_no_tuple():
     assert re.search(r"\.a, \w+\.b = \w+\.b, \(", shrink({"app/other.py": source})["app/other.py"])
 
 
+def test_a_joined_part_of_the_configuration_cannot_be_asked_for():
+    program = {f"weighgate/config/{name}.py": "" for name in ("__init__", "section")}
+    with pytest.raises(ValueError, match="weighgate.config.section is loaded by name"):
+        shrink({**program, "weighgate/config/schema.py": "part('section')"})
+
+
 def test_an_edit_is_not_hidden_by_the_cache():
     shrink(PROGRAM)
     edited = {**PROGRAM, "app/limits.py": PROGRAM["app/limits.py"].replace("-4", "-400")}

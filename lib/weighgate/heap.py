@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 # For the garbage of a request or two, and the holes between what is in use.
-_SPARE_BYTES = const(6000)
+_SPARE_BYTES = const(5000)
 
 _count_free: "Callable[[], int]" = gc.mem_free if MICROPYTHON else lambda: 1 << 40  # type: ignore[attr-defined]
 # How much is allocated between two collections: while code is loaded, and at other times.

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _NETWORK_BYTES = const(24_000)  # the heap may grow only while that leaves the system so much
 _STARVED_BYTES = const(10_000)  # with less, there is no buffer for a connection's packets
 _STARVED_S = const(10)  # a burst of traffic is over sooner
-_HOLE_BYTES = const(2500)  # for the largest piece of a module, or of a request
+_HOLE_BYTES = const(5000)  # any import may call for the next table of names, which is this large
 _PSRAM_BYTES = const(1_000_000)
 # In a heap that cannot grow, early collections keep what lasts low, and a hole at the top.
 _OFTEN_BYTES = const(2048)
@@ -51,7 +51,7 @@ def _admit(file_bytes: int) -> None:
     # With no such hole the heap grows, but the new area is empty and can be given back.
     before = _system_bytes()[0]
     bytearray(_HOLE_BYTES)
-    if _system_bytes()[0] < min(before - 2 * _HOLE_BYTES, _NETWORK_BYTES):
+    if _system_bytes()[0] < min(before - _HOLE_BYTES, _NETWORK_BYTES):
         gc.collect()
         raise MemoryError
 

@@ -8,7 +8,6 @@ if TYPE_CHECKING:
     from weighgate.storage import Store
 
 _FILE = "restart.json"
-_VERSION = const(1)
 _GIVE_UP_AFTER = const(3)  # restarts in a row, each soon after the start
 _MEND = (
     "so this site does not fit this board and nothing is polled: leave out some scales or"
@@ -23,12 +22,11 @@ def take(store: "Store") -> "tuple[str | None, int, str | None]":
     """
     try:
         note = store.read_json(_FILE)
-    except (OSError, ValueError):
-        note = {}
-    if note is not None:
-        discard(store.path(_FILE))
-    if not note or note.get("version") != _VERSION:
-        return None, 0, None
-    cause, failures = note["cause"], note["early_failures"]
-    gives_up = note["at_start"] or failures >= _GIVE_UP_AFTER
+        if note is None:
+            return None, 0, None
+        cause, failures = note["cause"], note["early_failures"]
+        gives_up = note["at_start"] or failures >= _GIVE_UP_AFTER
+    except (OSError, ValueError, KeyError, TypeError):
+        cause, failures, gives_up = None, 0, False
+    discard(store.path(_FILE))
     return cause, failures, "%s, %s" % (cause, _MEND) if gives_up else None

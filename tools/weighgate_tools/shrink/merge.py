@@ -80,7 +80,7 @@ def merge(program: Program, lengths: dict[str, int]) -> None:
     groups = {host: parts_of(host, lengths) for host in GROUPS if host in program}
     hosts = {module: host for host, parts in groups.items() for module, _ in parts}
     for node in walk_all(program):
-        for name in names_in_text(node):
+        for name in names_in_text(node) + _configuration_part(node):
             if hosts.get(name, name) != name:
                 raise ValueError(f"{name} is loaded by name: take it out of {__name__}.GROUPS")
     owners = {host: _make_names_distinct(program, host, parts) for host, parts in groups.items()}
@@ -95,6 +95,13 @@ def merge(program: Program, lengths: dict[str, int]) -> None:
             package, _, leaf = module.rpartition(".")
             if package == host and leaf in owners[host]:
                 raise ValueError(f"{leaf} is a module of {host} and a name in {owners[host][leaf]}")
+
+
+def _configuration_part(node: ast.AST) -> list[str]:
+    """The module that `part("name")` loads."""
+    if isinstance(node, ast.Call) and getattr(node.func, "id", None) == "part":
+        return ["weighgate.config." + name for name in names_in_text(node.args[0])]
+    return []
 
 
 def _globals(body: list[ast.stmt]) -> dict[str, str | None]:

@@ -46,7 +46,9 @@ def _checked(given: object) -> str:
 
 
 def _store(path: str, scale_id: int, name: str) -> None:
-    to_whole, renamed = part("section").to_whole, []
+    from weighgate.config.section import to_whole
+
+    renamed = []
 
     def amend(piece: dict) -> None:
         entry = piece.get("scales")

@@ -87,7 +87,7 @@ class Router:
 
 
 async def _list_methods(methods: "list[str]") -> "Answer":
-    return b"", 200, {"Allow": ", ".join(methods)}
+    return b"", 200, {"Allow": ", ".join(methods), "Content-Type": "text/plain"}
 
 
 def _match(pattern: "list[str]", words: "list[str]") -> "list[str | int] | None":
