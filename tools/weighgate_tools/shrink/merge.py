@@ -100,7 +100,7 @@ def merge(program: Program, lengths: dict[str, int]) -> None:
 def _configuration_part(node: ast.AST) -> list[str]:
     """The module that `part("name")` loads."""
     if isinstance(node, ast.Call) and getattr(node.func, "id", None) == "part":
-        return ["weighgate.config." + name for name in names_in_text(node.args[0])]
+        return ["weighgate.config." + name for each in node.args for name in names_in_text(each)]
     return []
 
 
