@@ -3,7 +3,8 @@ from decimal import Decimal
 import pytest
 
 from support.bench_module import done, refusal
-from weighgate.maintenance import calibration, claim
+from weighgate import heap
+from weighgate.maintenance import calibration
 from weighgate_tools.bench import sites
 from weighgate_tools.sim import VARIANTS
 
@@ -183,7 +184,8 @@ def test_an_abandoned_calibration_times_out(bench):
     assert it.world.get(PATH)["state"] == "running"
     it.world.run(ms=4000)
     assert it.world.get(PATH)["state"] == "timed-out"
-    assert it.scale()["gross"] == 1230 and "left unfinished" in it.scale()["notice"]
+    assert it.scale()["quality"] == "fault" and "left unfinished" in it.scale()["reason"]
+    assert it.check()["gross"] == 1230
 
 
 def test_after_the_span_a_time_out_keeps_the_new_calibration(bench, short_timeout):
@@ -192,8 +194,9 @@ def test_after_the_span_a_time_out_keeps_the_new_calibration(bench, short_timeou
     done(it.calibration("zero"))
     it.load(1000)
     done(it.calibration("span", weight="12.5"))
-    it.until_ok()
-    assert it.scale()["gross"] == Decimal("12.5")
+    it.world.run(ms=9000)
+    assert it.scale()["quality"] == "fault"
+    assert it.check()["gross"] == Decimal("12.5")
 
 
 def test_the_scale_stays_out_until_its_settings_are_back(bench, short_timeout):
@@ -239,8 +242,7 @@ def test_a_start_that_is_refused_leaves_the_scale_in_service(bench):
 
 def test_with_little_heap_nothing_is_begun(bench, monkeypatch):
     it = bench("gm7701")
-    monkeypatch.setattr(claim, "MICROPYTHON", True)
-    monkeypatch.setattr(claim.gc, "mem_free", lambda: 5000, raising=False)
+    monkeypatch.setattr(heap, "_count_free", lambda: 9000)
     assert refusal(it.calibration(confirm=True, settings={"decimals": 2}))[0] == "no-memory"
     assert (it.scale()["quality"], it.value("decimals")) == ("ok", 0)
     assert not it.world.gateway.activities

@@ -187,7 +187,12 @@ def test_zeroing_a_sum_checks_all_members_first(silo):
 def test_zeroing_a_sum_reports_each_member(silo):
     silo.sims["m"].set_load(9000, 2)
     error = silo.post("/api/scales/9/zero").json["error"]
-    assert [each["code"] for each in error["members"]] == ["done", "outside-zero-range", "done"]
+    assert [each["code"] for each in error["members"]] == [
+        "not-tried",
+        "outside-zero-range",
+        "not-tried",
+    ]
+    assert silo.get("/api/scales/9")["gross"] == 9400
     assert error["message"] == "scale 2 (Scale 2): outside the zero range"
     silo.sims["m"].set_load(20, 2)
     reply = silo.post("/api/scales/9/zero")

@@ -33,9 +33,9 @@ def test_the_next_request_is_one_that_the_late_reply_does_not_fit(tap_on):
     tap.wait_for(222)
     assert tap.transcript() == [
         "> 11 42 3F 12 0D",  # weight? No reply in time.
-        "> 11 44 3F 14 0D",  # version?
+        "> 11 4B 3F 1B 0D",  # division?
         "< 11 42 3F 36 30 30 30 48 20 0D",  # 111, late
-        "< 11 44 4B 20 0D",
+        "< 11 4B 41 1D 0D",
         "> 11 4A 3F 1A 0D",  # decimals?
         "< 11 4A 40 1B 0D",
         "> 11 42 3F 12 0D",  # weight?

@@ -68,12 +68,13 @@ def test_tr010_ranges_keep_their_own_settings(bench):
     it = bench("tr010")
     done(it.set(decimals=2))
     assert done(it.do("switch_range", range=1))["values"] == {"range": 1}
-    assert it.scale()["decimals"] == 0
+    assert (it.scale()["quality"], it.check()["decimals"]) == ("fault", 0)
     done(it.do("switch_range", range=0))
+    it.check()
     done(it.do("switch_range", range=2, copy=True))
     assert (it.value("range"), it.scale()["decimals"]) == (2, 2)
     done(it.do("reset_range"))
-    assert it.scale()["decimals"] == 0
+    assert (it.scale()["quality"], it.check()["decimals"]) == ("fault", 0)
 
 
 @pytest.mark.parametrize("protocol", ["mavin-ascii", "modbus-rtu"])

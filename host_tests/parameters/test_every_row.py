@@ -81,6 +81,9 @@ def test_every_action_is_carried_out(bench, model, protocol):
             unconfirmed = it.post(f"actions/{name}", arguments=arguments)
             assert refusal(unconfirmed)[0] == "confirmation-needed"
         assert it.do(name, **arguments).status == 200, name
+        if name in ("factory_reset", "switch_range", "reset_range"):
+            assert "replaced its calibration" in it.scale()["reason"]
+            it.check()
         assert it.scale()["quality"] == "ok", name
         if name == "tare":
             done(it.world.post("/api/scales/1/clear-tare"))

@@ -90,6 +90,7 @@ def test_a_baud_rate_that_our_port_lacks_is_refused(bench):
 def test_mavin_is_followed_through_a_factory_reset(bench):
     it = bench("mavin", address=0x22, baud=57600)
     done(it.do("factory_reset"))
+    it.check()
     assert_in_step(it, address=0x11, baud=19200)
 
 

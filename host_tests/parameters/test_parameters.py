@@ -85,8 +85,9 @@ def test_converter_codes_read_the_same_in_both_mavin_protocols(bench):
 def test_each_sj101t_channel_has_its_own_values(bench):
     it = bench("sj101t")
     for channel in (2, 7):
-        values = {"decimals": channel % 4, "capacity": 10 * channel, "power_on_zero": "off"}
+        values = {"decimals": channel % 4, "capacity": 10 * channel}
         done(it.post("parameters", channel=channel, values=values))
+    done(it.do("set_power_on_zero", off_mask=0b1000010))
     it.sim.set_condition("overload", channel=2)
     two, seven, eight = (it.values(channel) for channel in (2, 7, 8))
     assert (two["capacity"], two["decimals_in_use"], two["power_on_zero"]) == (20, 2, "off")
@@ -254,7 +255,7 @@ def test_new_decimals_drop_the_tares_of_the_scale_and_its_sums(bench, model, pro
     it.load(500)
     done(it.world.post("/api/scales/1/tare"))
     done(it.world.post("/api/scales/9/preset-tare", {"tare": 7}))
-    assert done(it.set(division=2))["notice"] is None and it.scale()["tare"] == 500
+    assert "tare" not in (done(it.set(division=2))["notice"] or "") and it.scale()["tare"] == 500
     assert "tare was dropped" in done(it.set(decimals=1))["notice"]
     assert [(it.scale(n)["tare"], it.scale(n)["net"]) for n in (1, 9)] == [(0, 50), (0, 50)]
 

@@ -60,7 +60,7 @@ MAVIN_ASCII = [
 ]
 SJ101T = [
     ("set", {"filter": "strong"}, with_crc("01 06 00 6E 00 02")),
-    ("set", {"power_on_zero": "off"}, with_crc("01 06 00 1D 00 01")),
+    ("set_power_on_zero", {"off_mask": 1}, with_crc("01 06 00 1D 00 01")),
     ("set", {"capacity": 200000}, with_crc("01 10 00 28 00 02 04 00 03 0D 40")),
     ("get", "calibration_status", with_crc("01 03 00 64 00 01")),
     ("calibrate_zero", {}, with_crc("01 06 00 26 00 01")),

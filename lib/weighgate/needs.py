@@ -28,6 +28,10 @@ class Taring(Wired, Protocol):
     tares: TareStore
 
 
+class Zeroing(Taring, Storing, Protocol):
+    """A zero that fails may leave a doubt to store."""
+
+
 class Recording(Protocol):
     record: Callable[[Scale], Awaitable[Any]] | None
 
@@ -40,7 +44,7 @@ class Maintaining(Taring, Storing, Configured, Busy, Working, Protocol):
     """Changes a module, and keeps the tares and the stored files in step with it."""
 
 
-class Commanded(Taring, Recording, Protocol):
+class Commanded(Zeroing, Recording, Protocol):
     """Does what a PLC asks."""
 
     @property

@@ -39,6 +39,7 @@ class ScaleConfig(TypedDict, total=False):
     module: str
     channel: int
     confirm_jump: int
+    never_empty: bool
     sum: list[int]
     capacity: str
     interval: str

@@ -12,6 +12,13 @@ MOVED = {
     "weighgate.serve.image:form_word": "weighgate.units:form_word",
     "weighgate.serve.slave:request_bytes": "weighgate.serve.functions:request_bytes",
     "weighgate.service": "weighgate.maintenance",
+    "weighgate.service.actions:encode_arguments": "weighgate.maintenance.planning:encode_arguments",
+    "weighgate.service.calibration:resume": "weighgate.maintenance.undo:resume",
+    "weighgate.service.calibration:start": "weighgate.maintenance.starting:start",
+    "weighgate.service.tr010:FAILURES": "weighgate.maintenance.tr010_commands:FAILURES",
+    "weighgate.service.values:decode": "weighgate.maintenance.describing:decode",
+    "weighgate.service.values:describe": "weighgate.maintenance.describing:describe",
+    "weighgate.service.writing:plan": "weighgate.maintenance.planning:plan",
     "weighgate_fw.access_point": "weighgate_fw.net.access_point",
     "weighgate_fw.adapters.esp32:Esp32SwitchedLine": (
         "weighgate_fw.adapters.esp32_enable:Esp32SwitchedLine"

@@ -28,7 +28,8 @@ _OWN = {
     "sj101t": {
         "calibration_weight": "The weight of the last span calibration, which sets it.",
         "filter": "Stronger is steadier and slower.",
-        "power_on_zero": "On: whatever lies on the scale at power-up becomes zero.",
+        "power_on_zero": "On: whatever lies on the scale at power-up becomes zero. Change it with"
+        " set_power_on_zero.",
         "set_power_on_zero": "All channels at once: bit 0 of the mask turns it off for channel 1.",
         "unstable_at_power_on": "The channel did not settle in its first 10 s.",
         "decimals_in_use": "The decimals that the weight is sent with.",
@@ -69,7 +70,7 @@ _OWN = {
         "low_byte_first": "The order of bytes in Modbus. The gateway follows either.",
         "set_zero_signal": "Calibrates the zero from a recorded signal.",
         "set_span_signal": "Calibrates the span from a recorded signal and its weight.",
-        "factory_reset": "Resets every setting and the calibration, but not the line settings.",
+        "factory_reset": "Resets every setting and the calibration, and perhaps the line settings.",
     },
     "tr010": {
         "unit": "A label only: changing it converts nothing.",

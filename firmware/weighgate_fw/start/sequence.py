@@ -21,6 +21,7 @@ _SPENT = ("apply", "setup", "start", "stored")  # of the platforms' code
 _MOST_PROBLEMS = const(20)
 _LEAST_MODBUS_CLIENTS = const(3)
 _MOST_CLIENTS = const(8)  # of each server
+_KEPT = ("record", "deadband", "never_empty")
 _EACCES = const(13)
 _NO_MEMORY = (12, 105, -203)  # ENOMEM, ENOBUFS, and what an ESP32's getaddrinfo says
 
@@ -43,7 +44,7 @@ def build(
     if cause:
         gateway.restart_cause, gateway.early_failures = cause, early_failures
     # The scales now stand as objects; only settings that those do not hold are worth their heap.
-    config["scales"] = [each for each in config["scales"] if "record" in each or "deadband" in each]
+    config["scales"] = [each for each in config["scales"] if any(key in each for key in _KEPT)]
     store = gateway.store
     gateway.attempt(
         "secrets.json", lambda: gateway.secrets.update(store.read_json("secrets.json") or {})
@@ -118,6 +119,9 @@ def start(gateway: "Gateway") -> None:
     if any(scale.capacity for scale in gateway.site.scales):
         load("weighgate.platforms.start").start(gateway)
         unload(lambda name: name in ["weighgate.platforms." + each for each in _SPENT])
+    never_empty = [each["id"] for each in config["scales"] if each.get("never_empty")]
+    if never_empty:
+        load("weighgate.scales.never_empty").start(gateway, never_empty)
     # Before the first sample: a calibration that was cut off has left its scale's weight wrong.
     gateway.attempt("calibrations.json", lambda: _resume_calibrations(gateway))
     if "weighings" in config or "time" in config or "mqtt" in config:
@@ -135,7 +139,7 @@ def start(gateway: "Gateway") -> None:
 
 def _resume_calibrations(gateway: "Gateway") -> None:
     if gateway.store.read_json("calibrations.json"):
-        load("weighgate.maintenance.calibration").resume(gateway)
+        load("weighgate.maintenance.undo").resume(gateway)
 
 
 async def go_online(gateway: "Gateway", console: bool) -> "list[Any]":

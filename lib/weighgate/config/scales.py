@@ -17,7 +17,8 @@ _PLATFORM_KEYS = tuple(
     "capacity interval motion_band motion_ms filter_ms noise_band watch_balance".split()
 )
 _CHANNEL_KEYS = ("module", "channel", "confirm_jump")
-_KEYS = ("id", "name", "sum", "unit", "record", "deadband") + _CHANNEL_KEYS + _PLATFORM_KEYS
+_COMMON_KEYS = ("id", "name", "sum", "unit", "record", "deadband", "never_empty")
+_KEYS = _COMMON_KEYS + _CHANNEL_KEYS + _PLATFORM_KEYS
 
 # In place of a unit that only the running module knows, or that was refused.
 _UNKNOWN = "?"
@@ -62,6 +63,7 @@ def read_scales(top: Section, families: "dict[str, Family | None]") -> bool:
         if any(scale.has(key) for key in _PLATFORM_KEYS):
             part("platforms").read_platform(scale, _PLATFORM_KEYS)
             platforms.append(scale)
+        scale.flag("never_empty")
         records = _read_record(scale) or records
         entries[index] = scale.values
     _check_sums(members_of, unit_of, top.problems)

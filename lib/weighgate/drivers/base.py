@@ -53,6 +53,8 @@ class Driver:
     gap_us = 0
     learns = False  # `learn` picks up something that `decode` needs
     reports_zeroing = True  # it refuses a zero that it does not carry out
+    division = 5  # in counts: its own if it is learnt, else the coarsest that `zero` must allow for
+    checks = 2
     line_error_code = -1  # the refusal that means "your request arrived damaged"
     hint: "str | None" = None  # advice drawn from the last sample
 
@@ -61,10 +63,10 @@ class Driver:
     give_way: "Callable[[], None]"  # set where there are several channels: see `Pump.give_way`
 
     def check(self, index: int) -> "Query":
-        """One of two reads (0 and 1) that come before the first poll, and after any failure.
+        """One of the `checks` reads that come before the first poll, and after any failure.
 
         Their replies differ in shape from each other's and from the poll's. A module answers in
-        order, so once both are answered no late reply can be on its way.
+        order, so once two are answered no late reply can be on its way.
         """
         raise NotImplementedError
 

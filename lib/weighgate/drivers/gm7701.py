@@ -40,12 +40,15 @@ _CONVERTER_FAULT = const(0x10)
 _MAX_DECIMALS = const(4)
 _ORDER_REGISTER = const(4)
 _DECIMALS_REGISTER = const(107)
+_ORDER_COIL = const(414)
 _ZERO_COIL = const(404)  # coil 400 is zero calibration
 
 # Three letters after 0x7F stand where a number would.
 _NOT_A_NUMBER = const(0x7F)
 _ORDER_MARK = 0x7F524556  # REV
 _OVERFLOW_MARK = 0x7F4F464C  # OFL
+
+_ORDER_UNKNOWN = "its byte order cannot be told: turn low_byte_first off"
 
 _SP1_ERRORS = (
     "the request arrived damaged",
@@ -129,6 +132,8 @@ def _read_digits(buffer: bytearray, start: int) -> int:
 
 class Gm7701Modbus(_Gm7701):
     line_error_code = 8
+    checks = 3
+    _low_first = False
 
     def __init__(self, config: "ModuleConfig", framing: "Callable[[int, bytes], Query]") -> None:
         self.address = config["address"]
@@ -140,25 +145,28 @@ class Gm7701Modbus(_Gm7701):
         return self._framing(self.address, pdu)
 
     def check(self, index: int) -> "Query":
+        if index == 2:  # alone, its reply would begin 01 01 01, as would a stray byte before it
+            return self.query(modbus.request(modbus.READ_COILS, _ORDER_COIL - 8, 9))
         if index:
             return self.query(modbus.request(modbus.READ_HOLDING, _DECIMALS_REGISTER, 1))
         return self.query(modbus.request(modbus.READ_HOLDING, _ORDER_REGISTER, 2))
 
     def learn(self, index: int, buffer: bytearray, at: int) -> None:
         at += modbus.DATA_AT
-        if index:
+        if index == 2:
+            self._low_first = bool(buffer[at + 1] & 1)
+        elif index:
             # "Low byte first" may or may not swap a lone register; one byte is 0 either way.
             if buffer[at] and buffer[at + 1]:
                 raise Implausible
             self._set_decimals(buffer[at] | buffer[at + 1])
-            return
-        for order in range(4):
-            if read_int32(buffer, at, order) == _ORDER_MARK:
-                self.order = order
-                return
-        raise Implausible
+        else:
+            self.order = _order_of_mark(buffer, at)
+        self.hint = None if self._low_first == bool(self.order) else _ORDER_UNKNOWN
 
     def decode(self, buffer: bytearray, at: int, channels: "Channels") -> bool:
+        if self.hint:
+            return self._report(0, _CONVERTER_FAULT, channels)
         at += modbus.DATA_AT
         counts = read_int32(buffer, at, self.order)
         status = read_int32(buffer, at + 4, self.order)
@@ -175,6 +183,13 @@ class Gm7701Modbus(_Gm7701):
         if code == 7:
             return _SP1_ERRORS[4]
         return _SP1_ERRORS[0] if code == 8 else super().refusal_words(code)
+
+
+def _order_of_mark(buffer: bytearray, at: int) -> int:
+    for order in range(4):
+        if read_int32(buffer, at, order) == _ORDER_MARK:
+            return order
+    raise Implausible
 
 
 def create(config: "ModuleConfig") -> Driver:

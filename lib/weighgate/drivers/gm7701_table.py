@@ -14,6 +14,7 @@ from weighgate.drivers.rows import (
     LONG,
     READING,
     RESCALES,
+    RESETS_LINE,
     RESTARTS,
     SAVED,
     SETTING,
@@ -95,7 +96,7 @@ ACTIONS = (
            argument("span_signal", number(1, 100_000, "mV", 4)),
            argument("span_weight", _SP1_WEIGHT)),
     action("restart", RESTARTS, COIL + 412, b"AORB"),
-    action("factory_reset", CONFIRMED | RESCALES | RESTARTS, COIL + 413, b"AORS"),
+    action("factory_reset", CONFIRMED | RESCALES | RESTARTS | RESETS_LINE, COIL + 413, b"AORS"),
 )
 # fmt: on
 

@@ -35,7 +35,7 @@ _AMBIGUOUS_CHECKSUM = const(0x0E)
 
 _FLAGS_REGISTER = const(1)
 _WEIGHT_REGISTER = const(4)
-_DECIMALS_REGISTER = const(20)
+_DECIMALS_REGISTER = const(20)  # the division's code follows
 _ZERO_REGISTER = const(29)
 _FLAG_AT_ZERO = const(0x01)
 _FLAG_OVERLOAD = const(0x02)
@@ -61,7 +61,7 @@ class MavinAscii(Driver):
         self._previous = -1
 
     def check(self, index: int) -> MavinQuery:
-        return MavinQuery(self.address, b"D" if index else b"J", READ, 1)
+        return MavinQuery(self.address, b"K" if index else b"J", READ, 1)
 
     def decode(self, buffer: bytearray, at: int, channels: "Channels") -> bool:
         at += mavin_ascii.DATA_AT
@@ -108,8 +108,8 @@ class MavinModbus(Driver):
 
     def check(self, index: int) -> RtuQuery:
         if index:
-            return self.query(modbus.request(modbus.READ_HOLDING, _WEIGHT_REGISTER, 2))
-        return self.query(modbus.request(modbus.READ_HOLDING, _DECIMALS_REGISTER, 1))
+            return self.query(modbus.request(modbus.READ_HOLDING, _WEIGHT_REGISTER, 3))
+        return self.query(modbus.request(modbus.READ_HOLDING, _DECIMALS_REGISTER, 2))
 
     def learn(self, index: int, buffer: bytearray, at: int) -> None:
         if index == 0:
@@ -117,6 +117,7 @@ class MavinModbus(Driver):
             if buffer[at] or buffer[at + 1] > 3:
                 raise Implausible
             self._decimals = buffer[at + 1]
+            self.division = b"\x01\x02\x05\x0a\x14\x32\x64\xc8"[buffer[at + 3] - 1 & 7]
 
     def decode(self, buffer: bytearray, at: int, channels: "Channels") -> bool:
         at += modbus.DATA_AT

@@ -14,6 +14,7 @@ from weighgate.drivers.rows import (
     RESTARTS,
     SETTING,
     WORD,
+    ZEROES,
     action,
     argument,
     coded,
@@ -71,7 +72,7 @@ PARAMETERS = (
 )
 
 ACTIONS = (
-    action("force_zero", 0, HOLDING + 29, b"R", fixed(2)),
+    action("force_zero", ZEROES, HOLDING + 29, b"R", fixed(2)),
     action("set_count_sample", 0, HOLDING + 10, b"W",
            argument("pieces", number(1, _FIVE_NIBBLES), LONG), shows="piece_count"),
     action("calibrate_zero", CALIBRATION, HOLDING + 14, b"O", fixed(0, LONG)),

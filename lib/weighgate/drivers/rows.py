@@ -40,6 +40,7 @@ REPEATABLE = const(0x40)  # may be sent again after a lost reply
 RESTARTS = const(0x80)
 WEIGHTLESS = const(0x100)
 RESETS_LINE = const(0x200)
+ZEROES = const(0x400)
 
 if TYPE_CHECKING:
     from typing import Any, NamedTuple, Protocol

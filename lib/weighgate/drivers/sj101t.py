@@ -74,6 +74,8 @@ class Sj101t(Driver):
                 channel.update(
                     counts, 0, state | AT_ZERO if state & VALID and not counts else state
                 )
+            elif self.hint:  # one healthy channel, in use or not, shows the bits to be read right
+                self._state(buffer, at, index)
         return True
 
     def _state(self, buffer: bytearray, at: int, index: int) -> int:

@@ -1,4 +1,4 @@
-"""SJ-101T: parameters and actions. Registers are channel 1's; `service.sj101t` finds the rest."""
+"""SJ-101T: parameters and actions. Registers are channel 1's; its link finds the rest."""
 
 from weighgate.drivers.rows import (
     ANY_WORD,
@@ -10,6 +10,7 @@ from weighgate.drivers.rows import (
     READING,
     REPEATABLE,
     RESCALES,
+    SAVED,
     SETTING,
     action,
     argument,
@@ -37,7 +38,7 @@ PARAMETERS = (
         parameter("filter", SETTING, coded(0, ("weak", "medium", "strong")), HOLDING + 110),
     )),
     ("zero", (
-        parameter("power_on_zero", SETTING, coded(0, ("on", "off")), HOLDING + 29, bits(0)),
+        parameter("power_on_zero", SAVED, coded(0, ("on", "off")), HOLDING + 29, bits(0)),
     )),
     ("readings", (
         parameter("status", READING, HEX, HOLDING + 20, bits(0, 8)),

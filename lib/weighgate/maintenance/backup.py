@@ -2,11 +2,14 @@
 
 from weighgate.compat import const
 from weighgate.drivers.rows import CALIBRATES, SAVED
-from weighgate.maintenance.values import decode
+from weighgate.drivers.state import STARTING
+from weighgate.maintenance.describing import decode
 from weighgate.polling.command import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from weighgate.maintenance.link import Link
 
 FORMAT = "weighgate-module-backup"
@@ -15,8 +18,10 @@ VERSION = const(1)
 
 async def back_up(link: "Link") -> dict:
     config = link.module.config
+    scale: Any = link.module.channels[0]
     channels = []
     unread = set()
+    trusted = _is_trusted(scale)
     for index in range(len(link.module.channels)):
         link.channel = index + 1
         decimals = await link.raw("decimals")
@@ -29,7 +34,7 @@ async def back_up(link: "Link") -> dict:
                 except Refused:
                     unread.add(row.name)
         channels.append(saved)
-    return {
+    document = {
         "format": FORMAT,
         "version": VERSION,
         "model": config["model"],
@@ -37,4 +42,20 @@ async def back_up(link: "Link") -> dict:
         "line": {key: config[key] for key in ("protocol", "address", "baud", "format")},
         "channels": channels,
         "unread": sorted(unread),
+        "holds_calibration": trusted
+        and _is_trusted(scale)
+        and is_whole(link, saved["calibration"]),
     }
+    if link.has_ranges:
+        document["range"] = await link.raw("range")
+    return document
+
+
+def _is_trusted(scale: "Any") -> bool:
+    """Not while it is in doubt, or halfway through a calibration."""
+    return scale is None or not (scale.doubt or scale.state & STARTING)
+
+
+def is_whole(link: "Link", calibration: dict) -> bool:
+    """Whether these values are all that it takes to make a module weigh."""
+    return bool(link.zero_and_span) and all(name in calibration for name in link.zero_and_span)

@@ -1,11 +1,17 @@
-"""One change at a time on a module, and no weight served while a count may change its meaning."""
+"""One change at a time on a module, and no weight served while a count may change its meaning.
 
-import gc
+Whatever could do that is sent only after `risk`. Unless `verified` or `spare` follows, the claim
+leaves the scale in doubt, however it ends.
+"""
 
-from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_diff
-from weighgate.drivers.state import OFFLINE
+from weighgate.compat import const, sleep_ms, ticks_diff
+from weighgate.drivers.state import FAULT, FORM, OFFLINE, QUALITY, VALID
 from weighgate.errors import Refusal
+from weighgate.heap import require_room
+from weighgate.maintenance import shed_parts
+from weighgate.ondemand import load
 from weighgate.polling.command import poll_now
+from weighgate.scales.scale import Scale
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,10 +20,13 @@ if TYPE_CHECKING:
 
     from weighgate.maintenance.link import Link
     from weighgate.needs import Maintaining
+    from weighgate.scales.doubt import Doubts
+
+    Risks = tuple[dict[Scale, str], int]
 
 _LOOK_MS = const(10)
 _SAMPLE_MS = const(1500)
-_HEADROOM_BYTES = const(10_000)
+_HEADROOM_BYTES = const(5000)  # for the parts of one step
 _TARE_DROPPED = "the tare was dropped: the scale was set up anew"
 
 
@@ -25,14 +34,6 @@ def require_confirmation(confirmed: object, what: str) -> None:
     if confirmed is not True:
         words = '%s cannot be undone: confirm it with "confirm": true' % what
         raise Refusal("confirmation-needed", words, 428)
-
-
-def _require_headroom() -> None:
-    """Better not to begin a change than to run out of heap halfway through it."""
-    if MICROPYTHON and gc.mem_free() < _HEADROOM_BYTES:  # type: ignore[attr-defined]
-        gc.collect()
-        if gc.mem_free() < _HEADROOM_BYTES:  # type: ignore[attr-defined]
-            raise MemoryError
 
 
 class Claim:
@@ -43,13 +44,17 @@ class Claim:
         if self._key in gateway.activities:
             words = (link.module.name, gateway.activities[self._key])
             raise Refusal("busy", "%s is busy with %s" % words)
-        _require_headroom()
+        require_room(_HEADROOM_BYTES)
         gateway.activities[self._key] = purpose
         self.gateway = gateway
         self.link = link
         self.notice: str | None = None
-        self.calibrated = False
+        self.why = purpose + " was not verified"
         self.sample = (0, OFFLINE)  # gross and state of a withheld scale
+        self.risks: dict[Scale, str] = {}  # each reason, should the claim end now
+        self.calibrated = False  # a zero or a span may have reached the module
+        self.changes = 0  # that may have reached the module
+        self._foreseen: dict[Scale, str] = {}
         self._withheld: list[Any] = []
 
     async def __aenter__(self) -> "Claim":
@@ -67,12 +72,52 @@ class Claim:
             await self.await_sample(lambda: True, _SAMPLE_MS)
 
     def release(self) -> None:
-        with self.gateway.site.pump:
+        """It needs no memory to leave a scale in doubt, since that is stored already."""
+        gateway = self.gateway
+        with gateway.site.pump:
+            for scale in self.risks:
+                scale.doubt = self.risks[scale]
+                Scale.invalidate(scale, FAULT)
+                self.notice = scale.doubt if scale.module else self.notice
             for scale in self._withheld:
                 scale.divert(None)
-        del self.gateway.activities[self._key]
+        del gateway.activities[self._key]
+        gateway.on_demand.kept.pop(self._key, None)  # what the diagnosis has read of its settings
         if self._withheld:
             poll_now(self.link.module)
+        if self._foreseen:
+            gateway.attempt("doubts.json", self._store_outcome)
+
+    def _store_outcome(self) -> None:
+        for scale in self.risks:
+            for member in self._withheld:
+                if member in scale.members:
+                    load("weighgate.platforms.changes").cell_changed(scale, member)
+        self.doubts().lift(list(self._foreseen))
+
+    def doubts(self) -> "Doubts":
+        shed_parts()
+        return load("weighgate.scales.doubt").Doubts(self.gateway.site, self.gateway.store)
+
+    def risk(self) -> "Risks":
+        """Returns what `spare` needs. A platform's own calibration outlasts no such change."""
+        before, scale = (dict(self.risks), self.changes), self.scale()
+        for each in (scale,) + scale.sums if scale else ():
+            if each is scale or getattr(each, "capacity", None):
+                why = self.why if each is scale else "scale %d was set up anew" % scale.id
+                if not self._foreseen.get(each, "").startswith(why):
+                    self._foreseen[each] = self.doubts().foresee([each], why)
+                self.risks[each] = self._foreseen[each]
+        self.withhold()
+        self.changes += 1
+        return before
+
+    def spare(self, before: "Risks") -> None:
+        """What followed that `risk` is known to have changed nothing."""
+        self.risks, self.changes = before
+
+    def verified(self) -> None:
+        self.risks.pop(self.scale(), None)
 
     def scale(self) -> "Any":
         """That of the link's channel, if there is one."""
@@ -88,6 +133,11 @@ class Claim:
 
     def _take_sample(self, gross: int, state: int) -> None:
         self.sample = (gross, state)
+
+    def reads_as(self, earlier: "tuple[int, int]", tolerance: int) -> bool:
+        gross, state = self.sample
+        alike = not (state ^ earlier[1]) & (QUALITY | FORM)
+        return alike and not (state & VALID and abs(gross - earlier[0]) > tolerance)
 
     async def await_sample(self, wanted: "Callable[[], object]", within_ms: int) -> bool:
         """Wait for a sample, asked for after now, for which `wanted()` is true."""
@@ -118,9 +168,9 @@ class Claim:
                     each.hold_tare(0)
                 self.notice = each.notice = _TARE_DROPPED
         self.gateway.attempt("tares.json", self.gateway.tares.save)
-        if link.family.OWN_TARE and scale.tare:
+        if link.family.OWN_TARE:  # always: a scale that has had no weight has shown no tare
             try:
                 await link.ask(link.module.driver.tare(0), True)
-                self.notice = _TARE_DROPPED
             except Refusal:
-                self.notice = scale.notice = "the module's tare is from before its set-up"
+                raise Refusal("unknown-outcome", "the module's tare could not be cleared", 504)
+            self.notice = _TARE_DROPPED if scale.tare else self.notice

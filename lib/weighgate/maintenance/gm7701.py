@@ -2,9 +2,8 @@
 
 from weighgate.compat import const
 from weighgate.drivers.rows import HOLDING, LONG, RESCALES, WORD
-from weighgate.maintenance.link import Link, refused
+from weighgate.maintenance.link import Link, bad_value, follow_up, refused, unknown
 from weighgate.maintenance.modbus_link import ModbusLink
-from weighgate.maintenance.values import bad_value
 from weighgate.wire.core import read_int32
 from weighgate.wire.gm_sp1 import Sp1Query
 
@@ -15,9 +14,10 @@ if TYPE_CHECKING:
     from weighgate.drivers.rows import Action, Parameter
     from weighgate.polling.module import Module
 
-_RESTART_MS = const(2100)
+_RESTART_MS = const(3100)
 _MOST_DIVISIONS = const(50_000)
 _NEVER_ZERO_REGISTER = const(101)  # the stability range, 1 to 9
+_ZERO_AND_SPAN = ("zero_signal", "span_signal", "span_weight")
 
 
 async def _check(link: Link) -> None:
@@ -32,6 +32,8 @@ def _digits(row: "Parameter") -> int:
 
 class Sp1Link(Link):
     restart_ms = _RESTART_MS
+    most_divisions = _MOST_DIVISIONS
+    zero_and_span = _ZERO_AND_SPAN
 
     def _query(self, command: bytes, data: str, reply_bytes: int = 2) -> Sp1Query:
         return Sp1Query(self.module.driver.address, command, data.encode(), reply_bytes)
@@ -64,6 +66,8 @@ class Sp1Link(Link):
 
 class Gm7701ModbusLink(ModbusLink):
     restart_ms = _RESTART_MS
+    most_divisions = _MOST_DIVISIONS
+    zero_and_span = _ZERO_AND_SPAN
     _swaps_words = False
 
     def _order(self) -> int:
@@ -75,6 +79,8 @@ class Gm7701ModbusLink(ModbusLink):
         return read_int32(data, at, self._order()) if form == LONG else data[at] | data[at + 1]
 
     def pack(self, raw: int, form: int) -> bytes:
+        if self.module.driver.hint:
+            raise refused("refused", self.module.driver.hint)
         data = super().pack(raw, form)
         order = self._order() if form == LONG else self._swaps_words
         return bytes(data[index ^ order] for index in range(len(data)))
@@ -92,6 +98,10 @@ class Gm7701ModbusLink(ModbusLink):
         if len(raws) == 2:  # the span's signal, which does nothing until its weight follows
             await self.ask(self.action_query(action, raws), True)
             await self.ask(self.write_query(action.register + 2, raws[1], LONG), False, True)
+            self.forget()  # one half may have been paired with what an earlier attempt left
+            for each, raw in zip(action.arguments, raws):
+                if await follow_up(self.read(self.parameter(each.name))) != raw:
+                    raise unknown("the module holds another " + each.name)
         else:
             await super().perform(action, raws)
 

@@ -2,9 +2,8 @@
 
 from weighgate.errors import Refusal
 from weighgate.maintenance.claim import Claim
-from weighgate.maintenance.link import open_link
+from weighgate.maintenance.link import bad_value, open_link
 from weighgate.maintenance.moving import line_of, move, record, require_vacant
-from weighgate.maintenance.values import bad_value
 from weighgate.ondemand import load
 from weighgate.polling import pending
 from weighgate.polling.command import Refused
@@ -30,9 +29,12 @@ async def change_line(gateway: "Maintaining", link: "Link", wishes: "dict[str, o
         await load("weighgate.maintenance.uset").begin(claim, target)
         return
     async with claim:
-        await record(gateway, module, target, save=False)
+        stops = [step for at, step in enumerate(steps) if step not in [now] + steps[:at]]
+        for stop in stops:
+            await record(gateway, module, stop, save=False)
         await link.require_answer()
-        await require_vacant(module, target)
+        for stop in stops:
+            await require_vacant(module, stop)
         if "pending" in module.config:
             await _call_off(claim)  # first, since the file has room for only one
         for step in steps:

@@ -1,11 +1,12 @@
 """A module's table, and the way to its rows in the protocol that the module speaks."""
 
 import sys
+from collections import namedtuple
 
+from weighgate import units
 from weighgate.compat import const
 from weighgate.drivers import MODELS, family
 from weighgate.errors import Refusal
-from weighgate.maintenance.values import bad_value, decode
 from weighgate.ondemand import load, unload
 from weighgate.polling.command import ModuleCommand, ModuleRead, NoReply, NotSent, Refused, ask
 from weighgate.shallow import shallow
@@ -27,12 +28,19 @@ _REPLY_MS = const(300)
 _SLOW_REPLY_MS = const(700)  # any longer, and one lost reply takes the port's scales offline
 _REPLY_MARGIN_MS = const(20)
 
+_Rows = namedtuple("_Rows", ("PARAMETERS", "ACTIONS", "BLOCKS"))
+
 _WORDS = {
     "not-stable": "not stable",
+    "not-valid": "the module reports a fault, or is starting",
     "outside-zero-range": "outside the zero range",
     "wrong-direction": "load applied in the wrong direction",
     "no-load": "no load detected",
 }
+
+
+def bad_value(name: str, problem: str) -> Refusal:
+    return Refusal("bad-value", "%s: %s" % (name[:64], problem), 422)
 
 
 def refused(code: str, words: str = "") -> Refused:
@@ -44,17 +52,17 @@ def unknown(why: str) -> NoReply:
 
 
 async def follow_up(read: "Awaitable[Any]") -> "Any":
-    """A read after a change. If it fails, "nothing was sent" would be untrue."""
+    """A read after a change. If it fails, "nothing was sent" or "refused" would be untrue."""
     try:
         return await read
     except (NotSent, NoReply):
         raise unknown("the module stopped answering")
+    except Refused as error:
+        raise unknown("the module refused a read: " + error.message)
 
 
 def _belongs_to_a_family(name: str) -> bool:
     package, _, leaf = name.rpartition(".")
-    if package == "weighgate.drivers":
-        return leaf.endswith("_table")
     return package == "weighgate.maintenance" and leaf in MODELS
 
 
@@ -78,20 +86,27 @@ class Link:
     channel = 1
     confirms_calibration = True  # its reply, not only the weight, says that a calibration took
     zeroes_at_once = True  # a zero calibration acts before the span's does
+    zero_may_lag = False  # the reading may not follow a zero calibration at all
+    zero_and_span: "tuple[str, ...]" = ()  # the parameters that hold them, where any do
+    has_ranges = False
+    most_divisions = 1 << 31
     restart_ms = 0  # the silence that it needs after a restart
     highest_new_address = 0xFF
+    _rows: "Any" = None
 
     def __init__(self, module: "Module") -> None:
         self.module = module
         self.family = family(module.config["model"])
-        self._table: Any = None
         self.wanted: dict[str, int] = {}  # raw values, during a write
 
     @property
     def table(self) -> "Table":
         """Loaded at first use: a line change has no need of it, and no heap to spare."""
-        self._table = self._table or family(self.module.config["model"] + "_table")
-        return self._table
+        if self._rows is None:  # only the rows stay, and not the code that made them
+            made: Any = family(self.module.config["model"] + "_table")
+            type(self)._rows = _Rows(made.PARAMETERS, made.ACTIONS, made.BLOCKS)
+            unload(lambda name: name in (made.__name__, "weighgate.drivers.rows"))
+        return self._rows
 
     def has(self, row: "Parameter | Action") -> bool:
         in_modbus = self.module.config["protocol"].startswith("modbus")
@@ -153,7 +168,7 @@ class Link:
     async def weight_unit(self) -> "str | None":
         """A withheld scale still has the unit from before, so a module that has one is asked."""
         if self.family.OWN_UNIT:
-            return decode(self.parameter("unit").values, await self.raw("unit"))
+            return units.name(await self.raw("unit"))
         scale: Any = self.module.channels[self.channel - 1]
         return None if scale is None else scale.unit()
 

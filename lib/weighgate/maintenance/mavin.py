@@ -2,9 +2,8 @@
 
 from weighgate.compat import const
 from weighgate.drivers.rows import HOLDING, LONG, RESCALES, WORD
-from weighgate.maintenance.link import Link, refused
+from weighgate.maintenance.link import Link, bad_value, refused
 from weighgate.maintenance.modbus_link import ModbusLink
-from weighgate.maintenance.values import bad_value
 from weighgate.wire.mavin_ascii import NIBBLES, READ, MavinQuery, read_number
 
 TYPE_CHECKING = False
@@ -64,7 +63,9 @@ class AsciiLink(Link):
     async def read(self, row: "Parameter") -> int:
         letter = row.code
         size = 1 if row.form == WORD else NIBBLES + (letter in b"ACOVW")
-        data = await self.look(self._query(letter, READ, size))
+        query = self._query(letter, READ, size)
+        query.mirrored = letter == b"D"  # a version of 0x3F makes the reply equal to the request
+        data = await self.look(query)
         if size == 1:
             return data[0] if letter == b"D" else data[0] - _CODE_BASE
         raw = read_number(data, 0)

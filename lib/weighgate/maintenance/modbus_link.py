@@ -3,7 +3,8 @@
 import struct
 
 from weighgate.drivers.rows import CHARS, COIL, HOLDING, LONG, REPEATABLE, RESCALES
-from weighgate.maintenance.link import Link, follow_up, refused
+from weighgate.errors import Refusal
+from weighgate.maintenance.link import Link, refused, unknown
 from weighgate.polling.command import Refused
 from weighgate.wire import modbus
 from weighgate.wire.core import read_int32
@@ -85,9 +86,11 @@ class ModbusLink(Link):
         data = struct.pack(">%dH" % len(words), *words)
         await self.ask(self.query(modbus.write_registers(register & 0xFFFF, data)), True)
         try:
-            kept = await follow_up(self.fetch(register, len(words)))
+            kept = await self.fetch(register, len(words))
         except Refused:
             return  # they can only be written
+        except Refusal:
+            raise unknown("the module stopped answering")
         if kept != data:
             raise refused("not-applied", "the module did not keep the settings")
 

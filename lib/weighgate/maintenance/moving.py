@@ -5,14 +5,15 @@ where it should be, and where it was; what is found decides the outcome, whateve
 """
 
 from weighgate.compat import const, sleep_ms
+from weighgate.drivers import family
 from weighgate.drivers.rows import RESETS_LINE
 from weighgate.drivers.state import STARTING
 from weighgate.errors import Refusal
+from weighgate.maintenance import shed_parts
 from weighgate.maintenance.link import unknown
-from weighgate.ondemand import unload
 from weighgate.polling import pending
 from weighgate.polling.command import ModuleCommand, NoReply, NotSent, Refused, ask
-from weighgate.polling.turn import LINE_BUSY, SILENT
+from weighgate.polling.turn import LINE_BUSY, REFUSED, SILENT
 from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
@@ -30,7 +31,9 @@ _REPLY_MS = const(500)
 _WITHIN_MS = const(6000)
 _PROBE_EVERY_MS = const(110)  # within every family's rate limit
 _PROBES = const(4)
-_NOT_NEEDED = ("backup", "restore", "writing", "points", "float32")
+_SILENT_PROBES = const(3)
+_SAMPLE_MS = const(2500)
+_TOLERANCE_DIVISIONS = const(2)
 
 
 def line_of(config: "LineConfig") -> "LineConfig":
@@ -46,9 +49,7 @@ async def record(
         {key: new for key, new in line.items() if new != config.get(key)} or line
     )
     # The configuration's code is large, so earlier procedures make way for it.
-    unload(
-        lambda name: name.startswith("weighgate.maintenance.") and name.split(".")[2] in _NOT_NEEDED
-    )
+    shed_parts()
     try:
         # The present settings too, in case an earlier save of them failed.
         await shallow(pending.edit(gateway, module, dict(line_of(config), pending=changes), save))
@@ -67,18 +68,49 @@ async def record(
 
 async def require_vacant(module: "Module", line: "LineConfig") -> None:
     """The configuration knows nothing of a device that is on the wire but not in the file."""
-    config = module.config
-    same_module = (line["address"] ^ config["address"]) & 0x7F == 0
-    if (
-        line["address"] == config["address"]
-        or same_module
-        and line["protocol"] != config["protocol"]
-    ):
-        return
-    for _ in range(2):
+    places = [line]
+    if module.config["model"] == "mavin":  # after a power cut it speaks whichever is heard first
+        other = [each for each in family("mavin").PROTOCOLS if each != line["protocol"]]
+        places.append(dict(line, protocol=other[0], address=line["address"] ^ 0x80))  # type: ignore[arg-type]
+    for place in places:
+        if await _has_stranger(module, place):
+            words = (place["address"], place["protocol"], place["baud"])
+            raise Refusal("clash", "another device already answers at address %d, %s %d" % words)
+
+
+async def _has_stranger(module: "Module", line: "LineConfig") -> bool:
+    now = module.config
+    if (line["protocol"], line["address"]) != (now["protocol"], now["address"]):
+        return await _is_heard(module, line)
+    # The module itself may answer: a UART does not mind the stop bits, and some mind no more.
+    # If so, it answers just as well at settings where nobody should be.
+    kind, control = family(now["model"]), line.copy()
+    if line["baud"] != now["baud"]:
+        control["baud"] = [b for b in kind.BAUDS if b not in (now["baud"], line["baud"])][-1]
+    elif line["format"][:2] != now["format"][:2]:
+        known = (now["format"][:2], line["format"][:2])
+        control["format"] = [f for f in kind.FORMATS[now["protocol"]] if f[:2] not in known][0]
+    else:
+        return False
+    return await _is_heard(module, line) and not await _is_heard(module, control)
+
+
+async def _is_heard(module: "Module", line: "LineConfig") -> bool:
+    """At its own address, what is no sound reply may be the module's complaint."""
+    is_own, quiet = line["address"] == module.config["address"], 0
+    for _ in range(2 * _SILENT_PROBES):
+        await sleep_ms(module.driver.spacing_ms)
         command = await pending.probe(module, line)
-        if command.started and command.failure not in (SILENT, LINE_BUSY):
-            raise Refusal("clash", "another device already answers at address %d" % line["address"])
+        if not command.started or command.failure == LINE_BUSY:
+            continue
+        damaged = 1 if line["protocol"] == "gm-sp1" else 8  # how a GM7701 complains
+        refused = command.failure == REFUSED and command.refusal_code != damaged
+        if command.payload is not None or refused or command.failure != SILENT and not is_own:
+            return True
+        quiet += 1
+        if quiet == _SILENT_PROBES:
+            return False
+    raise NotSent("port-busy", "the port is too busy to look for other devices")
 
 
 async def _answers(module: "Module", line: "LineConfig") -> bool:
@@ -90,7 +122,32 @@ async def _answers(module: "Module", line: "LineConfig") -> bool:
 
 
 async def send_and_find(claim: "Claim", query: "Query", silence_ms: int) -> "tuple[bool, bool]":
-    """Whether the request was acknowledged, and whether the module is at its `pending`."""
+    """Whether the request was acknowledged, and whether the module is at its `pending`.
+
+    A silence is a restart, in which a module may zero itself or forget its zero. The scale is then
+    in doubt, unless it reads as before.
+    """
+    if not silence_ms or claim.scale() is None:
+        return await _send_and_find(claim, query, silence_ms)
+    tolerance = _TOLERANCE_DIVISIONS * await claim.link.division()
+    claim.withhold()
+    await claim.await_sample(lambda: True, _SAMPLE_MS)
+    sample, before = claim.sample, None
+    if claim.scale() not in claim.risks:
+        claim.why = "it does not read as before its module's restart"
+        before = claim.risk()
+    try:
+        outcome = await _send_and_find(claim, query, silence_ms)
+    except (NotSent, Refused):
+        if before:
+            claim.spare(before)
+        raise
+    if before and await claim.await_sample(lambda: claim.reads_as(sample, tolerance), _SAMPLE_MS):
+        claim.spare(before)
+    return outcome
+
+
+async def _send_and_find(claim: "Claim", query: "Query", silence_ms: int) -> "tuple[bool, bool]":
     module = claim.link.module
     port = module.port
     parted = []
@@ -133,9 +190,14 @@ async def restart(claim: "Claim", action: "Action", raws: "list[int]") -> None:
     now = line_of(module.config)
     factory = now
     if action.traits & RESETS_LINE:
-        address = link.family.ADDRESSES[now["protocol"]][0]
-        factory = now.copy()
-        factory["address"], factory["baud"] = address, link.family.FACTORY_BAUD
+        kind = link.family  # a Mavin has no protocol of its own to return to
+        protocol = now["protocol"] if module.config["model"] == "mavin" else kind.PROTOCOLS[0]
+        factory = {
+            "protocol": protocol,
+            "address": kind.ADDRESSES[protocol][0],
+            "baud": kind.FACTORY_BAUD,
+            "format": kind.FORMATS[protocol][0],
+        }
     query = link.action_query(action, raws)
     if factory == now:
         acknowledged, moved = await send_and_find(claim, query, link.restart_ms)
@@ -143,9 +205,10 @@ async def restart(claim: "Claim", action: "Action", raws: "list[int]") -> None:
         try:
             await record(gateway, module, factory, save=False)
             await require_vacant(module, factory)
+            await record(gateway, module, factory)
         except Refusal as error:
-            raise Refusal(error.code, "it would return to its factory address: " + error.message)
-        await record(gateway, module, factory)
+            words = "it may return to its factory address: " + error.message
+            raise NotSent(error.code, words, error.status)
         acknowledged, moved = await move(claim, query, link.restart_ms)
     if not acknowledged and not moved:
         raise unknown("%s: no reply" % module.name)

@@ -2,7 +2,8 @@
 
 from weighgate.drivers.rows import CONFIRMED, LIVE, WRITABLE
 from weighgate.drivers.state import VALID
-from weighgate.maintenance.values import decode, describe
+from weighgate.errors import Refusal
+from weighgate.maintenance.describing import decode, describe
 from weighgate.polling.command import Refused
 
 TYPE_CHECKING = False
@@ -30,6 +31,14 @@ async def read_fields(link: "Link", rows: "list[tuple[str, Parameter]]") -> "Ite
     link.forget()
     unit = weight_unit(link)
     return (_field(group, row, raw, decimals, unit) for (group, row), raw in zip(rows, raws))
+
+
+async def shown(link: "Link", name: str) -> dict:
+    """The parameter that an action has affected."""
+    try:
+        return {name: decode(link.parameter(name).values, await link.raw(name))}
+    except Refusal:
+        return {name: None}  # the action is done all the same
 
 
 async def _read(link: "Link", row: "Parameter") -> "Any":

@@ -1,15 +1,20 @@
 """Putting a backup into a module. The whole of it is checked before anything is sent.
 
-Calibration belongs to one module on one load cell, so it is restored only when asked for. Line
-settings never are: the replacement already answers at the configured ones.
+Calibration belongs to one module on one load cell, so it is restored only when asked for, and so
+are the decimals and the unit that give its counts their meaning. Any part of those without all the
+rest leaves the scale in doubt. Line settings are never restored: the module answers at the right
+ones already.
 """
 
+from weighgate.compat import const
 from weighgate.drivers.rows import CALIBRATES, SAVED, WEIGHTLESS, WRITABLE
+from weighgate.drivers.state import STABLE
 from weighgate.errors import Refusal
-from weighgate.maintenance.actions import encode_arguments, perform
-from weighgate.maintenance.backup import FORMAT, VERSION
+from weighgate.maintenance import part
+from weighgate.maintenance.backup import FORMAT, VERSION, is_whole
 from weighgate.maintenance.claim import Claim, require_confirmation
-from weighgate.maintenance.writing import apply, plan
+from weighgate.polling.command import Refused
+from weighgate.scales.decimal_text import to_counts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,6 +23,10 @@ if TYPE_CHECKING:
     from weighgate.drivers.rows import Action
     from weighgate.maintenance.link import Link
     from weighgate.needs import Maintaining
+
+_FORM = ("decimals", "unit", "unit_code")
+_POWER_ON_ZERO = "power_on_zero"
+_SAMPLE_MS = const(1500)
 
 
 def _bad_backup(problem: str) -> Refusal:
@@ -40,9 +49,9 @@ def _channels(link: "Link", document: "dict[str, object]") -> list:
     return channels
 
 
-def _part(link: "Link", saved: "Any", key: str) -> dict:
-    part = saved.get(key, {}) if isinstance(saved, dict) else None
-    if not isinstance(part, dict):
+def _section(link: "Link", saved: "Any", key: str) -> dict:
+    section = saved.get(key, {}) if isinstance(saved, dict) else None
+    if not isinstance(section, dict):
         raise _bad_backup("channel %d has no sound %s" % (link.channel, key))
     traits = SAVED | CALIBRATES if key == "calibration" else SAVED
     names = [
@@ -51,10 +60,10 @@ def _part(link: "Link", saved: "Any", key: str) -> dict:
         for row in rows
         if row.traits & (SAVED | CALIBRATES) == traits
     ]
-    for name in part:
+    for name in section:
         if name not in names:
             raise _bad_backup("%s does not belong in the %s" % (name[:64], key))
-    return part
+    return dict(section)
 
 
 async def restore(gateway: "Maintaining", link: "Link", document: "dict[str, object]") -> dict:
@@ -62,52 +71,171 @@ async def restore(gateway: "Maintaining", link: "Link", document: "dict[str, obj
     with_calibration = document.get("with_calibration") is True
     if with_calibration:
         require_confirmation(document.get("confirm"), "restoring a calibration")
-    changed: list[str] = []
-    skipped: list[str] = []
+    outcome: dict = {"changed": [], "skipped": []}
+    notices: list[str] = []
     async with Claim(gateway, link, "a restore") as claim:
+        if link.has_ranges and document.get("range") not in (None, await link.raw("range")):
+            words = "the backup is of range %s: first change to that one, with switch_range"
+            raise _bad_backup(words % str(document["range"])[:8])
         plans = []
         for index, saved in enumerate(channels):
             link.channel = index + 1
-            plans.append(await _plan(link, saved, with_calibration, skipped))
-        for index, (raws, actions) in enumerate(plans):
-            link.channel = index + 1
-            names: list[str] = []
-            try:
-                await apply(claim, raws, names)
-                for action, arguments in actions:
-                    await perform(claim, action, arguments)
-                    names += [each.name for each in action.arguments]
-            except Refusal as error:
-                error.details = {"changed": changed}
-                raise
-            finally:
-                prefix = "channel %d " % link.channel if len(channels) > 1 else ""
-                changed += [prefix + name for name in names]
-    notices = [claim.notice] if claim.notice else []
-    if changed and (skipped or not any(saved.get("calibration") for saved in channels)):
+            plans.append(_Plan(link, saved, outcome, notices))
+            await plans[-1].prepare(with_calibration)
+        try:
+            for plan in plans:
+                link.channel = plan.channel
+                if await plan.carry_out(claim) and document.get("holds_calibration") is not False:
+                    claim.verified()
+            await _restore_power_on_zero(claim, plans)
+        except Refusal as error:
+            error.details = {"changed": outcome["changed"]}
+            raise
+    if claim.notice:
+        notices.append(claim.notice)
+    if outcome["changed"] and not claim.risks and not plans[0].whole:
         notices.append("the module keeps its own calibration: check it with a known weight")
-    return {"changed": changed, "skipped": skipped, "notice": "; ".join(notices) or None}
+    return dict(outcome, notice="; ".join(notices) or None)
 
 
-async def _plan(
-    link: "Link", saved: "Any", with_calibration: bool, skipped: "list[str]"
-) -> "tuple[dict[str, int], list[tuple[Action, list[int]]]]":
-    """The raw values to write, and then the actions to perform."""
-    given = dict(_part(link, saved, "settings"))
-    calibration = dict(_part(link, saved, "calibration"))
-    if not with_calibration:
-        skipped += sorted(calibration)
-        calibration = {}
-    for _, row in link.parameters():
-        if row.name in calibration and row.traits & WRITABLE:
-            given[row.name] = calibration.pop(row.name)
-    raws = await plan(link, given, may_keep=True)
-    actions = []
-    for action in link.actions():
-        if action.traits & WEIGHTLESS and all(
-            each.name in calibration for each in action.arguments
-        ):
-            arguments = {each.name: calibration.pop(each.name) for each in action.arguments}
-            actions.append((action, await encode_arguments(link, action, arguments)))
-    skipped += sorted(calibration)  # this protocol has no way to set them
-    return raws, actions
+async def _restore_power_on_zero(claim: Claim, plans: "list[_Plan]") -> None:
+    """All ten together. A register that cannot be read may well say "on" for all: not that."""
+    link, off_mask, differing = claim.link, 0, []
+    for plan in plans:
+        link.channel, is_off = plan.channel, plan.power_on_zero == "off"
+        off_mask |= is_off << plan.channel - 1
+        try:
+            if plan.power_on_zero and await link.read(link.parameter(_POWER_ON_ZERO)) != is_off:
+                differing.append(plan)
+        except Refused:
+            differing.append(plan)
+    usable = off_mask and all(plan.power_on_zero in ("on", "off") for plan in plans)
+    if differing and usable:
+        await part("actions").perform(claim, link.action("set_power_on_zero"), [off_mask])
+    for plan in differing:
+        plan.report("changed" if usable else "skipped", [_POWER_ON_ZERO])
+
+
+class _Plan:
+    """For the link's present channel."""
+
+    def __init__(self, link: "Link", saved: "Any", outcome: dict, notices: "list[str]") -> None:
+        self.channel = link.channel
+        self.whole = False  # zero, span and their form are all restored
+        self._link = link
+        self._outcome = outcome
+        self._notices = notices
+        self._given = _section(link, saved, "settings")
+        self._calibration = _section(link, saved, "calibration")
+        self.power_on_zero = self._given.pop(_POWER_ON_ZERO, None)
+
+    def report(self, key: str, names: "list[str]") -> None:
+        prefix = "channel %d " % self.channel if len(self._link.module.channels) > 1 else ""
+        self._outcome[key] += [prefix + name for name in names]
+
+    def _skip(self, names: "Any") -> None:
+        names = sorted(name for name in names if name in self._given or name in self._calibration)
+        self.report("skipped", names)
+        for name in names:
+            self._given.pop(name, None)
+            self._calibration.pop(name, None)
+
+    async def prepare(self, with_calibration: bool) -> None:
+        """A value that we would not write is skipped, and no calibration is restored in part."""
+        while True:
+            if not with_calibration:
+                await self._skip_calibration()
+            try:
+                return await self._encode()
+            except Refusal as error:
+                name = error.message.partition(":")[0]
+                if name == "capacity" and name not in self._given:
+                    name = "division"  # which does not suit the capacity that stays
+                if error.code != "bad-value" or name not in dict(self._given, **self._calibration):
+                    raise
+                self._notices.append("skipped " + error.message)
+                if name in _FORM or name in self._calibration:
+                    with_calibration = False
+                self._skip([name])
+
+    async def _skip_calibration(self) -> None:
+        link = self._link
+        self._skip(list(self._calibration))
+        for name in _FORM:
+            if name in self._given and not await self._is_held(name, self._given[name]):
+                self._notices += ["without the calibration, %s stays" % name] * (self.channel == 1)
+                self._skip([name, "division"] if name == "decimals" else [name])
+                if name == "unit":
+                    self._skip(
+                        row.name for _, row in link.parameters() if row.values.kind == "weight"
+                    )
+
+    async def _is_held(self, name: str, value: object) -> bool:
+        """False too where this protocol cannot say."""
+        link = self._link
+        for _, row in link.parameters():
+            if row.name == name:
+                decimals, held = await link.raw("decimals"), await link.read(row)
+                try:
+                    return part("planning").encode(row, value, decimals, False) == held
+                except Refusal:
+                    break
+        return False
+
+    async def _encode(self) -> None:
+        link, given, rest = self._link, dict(self._given), dict(self._calibration)
+        for _, row in link.parameters():
+            if row.name in rest and row.traits & WRITABLE:
+                given[row.name] = rest.pop(row.name)
+        self._raws = await part("planning").plan(link, given, True)
+        self._actions: list[tuple[Action, list[int]]] = []
+        for action in link.actions():
+            names = [each.name for each in action.arguments]
+            if action.traits & WEIGHTLESS and all(name in rest for name in names):
+                # Written back, a signal that was read with fewer digits would shift the weight.
+                arguments, held = {name: rest.pop(name) for name in names}, True
+                for name in names:
+                    held = held and await self._is_held(name, arguments[name])
+                if not held:
+                    raws = await part("planning").encode_arguments(link, action, arguments, False)
+                    self._actions.append((action, raws))
+        self._skip(rest)  # this protocol has no way to set them
+        has_form = "decimals" in given and ("unit" in given or not link.family.OWN_UNIT)
+        self.whole = has_form and is_whole(link, self._calibration)
+
+    async def carry_out(self, claim: Claim) -> bool:
+        """Whether the scale is then known to weigh as it did at the backup."""
+        link, exact = self._link, self.whole
+        names: list[str] = []
+        try:
+            if link.zero_may_lag and "zero_code" in self._raws:
+                exact = await self._move_zero(claim, names) and exact
+            await part("writing").apply(claim, self._raws, names)
+            for action, arguments in self._actions:
+                await part("actions").perform(claim, action, arguments)
+                names += [each.name for each in action.arguments]
+        finally:
+            self.report("changed", names)
+        return exact and (not self._actions or await self._is_fine_enough())
+
+    async def _is_fine_enough(self) -> bool:
+        """A GM7701's signals are read in whole microvolts: half of one may be two divisions."""
+        link, saved = self._link, self._calibration
+        try:
+            microvolts = to_counts(str(saved["span_signal"]), 3)
+            weight = to_counts(str(saved["span_weight"]), await link.raw("decimals"))
+        except ValueError:
+            return False  # not as a backup has them
+        return max(weight, await link.raw("capacity")) <= 4 * microvolts * await link.division()
+
+    async def _move_zero(self, claim: Claim, names: "list[str]") -> bool:
+        """The module may store a zero, and go on weighing from its old one."""
+        link, zero = self._link, {"zero_code": self._raws["zero_code"]}
+        if await link.read(link.parameter("zero_code")) == zero["zero_code"]:
+            return True
+        claim.withhold()
+        still = await claim.await_sample(lambda: claim.sample[1] & STABLE, _SAMPLE_MS)
+        before, tolerance = claim.sample, await link.read(link.parameter("division"))
+        await part("writing").apply(claim, zero, names)
+        await claim.await_sample(lambda: claim.sample[1] & STABLE, _SAMPLE_MS)
+        return still and bool(claim.sample[1] & STABLE) and not claim.reads_as(before, tolerance)

@@ -1,10 +1,9 @@
-"""Setting up an SJ-101T: where each channel's registers lie, calibration, and the apply step."""
+"""Setting up an SJ-101T: where each channel's registers lie, and the apply step."""
 
-from weighgate.compat import const, ticks_diff
+from weighgate.compat import const
 from weighgate.drivers.rows import CALIBRATES, HOLDING, LONG, WORD
-from weighgate.maintenance.link import follow_up, refused, unknown
+from weighgate.maintenance import part
 from weighgate.maintenance.modbus_link import ModbusLink
-from weighgate.polling.command import NoReply
 from weighgate.wire import modbus
 from weighgate.wire.core import common_prefix, crc16
 from weighgate.wire.modbus_rtu import RtuQuery
@@ -23,12 +22,6 @@ _LINE = const(30)  # baud rate, parity, address
 _APPLY_LINE = const(33)
 _CALIBRATION_STATUS = const(100)
 
-_PROGRESS = const(0x03)
-_RUNNING = const(0x01)
-_FAILED = const(0x03)
-_ZERO_DONE = const(0x44)  # the manual codes these two both ways
-_SPAN_DONE = const(0x88)
-_CALIBRATION_MS = const(13_000)  # it waits up to 10 s for a stable signal
 _SHORT_REPLY_BYTES = const(6)
 
 
@@ -85,46 +78,15 @@ class Sj101tLink(ModbusLink):
             and await self.raw("decimals_in_use") != self.wanted["decimals"]
         ):
             return "the module has stored the decimals, but does not use them yet"
+        if "capacity" in self.wanted or "division" in self.wanted:
+            return "the module may not use a new capacity or division before its next calibration"
         return None
 
-    async def _calibration_status(self) -> int:
-        self.forget()
-        return await self.raw("calibration_status")
-
     async def perform(self, action: "Action", raws: "list[int]") -> None:
-        if not action.traits & CALIBRATES:
-            return await super().perform(action, raws)
-        if raws:
-            await self._set_calibration_weight(raws[0])
-        before = await self._calibration_status()
-        try:
-            await self.ask(self.write_query(action.register, 1 << self.channel - 1, WORD), False)
-        except NoReply:
-            if await follow_up(self._calibration_status()) == before:
-                raise
-        status = await follow_up(self._await_calibration())
-        if status & _PROGRESS == _RUNNING:
-            raise unknown("the module is still calibrating")
-        if status & _PROGRESS == _FAILED or not status & (_SPAN_DONE if raws else _ZERO_DONE):
-            if not raws:
-                raise refused("not-stable")  # the one reason that the manual gives
-            raise refused("refused", "it needs a zero calibration, and then a stable load")
-
-    async def _set_calibration_weight(self, counts: int) -> None:
-        row = self.parameter("calibration_weight")
-        await self.write(row, counts)
-        self.forget()
-        if await self.read(row) != counts:
-            raise refused("not-applied", "the module did not keep the calibration weight")
-
-    async def _await_calibration(self) -> int:
-        ticks_ms = self.module.port.clock.ticks_ms
-        started_ms = ticks_ms()
-        while True:
-            status = await self._calibration_status()
-            overdue = ticks_diff(ticks_ms(), started_ms) >= _CALIBRATION_MS
-            if status & _PROGRESS != _RUNNING or overdue:
-                return status
+        if action.traits & CALIBRATES:
+            await part("sj101t_actions").calibrate(self, action, raws)
+        else:
+            await super().perform(action, raws)
 
     async def stage_line(self, now: "LineConfig", target: "LineConfig") -> "Query":
         baud_code = self.family.BAUDS.index(target["baud"])

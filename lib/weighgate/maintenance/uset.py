@@ -1,7 +1,8 @@
 """The GM7701's line settings: a three-step exchange that must begin within 1 s of power-up.
 
-Step 1 is repeated, with the port paused, while the user switches the module off and on. After
-step 3 the module is deaf until it is switched off and on once more.
+Step 1 is repeated, with the port paused, while the user switches the module off and on. Each reply
+names the step that the module waits for, and that one is sent next. From step 3 on it is deaf to
+polls, and takes any settings that are sent on the port, until it is switched off and on once more.
 """
 
 from weighgate.compat import const, ticks_diff
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.maintenance.claim import Claim
+    from weighgate.polling.module import Module
     from weighgate.shapes import LineConfig
 
 _LISTEN_MS = const(60_000)
@@ -24,6 +26,9 @@ _REPLY_MS = const(100)
 _TRIES = const(3)
 _PROTOCOLS = ("modbus-rtu", "modbus-ascii", "gm-sp1")  # by their codes
 _SEVERAL = "the replies were garbled: switch only this one module off and on"
+_LEFT_OVER = "a GM7701 is still in an earlier change: switch it off and on, then try again"
+_ANOTHER = "another GM7701 was switched on: switch that one off and on again, then try anew"
+_UNCONFIRMED = "the module did not confirm: switch it off and on, and see where it answers"
 
 
 async def begin(claim: "Claim", target: "LineConfig") -> None:
@@ -32,18 +37,33 @@ async def begin(claim: "Claim", target: "LineConfig") -> None:
     earlier: Any = module.config.get("pending")
     earlier = earlier and dict(line_of(module.config), **earlier)
     try:
-        if module.port.schedule.paused:
-            raise Refusal("busy", "port %s is waiting for another module" % module.port.name)
+        _require_turn(module)
         await record(gateway, module, target, save=False)
-        if module.online:  # else what answers there may be this very module
+        if target != earlier:  # else what answers there may be this very module
             await require_vacant(module, target)
-        await record(gateway, module, target)
+        _require_turn(module)
+        pause(module.port, True)
+        try:
+            await record(gateway, module, target)
+        except BaseException:
+            pause(module.port, False)
+            raise
     except BaseException:
         claim.release()
         raise
     exchange = gateway.activities["line " + module.name] = Exchange(claim, target, earlier)
-    pause(module.port, True)
     gateway.spawn("uset", exchange.run)
+
+
+def _require_turn(module: "Module") -> None:
+    """One such change a port, up to its second power cycle."""
+    if module.port.schedule.paused:
+        raise Refusal("busy", "port %s is waiting for another module" % module.port.name)
+    for other in module.port.modules:
+        config = other.config
+        if other is not module and config["model"] == "gm7701" and "pending" in config:
+            if not other.online:
+                raise Refusal("busy", "first switch %s off and on, to end its change" % other.name)
 
 
 class Exchange:
@@ -52,6 +72,7 @@ class Exchange:
         self._claim = claim
         self._module = claim.link.module
         self._earlier = earlier
+        self._told = False  # the settings have been sent, so they may have been taken
         family = claim.link.family
         self._settings = "%02d%d%d%d%d" % (
             target["address"],
@@ -63,17 +84,19 @@ class Exchange:
 
     async def run(self) -> None:
         gateway, module = self._claim.gateway, self._module
-        key = "line " + module.name
-        with gateway.on_demand:
-            try:
-                failure = await self._listen()
-            except Exception as error:
-                gateway.errors.note("uset", error)
-                failure = "the exchange broke off: switch the module off and on"
-            pause(module.port, False)
-            self._claim.release()
-            if "pending" in module.config:
-                pending.watch(gateway, module)
+        key, pin = "line " + module.name, gateway.on_demand.pin()
+        try:
+            failure = await self._listen()
+            if not self._told:
+                await record(gateway, module, self._earlier)
+        except Exception as error:
+            gateway.errors.note("uset", error)
+            failure = "the exchange broke off: switch the module off and on"
+        pause(module.port, False)
+        self._claim.release()
+        if "pending" in module.config:
+            pending.watch(gateway, module)
+        gateway.on_demand.unpin(pin)
         if failure:
             gateway.activities[key] = failure
         else:
@@ -84,35 +107,36 @@ class Exchange:
         ticks_ms = self._module.port.clock.ticks_ms
         started_ms = ticks_ms()
         failure = "no GM7701 was switched on within a minute"
+        step = furthest = 1  # `furthest` is as far as our own requests can have brought it
         while not self.cancelled and ticks_diff(ticks_ms(), started_ms) < _LISTEN_MS:
+            furthest = max(furthest, step + 1)
+            sent = await self._send(b"%d" % step)
+            if sent.failure == CLASH:
+                return _SEVERAL
+            if sent.failure in (CUT_SHORT, GARBLED, BAD_CHECKSUM):
+                failure = _SEVERAL
             # Only a sound reply leads on: two modules at once must not both be given the address.
-            # An error will do, since the module may be past a step whose reply was lost.
-            first = await self._send(b"1")
-            if first.failure == CLASH:
-                failure = _SEVERAL
-                break
-            if first.failure in (CUT_SHORT, GARBLED, BAD_CHECKSUM):
-                failure = _SEVERAL
-            if first.payload and await self._insist(b"2"):
-                if await self._insist(b"3" + self._settings.encode()) == b"3OK":
-                    return None
-                return "the module did not confirm: switch it off and on, and see where it answers"
-        await record(self._claim.gateway, self._module, self._earlier)
+            step = sent.payload[0] - 0x30 + sent.payload.endswith(b"OK") if sent.payload else 1
+            if not 1 <= step <= furthest:
+                return _LEFT_OVER
+            if step == 3:
+                return await self._tell()
         return None if self.cancelled else failure
 
+    async def _tell(self) -> "str | None":
+        for _ in range(_TRIES):
+            if (await pending.probe(self._module, {})).payload is not None:
+                return _ANOTHER  # since ours is not deaf
+        self._told = True
+        for _ in range(2 * _TRIES):
+            if (await self._send(b"3" + self._settings.encode())).payload == b"3OK":
+                return None
+        return _UNCONFIRMED
+
     async def _send(self, step: bytes) -> Command:
-        """The reply is a step's digit, and OK or an error code."""
+        """The reply is the step that the module was waiting for, and OK or an error code."""
         port = self._module.port
         query = Sp1Query(0, b"USET", step, 3)
         command = Command(query, port.line_settings(38400, "7E1"), _REPLY_MS, lingers=True)
         await command.run(port)
         return command
-
-    async def _insist(self, step: bytes) -> "bytes | None":
-        """Its OK; else the last sound reply, if there was one."""
-        heard = None
-        for _ in range(_TRIES):
-            heard = (await self._send(step)).payload or heard
-            if heard == step[:1] + b"OK":
-                break
-        return heard

@@ -1,48 +1,21 @@
-"""Between raw values on the wire and what users read and write. No float is ever made.
+"""From what users write to raw values on the wire. No float is ever made.
 
 `decimals` is always the module's own, which only weights use.
 """
 
-from weighgate.errors import Refusal
+from weighgate.maintenance.link import bad_value
 from weighgate.ondemand import load
-from weighgate.scales.decimal_text import Exact, parse, to_counts, to_text
+from weighgate.scales.decimal_text import parse, to_counts, to_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from weighgate.drivers.rows import Argument, Parameter, Values
 
 _FLAG_WORDS = ("false", "true", "0", "1", "off", "on", "no", "yes")
 
 
-def bad_value(name: str, problem: str) -> Refusal:
-    return Refusal("bad-value", "%s: %s" % (name[:64], problem), 422)
-
-
 def _places(values: "Values", decimals: int) -> int:
     return decimals if values.kind == "weight" else values.decimals
-
-
-def _shown(values: "Values", choice: "int | str") -> "Exact | str":
-    return choice if isinstance(choice, str) else Exact(choice, values.decimals)
-
-
-def decode(values: "Values", raw: "Any", decimals: int = 0) -> "Any":
-    kind = values.kind
-    if kind == "flag":
-        return bool(raw)
-    if kind == "hex":
-        return "0x%04X" % raw
-    if kind == "text":
-        return "".join(chr(byte) if 32 <= byte < 127 else "?" for byte in raw.rstrip(b"\0 "))
-    if kind == "float32":
-        shortest = load("weighgate.maintenance.float32").to_decimal(raw)
-        return shortest and Exact(*shortest)
-    if kind == "coded":
-        known = values.lowest <= raw <= values.highest
-        return _shown(values, values.choices[raw - values.lowest]) if known else "code %d" % raw
-    return Exact(raw, _places(values, decimals))
 
 
 def encode(
@@ -99,28 +72,3 @@ def in_words(values: "Values", decimals: int) -> str:
         return "one of " + ", ".join(words) + unit
     span = "%s to %s%s" % (to_text(values.lowest, places), to_text(values.highest, places), unit)
     return span if values.kind == "float32" else "%s, in steps of %s" % (span, to_text(1, places))
-
-
-def describe(
-    row: "Parameter | Argument", decimals: "int | None", weight_unit: "str | None"
-) -> dict:
-    """What a form needs to ask for a parameter or an argument."""
-    values = row.values
-    field: dict[str, object] = {"name": row.name, "type": values.kind}
-    unit = weight_unit if values.kind == "weight" else values.unit
-    if unit:
-        field["unit"] = unit
-    if values.choices:
-        field.update(type="choice", choices=[_shown(values, each) for each in values.choices])
-    elif values.kind in ("hex", "text"):
-        field["type"] = "text"
-    elif values.kind != "flag" and (values.kind != "weight" or decimals is not None):
-        places = _places(values, decimals or 0)
-        field.update(min=Exact(values.lowest, places), max=Exact(values.highest, places))
-        if values.kind == "float32":
-            field["type"] = "number"
-        else:
-            field["decimals"] = places
-    if getattr(row, "default", None) is not None:
-        field["default"] = decode(values, row.default)  # type: ignore[union-attr]
-    return field

@@ -1,11 +1,11 @@
-"""Writing parameters: all are checked first, only those that differ are sent, all are read back."""
+"""Writing parameters: only those that differ are sent, and all are read back."""
 
 from weighgate.drivers.rows import CONFIRMED, RESCALES, WRITABLE
 from weighgate.errors import Refusal
+from weighgate.maintenance import part
 from weighgate.maintenance.claim import Claim, require_confirmation
-from weighgate.maintenance.link import follow_up
-from weighgate.maintenance.values import bad_value, decode, encode
-from weighgate.polling.command import NoReply, Refused
+from weighgate.maintenance.link import bad_value, follow_up
+from weighgate.polling.command import NoReply, NotSent, Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,50 +24,18 @@ async def write_parameters(
             require_confirmation(confirmed, "a change of " + name)
     changed: list[str] = []
     async with Claim(gateway, link, "a change of parameters") as claim:
-        raws = await plan(link, given)
+        raws = await part("planning").plan(link, given)
+        decimals = await part("planning").decimals_for(link, given)
         try:
             await apply(claim, raws, changed)
         except Refusal as error:
             error.details = {"changed": changed}
             raise
-        decimals = await _decimals_for(link, given)
-        values = {name: decode(link.parameter(name).values, raws[name], decimals) for name in raws}
+        claim.verified()
         notice = await link.remark() or claim.notice
+    decode = part("describing").decode
+    values = {name: decode(link.parameter(name).values, raws[name], decimals) for name in raws}
     return {"values": values, "changed": changed, "notice": notice}
-
-
-async def _decimals_for(link: "Link", given: "dict[str, object]") -> int:
-    if "decimals" in given:
-        return encode(link.parameter("decimals"), given["decimals"], 0)
-    weighs = any(link.parameter(name).values.kind == "weight" for name in given)
-    return await link.read(link.parameter("decimals")) if weighs else 0
-
-
-async def _unit_for(link: "Link", given: "dict[str, object]") -> "str | None":
-    if "unit" not in given:
-        return await link.weight_unit()
-    row = link.parameter("unit")
-    return decode(row.values, encode(row, given["unit"], 0))
-
-
-async def plan(
-    link: "Link", given: "dict[str, object]", may_keep: bool = False
-) -> "dict[str, int]":
-    """Raw values by name. With `may_keep`, one out of range passes if the module has it now."""
-    decimals = await _decimals_for(link, given)
-    raws = {}
-    for name in given:
-        row = link.parameter(name)
-        if not row.traits & WRITABLE:
-            mend = "change it with the line settings" if name.startswith("stored_") else ""
-            raise bad_value(name, mend or "it can only be read")
-        unit = await _unit_for(link, given) if row.values.kind == "weight" else None
-        raws[name] = encode(row, given[name], decimals, not may_keep, unit)
-        if may_keep and raws[name] != await link.read(row):
-            encode(row, given[name], decimals, True, unit)
-    link.wanted = raws
-    await link.check()
-    return raws
 
 
 async def _differing(link: "Link") -> "list[Parameter]":
@@ -103,19 +71,26 @@ async def apply(claim: Claim, raws: "dict[str, int]", changed: "list[str]") -> N
 
 
 async def _write(claim: Claim, row: "Parameter", raw: int) -> None:
-    link = claim.link
+    link, before = claim.link, None
     if row.traits & RESCALES:
-        claim.withhold()
+        if link.family.OWN_TARE:  # first: after a power cut, nothing would show that it is void
+            claim.withhold()
+            await claim.rescaled()
+        before = claim.risk()
     try:
-        await link.write(row, raw)
-    except NoReply:
-        link.forget()
         try:
+            await link.write(row, raw)
+        except (NoReply, Refused) as error:
+            link.forget()  # a refusal may be that of a repeat, so it is read back too
             if await follow_up(link.read(row)) != raw:
+                if isinstance(error, Refused):
+                    raise error
                 raise Refused("not-applied", "the request was lost")
-        except NoReply:
-            if row.traits & RESCALES:
-                await claim.rescaled()
-            raise
-    if row.traits & RESCALES:
-        await claim.rescaled()
+    except (NotSent, Refused):
+        if before:
+            claim.spare(before)
+        before = None
+        raise
+    finally:
+        if before and not link.family.OWN_TARE:
+            await claim.rescaled()

@@ -16,6 +16,7 @@ from weighgate.polling.turn import (
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import Any
 
     from weighgate.polling.module import Module
 
@@ -56,6 +57,10 @@ def advise(module: "Module") -> "Iterator[tuple[str, str]]":
     """A code and its words for each thing that is wrong."""
     if module.driver.hint:
         yield "module-setting", module.driver.hint
+    scale: Any = module.channels[0]
+    if scale and scale.samples and scale.configured_unit not in (None, scale.unit()):
+        words = "it weighs in %s, and is served so, but scale %d is configured in %s: change one"
+        yield "unit-differs", words % (scale.unit(), scale.id, scale.configured_unit)
     if module.online:
         if _is_often(module.checksum_errors, module.samples, _SAMPLES_A_CHECKSUM_ERROR):
             yield "checksum-errors", "some replies were damaged: " + _TERMINATION

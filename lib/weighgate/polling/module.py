@@ -1,6 +1,6 @@
 """One module on a field port: what to ask it next, and how it has been doing.
 
-At first, after any failure and after any command, the driver's two checks come before the next
+At first, after any failure and after any command, the driver's checks come before the next
 poll. They read decimals and word order anew, and flush out any reply that is still on its way.
 """
 
@@ -35,7 +35,6 @@ if TYPE_CHECKING:
         def settle(self) -> None: ...
 
 
-_CHECKS = const(2)
 _HEAD_START_US = const(10_000_000)
 _REFRESH_MS = const(10_000)  # decimals and word order are read again this often
 _UNWATCHED_US = const(1_000_000)  # between polls this far apart, a restart can go unseen
@@ -83,7 +82,7 @@ class Module(Turn):
         self.is_poll = False
         self.takes_commands = False
         # A late reply can pass for the first check, so what that one taught is read again.
-        self._checks_left = _CHECKS + (after_failure and self.driver.learns)
+        self._checks_left = self.driver.checks + (after_failure and self.driver.learns)
         self._check = self._first_check
         self.query = self.driver.check(self._first_check)
 
@@ -144,7 +143,7 @@ class Module(Turn):
         except Implausible:
             self.failed(IMPLAUSIBLE, 0, sent_us)
             return
-        self._check ^= 1
+        self._check = (self._check + 1) % self.driver.checks
         self.lingers = False
         if self.takes_commands and not self.driver.spacing_ms:
             self.due_us = ticks_add(sent_us, -_HEAD_START_US)  # regular checks wait for no debt
@@ -215,7 +214,8 @@ class Module(Turn):
         self.lingers = True
         self._interval_256ths_ms = 0
         if self.is_poll:
-            self._checks_left = _CHECKS  # their queries are built later, from a shallower stack
+            # Their queries are built later, from a shallower stack.
+            self._checks_left = self.driver.checks
         for channel in self.channels:
             if channel is not None:
                 channel.invalidate(quality, reason)

@@ -59,7 +59,16 @@ def _lines(usable_bauds: "Sequence[int] | None") -> "Iterator[tuple[ScanLine, li
             models = models_at(protocol, baud)
             for format in _once([family.FORMATS[protocol] for _, family in models]):
                 line = (protocol, baud, format)
-                yield line, _tried(line, models)
+                tried = _tried(line, models)
+                yield line, _with_twins(tried, baud) if protocol == "mavin-ascii" else tried
+
+
+def _with_twins(tried: "list[int]", baud: int) -> "list[int]":
+    """Wherever Modbus, meant for any family, would reach a Mavin, ASCII must have been first."""
+    for format in formats_at("modbus-rtu", baud):
+        in_modbus = _tried(("modbus-rtu", baud, format), models_at("modbus-rtu", baud))
+        tried = [own | other >> 0x80 & tried[-1] for own, other in zip(tried, in_modbus)]
+    return tried
 
 
 def _tried(line: "ScanLine", models: "list[tuple[str, Family]]") -> "list[int]":

@@ -43,8 +43,10 @@ class Doubts:
         self._site = site
         self._store = store
 
-    def foresee(self, scales: "Sequence[Scale]", why: str) -> None:
+    def foresee(self, scales: "Sequence[Scale]", why: str) -> str:
+        """Returns the reason in full."""
         self._save({scale: why + _WAY_OUT for scale in scales})
+        return why + _WAY_OUT
 
     def lift(self, scales: "Sequence[Scale]") -> None:
         self._save({scale: scale.doubt for scale in scales})
@@ -70,7 +72,7 @@ class Doubts:
 
     def _show(self, scale: "Any", reason: "str | None") -> None:
         with self._site.pump:
-            scale.doubt = reason
+            scale.doubt, scale.unchecked = reason, None
             if reason:
                 Scale.invalidate(scale, FAULT)
             elif scale.module:

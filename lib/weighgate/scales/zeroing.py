@@ -5,7 +5,7 @@ None of them is sent twice. When a reply is lost, the next sample says whether i
 
 from weighgate.compat import const, sleep_ms, ticks_diff
 from weighgate.drivers import family
-from weighgate.drivers.state import AT_ZERO, STABLE, VALID
+from weighgate.drivers.state import STABLE, VALID
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
 from weighgate.polling.command import NoReply, Refused, ask, poll_now
@@ -18,12 +18,12 @@ if TYPE_CHECKING:
     from weighgate.scales.scale import Scale
     from weighgate.scales.table import ScaleSite
     from weighgate.scales.tare_store import TareStore
+    from weighgate.storage import Store
     from weighgate.wire.query import Query
 
 SETTLE_MS = const(3000)  # the longest wait for a stable, valid weight
-_READ_BACK_MS = const(2000)
+READ_BACK_MS = const(2000)
 _LOOK_MS = const(10)
-_ZEROED_COUNTS = const(5)  # the coarsest division of a module that does not report its zeroing
 
 _WORDS = {
     "not-stable": "not stable",
@@ -32,7 +32,7 @@ _WORDS = {
 }
 
 
-def _refusal(code: str) -> Refusal:
+def refusal(code: str) -> Refusal:
     return Refusal(code, _WORDS[code])
 
 
@@ -41,10 +41,10 @@ def _module(scale: "Scale") -> "Module":
     return scale.module
 
 
-async def _watch(
+async def watch(
     site: "ScaleSite", scale: "Scale", wanted: "Callable[[], object]", within_ms: int
 ) -> bool:
-    """Wait for a valid sample, asked for after now, for which `wanted()` is true.
+    """Wait for a sample, asked for after now, for which `wanted()` is true.
 
     `wanted` is called holding the pump, so it sees one sample whole.
     """
@@ -55,7 +55,7 @@ async def _watch(
             site.freshness.expire()
             sampled_ms = scale.sampled_ms()
             fresh = sampled_ms is not None and ticks_diff(sampled_ms, started_ms) > 0
-            if fresh and scale.state & VALID and wanted():
+            if fresh and wanted():
                 return True
         now_ms = site.clock.ticks_ms()
         if ticks_diff(now_ms, started_ms) >= within_ms:
@@ -76,33 +76,38 @@ async def settle(
             then()
         return bool(scale.state & STABLE)
 
-    if not await _watch(site, scale, stable, SETTLE_MS):
-        raise _not_ready(site, scale)
+    if not await watch(site, scale, stable, SETTLE_MS):
+        raise not_ready(site, scale)
 
 
-def _not_ready(site: "ScaleSite", scale: "Scale") -> Refusal:
+def not_ready(site: "ScaleSite", scale: "Scale") -> Refusal:
     with site.pump:
         if not scale.state & VALID:
             return Refusal("not-valid", "no valid weight: %s" % scale.why_not())
         if scale.state & STABLE:
             return Refusal("not-valid", "no new sample came in time")
-    return _refusal("not-stable")
+    return refusal("not-stable")
 
 
-async def _order(
+async def order(
     site: "ScaleSite", scale: "Scale", query: "Query", took_effect: "Callable[[], object]"
 ) -> "bytes | None":
     """Send `query` once. None if its reply was lost, but the reading shows that it was done."""
     try:
         return await ask(_module(scale), query)
     except NoReply:
-        if await _watch(site, scale, took_effect, _READ_BACK_MS):
+        if await watch(site, scale, took_effect, READ_BACK_MS):
             return None
         raise
 
 
-async def zero(site: "ScaleSite", scale: "Scale") -> "list[dict] | None":
-    """For a sum, returns each member's outcome; a Refusal then has them in its details."""
+async def zero(
+    site: "ScaleSite", scale: "Scale", store: "Store | None" = None
+) -> "list[dict] | None":
+    """For a sum, returns each member's outcome; a Refusal then has them in its details.
+
+    `store` keeps any doubt that a failure leaves.
+    """
     if scale.capacity:
         return await load("weighgate.platforms.zero").zero(site, scale)
     for channel in scale.channels():
@@ -110,67 +115,7 @@ async def zero(site: "ScaleSite", scale: "Scale") -> "list[dict] | None":
             if getattr(above, "capacity", 0):
                 words = "scale %d is a cell of the platform %s: zero that instead"
                 raise Refusal("refused", words % (channel.id, above.name))
-    if scale.module is not None:
-        await settle(site, scale)
-        await _zero_channel(site, scale)
-        return None
-    channels = scale.channels()
-    try:
-        await settle(site, scale)
-    except Refusal as error:
-        error.details = {"members": [_held_back(site, channel) for channel in channels]}
-        raise
-    outcomes = []
-    failed = None
-    for channel in channels:
-        try:
-            await _zero_channel(site, channel)
-            outcomes.append(_outcome(channel, None))
-        except Refusal as error:
-            outcomes.append(_outcome(channel, error))
-            words = "scale %d (%s): %s" % (channel.id, channel.name, error.message)
-            failed = failed or Refusal(error.code, words, error.status)
-    if failed is not None:
-        failed.details = {"members": outcomes}
-        raise failed
-    return outcomes
-
-
-def _held_back(site: "ScaleSite", channel: "Scale") -> dict:
-    if channel.state & STABLE:
-        return _outcome(channel, Refusal("not-tried", "another member was not ready"))
-    return _outcome(channel, _not_ready(site, channel))
-
-
-def _outcome(channel: "Scale", error: "Refusal | None") -> dict:
-    code, message = (error.code, error.message) if error else ("done", "zeroed")
-    return {"id": channel.id, "done": error is None, "code": code, "message": message}
-
-
-async def _zero_channel(site: "ScaleSite", scale: "Scale") -> None:
-    module = _module(scale)
-    driver = module.driver
-    before = abs(scale.gross)
-
-    def at_zero() -> bool:
-        return bool(scale.state & AT_ZERO) or abs(scale.gross) <= min(_ZEROED_COUNTS, before // 2)
-
-    try:
-        query = driver.zero(scale.channel())
-        payload = await _order(site, scale, query, at_zero)
-    except Refused:
-        # The module gives no reason. There are two, and the next sample tells them apart.
-        await _watch(site, scale, lambda: True, _READ_BACK_MS)
-        raise _refusal("outside-zero-range" if scale.state & STABLE else "not-stable")
-    code = driver.zero_refusal(payload) if payload is not None else None
-    if code is not None:
-        raise _refusal(code)
-    if driver.reports_zeroing:
-        await _watch(site, scale, lambda: True, _READ_BACK_MS)
-    elif not await _watch(site, scale, at_zero, _READ_BACK_MS):
-        if not scale.state & STABLE:
-            raise Refusal("unknown-outcome", "the weight did not settle at zero", 504)
-        raise _refusal("outside-zero-range")
+    return await load("weighgate.scales.zero").zero_channels(site, scale, store)
 
 
 async def tare(site: "ScaleSite", scale: "Scale", tares: "TareStore") -> None:
@@ -203,7 +148,7 @@ async def preset_tare(site: "ScaleSite", scale: "Scale", tares: "TareStore", cou
 def require_valid(site: "ScaleSite", scale: "Scale") -> None:
     """Only then are the scale's decimals and unit known."""
     if not scale.state & VALID:
-        raise _not_ready(site, scale)
+        raise not_ready(site, scale)
 
 
 def _has_own_tare(scale: "Scale") -> bool:
@@ -230,15 +175,17 @@ async def _own_tare(site: "ScaleSite", scale: "Scale", counts: "int | None") -> 
     before = scale.tare
 
     def took_effect() -> bool:
+        if not scale.state & VALID:
+            return False
         if counts is None:
             return scale.tare != before or scale.tare == scale.gross
         return scale.tare == counts
 
     try:
-        payload = await _order(site, scale, _module(scale).driver.tare(counts), took_effect)
-    except Refused:
-        if counts is None:
-            raise _refusal("not-stable")  # its only reason to refuse a tare
+        payload = await order(site, scale, _module(scale).driver.tare(counts), took_effect)
+    except Refused as error:
+        if counts is None and error.module_code > 2:
+            raise refusal("not-stable")  # its only reason to refuse a tare
         raise
     if payload is not None:
-        await _watch(site, scale, lambda: True, _READ_BACK_MS)
+        await watch(site, scale, lambda: scale.state & VALID, READ_BACK_MS)

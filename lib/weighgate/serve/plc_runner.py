@@ -38,7 +38,7 @@ async def carry_out(gateway: "Commanded", command: int, scale_id: int, argument:
             raise Refusal("unknown-command", "there is no command %d" % command)
         scale = site.scales.find(scale_id)
         if command == ZERO:
-            await zeroing.zero(site, scale)
+            await zeroing.zero(site, scale, gateway.store)
         elif command == TARE:
             await zeroing.tare(site, scale, gateway.tares)
         elif command in (CLEAR_TARE, PRESET_TARE):

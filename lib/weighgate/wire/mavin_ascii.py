@@ -11,6 +11,7 @@ DATA_AT = const(2)
 READ = b"?"
 NIBBLES = const(5)
 _STREAM = b">"
+_ANY_BYTE = (0x44, 0x55)  # D and U
 _CR = const(0x0D)
 
 
@@ -51,8 +52,8 @@ class MavinQuery(Query):
         end = at + self.reply_bytes - 2
         if buffer[end + 1] != _CR or buffer[end] != mavin_checksum(buffer, at, end):
             return DAMAGED
-        # The checksum does not see bit 7; the fixed bits of each byte do.
-        if buffer[end - 1] & 0x80:
+        # The checksum does not see bit 7. A byte's fixed bits do, but a version or delay has none.
+        if buffer[end - 1] & 0x80 and not (self.frame[1] in _ANY_BYTE and self.frame[2] == READ[0]):
             return DAMAGED
         if end - at >= DATA_AT + NIBBLES and read_number(buffer, at + DATA_AT) < 0:
             return DAMAGED

@@ -18,6 +18,7 @@ class Cell:
     def __init__(self, capacity: int) -> None:
         self.load = 0
         self.stable = True
+        self.noise = 0  # counts in the reading that no zero or calibration sees
         self.condition = "ok"
         self._factory_capacity = capacity
         self.restore_factory_settings()
@@ -47,11 +48,11 @@ class Cell:
 
     def gross(self, division: int = 0) -> int:
         division = division or self.division
-        return self._weigh(self.zero_shift, 1, division) * division
+        return self._weigh(self._shift(), 1, division) * division
 
     def twentieths(self) -> int:
         """The vendors' "internal code": twenty to a division."""
-        return self._weigh(self.zero_shift, 20, self.division)
+        return self._weigh(self._shift(), 20, self.division)
 
     def at_zero(self) -> bool:
         return abs(self.twentieths()) <= 5
@@ -83,6 +84,9 @@ class Cell:
         self.span_signal = signal_above_zero
         self.span_counts = counts
         self.power_on_shift = self.zero_shift = 0
+
+    def _shift(self) -> int:
+        return self.zero_shift - self.noise * SIGNAL_PER_COUNT
 
     def _weigh(self, shift: int, parts: int, division: int) -> int:
         origin, destination = self.gravity_ratio

@@ -40,12 +40,16 @@ class Gm7701(Module):
         # The manual does not say what that mode does to bytes ABCD: "CDAB", "BADC" or "DCBA".
         self.low_byte_order = "CDAB"
         self.swaps_single_registers = True  # in the two orders that swap bytes
+        self.swaps_order_mark = True  # registers 4 and 5 follow the mode
+        self.reset_resets_line = False
         self.uset = UsetExchange()
         self._registers = Gm7701Registers(self)
         self.restore_factory_settings()
 
     def restore_factory_settings(self) -> None:
-        """All but the line settings, which only the USET exchange changes."""
+        if self.reset_resets_line:
+            self.protocol, self.low_byte_first = "gm-sp1", False
+            self.install(1, 38400, "7E1")
         self.cells[0].restore_factory_settings()
         self._parameters = {code: row[1] for code, row in _PARAMETERS.items()}
 

@@ -52,6 +52,8 @@ class Gm7701Registers(modbus.RegisterMap):
             weight = _OVERFLOW if status & 0x02 else cell.gross()
             weight_words = self._pair(_CONVERTER_FAULT if status & 0x10 else weight)
             status_words, reserved = self._pair(status), self._pair(_RESERVED)
+            if not module.swaps_order_mark:
+                reserved = modbus.words(_RESERVED)
             values = weight_words + status_words + reserved * 6
             return window(values + weight_words + reserved * 3 + status_words, 0, start, count)
         if start < _CAPACITY:

@@ -38,7 +38,7 @@ _TOO_SMALL, _TOO_LARGE = 0x42, 0x43
 class Mavin(Module):
     model = "mavin"
     startup_us = 3_000_000
-    firmware_version = 11
+    firmware_version = 0x4B  # any byte
 
     def __init__(self, protocol: "str | None" = None) -> None:
         super().__init__(protocol or "mavin-ascii", 0x11, 19200, "8N1", [Cell(100000)])

@@ -92,7 +92,7 @@ def _read(module: "Mavin", command: str) -> "bytes | None":
     if command in _CODED:
         return bytes([_CODE_BASE + module.code(_CODED[command])])
     if command == "D":
-        return bytes([_CODE_BASE + module.firmware_version])
+        return bytes([module.firmware_version])
     if command == "O":
         return _ad_code(module.ad_code(of_zero=True))
     numbers = {

@@ -60,6 +60,8 @@ class Sj101t(Module):
         self.one_byte_calibration_status = False
         self.misdrawn_capacity_reply = False
         self.commits_calibration = True  # False: it waits for the undocumented commit command
+        self.settings_wait_for_span = False  # capacity, decimals and division
+        self.write_only_reads = "value"  # register 29; or "zero", or "refused"
 
         self.stored = [0] * _END
         self.stored[_FILTER:_END] = [1] * _CHANNELS
@@ -133,6 +135,9 @@ class Sj101t(Module):
         if self.commits_calibration:
             cell.calibrate_zero(zero)
             cell.calibrate_span(cell.signal() - zero, weight)
+            if self.settings_wait_for_span:
+                for setting in (_CAPACITY + 2 * index, _DECIMALS + index, _DIVISION + index):
+                    self._commit(setting, self.stored[setting])
         return span_done
 
     def _answer(self, frame: bytes, line_known: bool) -> "bytes | None":
@@ -178,7 +183,7 @@ class Sj101t(Module):
                 self.stored[_CALIBRATION_STATUS + index] = _CALIBRATING
         else:
             self.stored[register] = value
-            if self.commits_calibration:
+            if self.commits_calibration and not self.settings_wait_for_span:
                 self._commit(register, value)
 
     def _commit(self, register: int, value: int) -> None:
@@ -216,6 +221,9 @@ class _Registers(modbus.RegisterMap):
 
     def read_registers(self, function: int, start: int, count: int) -> "list[int]":
         values = self._module.live_registers() + self._module.stored[_ZERO:]
+        if start <= _KEEP_ZERO < start + count and self._module.write_only_reads != "value":
+            require(self._module.write_only_reads == "zero", ILLEGAL_ADDRESS)
+            values[_KEEP_ZERO] = 0
         return modbus.window(values, 0, start, count)
 
     def write_registers(self, function: int, start: int, values: "list[int]") -> None:

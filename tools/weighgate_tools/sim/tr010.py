@@ -42,6 +42,7 @@ class Tr010(Module):
         super().__init__("modbus-rtu", 1, 9600, "8N2", [Cell(100000)])
         self.identity = "EH-TR010 simulator"
         self.half_degrees_celsius = 47
+        self.zero_calibration_moves_reading = True  # False: not until the span is calibrated
         self.input_closed = False
         self.output_closed = False
         self.tare = 0
@@ -150,13 +151,20 @@ class Tr010(Module):
         self.settings["gravity"] = millionths
 
     def calibrate_zero(self, signal: int) -> None:
-        self.cells[0].calibrate_zero(signal)
-        self._kept_zero_shift = 0
+        cell = self.cells[0]
+        if self.zero_calibration_moves_reading:
+            cell.calibrate_zero(signal)
+            self._kept_zero_shift = 0
+        else:
+            moved, cell.zero_signal = signal - cell.zero_signal, signal
+            cell.zero_shift -= moved
+            cell.power_on_shift -= moved
+            self._kept_zero_shift -= moved
 
     def calibrate_span(self, counts: int) -> None:
+        """It takes whatever signal there is, even none."""
         cell = self.cells[0]
-        require(cell.signal_above_zero() > 0, NOT_ALLOWED)
-        cell.calibrate_span(cell.signal_above_zero(), counts)
+        cell.calibrate_span(max(cell.signal_above_zero(), 1), counts)
         self._kept_zero_shift = 0
 
     def switch_group(self, group: int, copy_current: bool) -> None:

@@ -125,10 +125,8 @@ class CommandArea:
         elif command == _TOTAL:
             module.accumulate(stable=arguments[1] == 1)
         elif command == _CALIBRATE_ZERO:
-            module.require_weight(stable=True)
             module.calibrate_zero(module.cells[0].signal())
         elif command == _CALIBRATE_SPAN:
-            module.require_weight(stable=True)
             module.calibrate_span(arguments[0])
         elif command == _GRAVITY:
             module.correct_gravity(arguments[0])

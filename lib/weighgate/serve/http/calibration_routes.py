@@ -5,9 +5,8 @@ from weighgate.compat import ticks_diff
 from weighgate.drivers.rows import WEIGHTLESS
 from weighgate.drivers.state import DECIMALS_SHIFT, STABLE, UNIT_SHIFT, VALID
 from weighgate.errors import Refusal
-from weighgate.maintenance.link import open_link
-from weighgate.maintenance.values import bad_value, describe
-from weighgate.ondemand import load
+from weighgate.maintenance import part
+from weighgate.maintenance.link import bad_value, open_link
 from weighgate.scales.decimal_text import Exact
 from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.replies import reply
@@ -55,8 +54,7 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
         confirmed = body.pop("confirm", None)
         if body or not isinstance(settings, dict) or any(name not in names for name in settings):
             raise bad_value("settings", "send confirm, and as settings any of " + ", ".join(names))
-        start = load("weighgate.maintenance.calibration").start
-        await shallow(start(gateway, scale, link, settings, confirmed))
+        await shallow(part("starting").start(gateway, scale, link, settings, confirmed))
         return answer(scale_id)
 
     @app.post(_PATH + "/zero")
@@ -103,17 +101,17 @@ def _settings(link: "Link") -> "list[str]":
 
 
 def _state(gateway: "Maintaining", scale: "Scale") -> dict:
-    link = _link(scale)
+    calibration = gateway.activities.get("calibration %d" % scale.id, ("idle", None))
+    link = _link(scale) if isinstance(calibration, tuple) else calibration.claim.link
     state: dict = {
         key: None for key in ("step", "error", "reading", "decimals", "weight", "expires_s")
     }
     state.update(busy=False, stable=False, unit=scale.unit(), settings=_settings(link))
     state["weightless"] = [
-        [describe(each, None, scale.unit()) for each in action.arguments]
+        [part("describing").describe(each, None, scale.unit()) for each in action.arguments]
         for action in link.actions()
         if action.traits & WEIGHTLESS
     ]
-    calibration = gateway.activities.get("calibration %d" % scale.id, ("idle", None))
     if isinstance(calibration, tuple):
         state["state"], state["message"] = calibration
         return state

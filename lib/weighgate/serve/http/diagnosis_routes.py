@@ -1,6 +1,7 @@
 """Advice in words on whatever is wrong with the wires. The counters are in /api/modules."""
 
 from weighgate.ondemand import load
+from weighgate.polling import power_up_zero
 from weighgate.polling.advice import advise
 from weighgate.serve.advice import advise as advise_masters
 from weighgate.serve.http.replies import dumps, list_reply
@@ -11,20 +12,24 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Protocol
 
-    from weighgate.needs import Configured, Wired
+    from weighgate.needs import Configured, Wired, Working
+    from weighgate.polling.module import Module
     from weighgate.serve.http.replies import Response
     from weighgate.serve.http.routing import Request, Router
 
-    class Needs(Wired, Configured, Protocol): ...
+    class Needs(Wired, Configured, Working, Protocol): ...
 
 
 def mount(app: "Router", gateway: "Needs") -> None:
     @app.get("/api/diagnosis")
     async def diagnosis(request: "Request") -> "Response":
-        return list_reply("advice", _advice(gateway))
+        modules, name = gateway.site.modules, request.args.get("module")
+        asked = modules if name is None else [gateway.site.module(name)]
+        zeroing = await power_up_zero.find(asked, gateway.on_demand.kept)
+        return list_reply("advice", _advice(gateway, zeroing))
 
 
-def _advice(gateway: "Needs") -> "Iterator[str]":
+def _advice(gateway: "Needs", zeroing: "dict[Module, str]") -> "Iterator[str]":
     site = gateway.site
     for port in site.ports:
         hint = echo_hint(port)
@@ -34,6 +39,8 @@ def _advice(gateway: "Needs") -> "Iterator[str]":
         with site.pump:
             site.freshness.expire()
             found = list(advise(module))
+        if module in zeroing:
+            found.append(("power-up-zero", zeroing[module]))
         for code, message in found:
             yield _entry(module.port.name, module.name, code, message)
     for scale in site.scales:

@@ -2,9 +2,8 @@
 
 from weighgate.compat import const, sleep_ms
 from weighgate.drivers.rows import CALIBRATES, CONFIRMED
-from weighgate.maintenance.link import open_link
-from weighgate.maintenance.reading import read_fields, weight_unit
-from weighgate.maintenance.values import bad_value, describe
+from weighgate.maintenance import part
+from weighgate.maintenance.link import bad_value, open_link
 from weighgate.ondemand import load
 from weighgate.serve.http.bodies import path_text, read_json
 from weighgate.serve.http.replies import dumps, list_reply, reply
@@ -33,27 +32,28 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
     @app.get("/api/modules/<name>/parameters")
     async def parameters(request: "Request", name: str) -> "Response":
         link = link_of(request, name)
-        fields = await read_fields(link, list(link.parameters()))
+        fields = await part("reading").read_fields(link, list(link.parameters()))
         return list_reply("parameters", (dumps(field) for field in fields))
 
     @app.get("/api/modules/<name>/parameters/<parameter>")
     async def parameter(request: "Request", name: str, parameter: str) -> "Response":
         link = link_of(request, name)
         row = link.parameter(path_text(parameter))
-        return reply(next(await read_fields(link, [e for e in link.parameters() if e[1] is row])))
+        rows = [each for each in link.parameters() if each[1] is row]
+        return reply(next(await part("reading").read_fields(link, rows)))
 
     @app.post("/api/modules/<name>/parameters")
     async def write(request: "Request", name: str) -> "Response":
         body = await _read_body(request, "values")
         link = link_of(request, name, body)
-        write = load("weighgate.maintenance.writing").write_parameters
+        write = part("writing").write_parameters
         values, confirmed = body.get("values"), body.get("confirm")
         return reply(await shallow(write(gateway, link, values, confirmed)))
 
     @app.get("/api/modules/<name>/actions")
     async def actions(request: "Request", name: str) -> "Response":
         link = link_of(request, name)
-        unit = weight_unit(link)
+        unit, describe = part("reading").weight_unit(link), part("describing").describe
         described = (
             {
                 "name": action.name,
@@ -69,18 +69,18 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
     async def act(request: "Request", name: str, action: str) -> "Response":
         body = await _read_body(request, "arguments")
         link = link_of(request, name, body)
-        run = load("weighgate.maintenance.actions").run_action
+        run = part("actions").run_action
         arguments, confirmed = body.get("arguments", {}), body.get("confirm")
         return reply(await shallow(run(gateway, link, path_text(action), arguments, confirmed)))
 
     @app.get("/api/modules/<name>/backup")
     async def backup(request: "Request", name: str) -> "Response":
-        return reply(await load("weighgate.maintenance.backup").back_up(link_of(request, name)))
+        return reply(await part("backup").back_up(link_of(request, name)))
 
     @app.post("/api/modules/<name>/restore")
     async def restore(request: "Request", name: str) -> "Response":
         link, document = link_of(request, name), await read_json(request)
-        restore = load("weighgate.maintenance.restore").restore
+        restore = part("restore").restore
         return reply(await shallow(restore(gateway, link, document)))
 
     @app.get("/api/modules/<name>/line")

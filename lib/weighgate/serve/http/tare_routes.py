@@ -10,12 +10,12 @@ from weighgate.serve.http.replies import JSON_HEADERS, dumps
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from weighgate.needs import Taring
+    from weighgate.needs import Zeroing
     from weighgate.scales.scale import Scale
     from weighgate.serve.http.routing import Answer, Request, Router
 
 
-def mount(app: "Router", gateway: "Taring") -> None:
+def mount(app: "Router", gateway: "Zeroing") -> None:
     site = gateway.site
 
     def done(scale: "Scale", members: "list[dict] | None" = None) -> "Answer":
@@ -27,7 +27,7 @@ def mount(app: "Router", gateway: "Taring") -> None:
     @app.post("/api/scales/<int:scale_id>/zero")
     async def zero(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
-        return done(scale, await zeroing.zero(site, scale))
+        return done(scale, await zeroing.zero(site, scale, gateway.store))
 
     @app.post("/api/scales/<int:scale_id>/tare")
     async def tare(request: "Request", scale_id: int) -> "Answer":

@@ -1,0 +1,80 @@
+"""The settings from before a calibration.
+
+New decimals without a new span would shift every weight by a power of ten. So until the span is
+taken the old settings are kept, in a file too, and an abandoned calibration puts them back.
+"""
+
+from weighgate.compat import const
+from weighgate.errors import Refusal
+from weighgate.maintenance import part
+from weighgate.maintenance.claim import Claim
+from weighgate.maintenance.link import open_link
+from weighgate.ondemand import load
+from weighgate.polling.command import NotSent
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.maintenance.calibration import Calibration
+    from weighgate.needs import Maintaining
+
+_FILE = "calibrations.json"
+_VERSION = const(1)
+
+# The one doubt that putting the settings back ends.
+ONLY_SETTINGS = "a calibration was cut off before its zero"
+
+
+def resume(gateway: "Maintaining") -> None:
+    """At start-up, before the first sample: take up what a power cut interrupted."""
+    for name, model, channel, undo in _stored(gateway):
+        for module in gateway.site.modules:
+            if (module.name, module.config["model"]) == (name, model):
+                if module.channels[channel - 1] is not None and not module.config.get("stream"):
+                    claim = Claim(gateway, open_link(module, channel), "a calibration")
+                    load("weighgate.maintenance.calibration").Calibration(claim, undo)
+
+
+def _stored(gateway: "Maintaining") -> list:
+    stored = gateway.store.read_json(_FILE)
+    if stored and stored["version"] != _VERSION:
+        raise ValueError("%s has a newer version than ours" % _FILE)
+    return stored["running"] if stored else []
+
+
+def remember(claim: Claim, undo: "dict[str, int]") -> None:
+    gateway, module = claim.gateway, claim.link.module
+    try:
+        before = _stored(gateway)
+    except ValueError:
+        before = []
+    running = [
+        entry
+        for entry in before
+        if entry[0] != module.name and "module " + entry[0] in gateway.activities
+    ]
+    if undo:
+        running.append([module.name, module.config["model"], claim.link.channel, undo])
+    try:
+        if running != before:
+            gateway.store.write_json(
+                _FILE, {"version": _VERSION, "running": running} if running else None
+            )
+    except OSError as error:
+        raise Refusal("storage", "the old settings could not be saved: %s" % error, 507)
+
+
+async def put_back(calibration: "Calibration") -> None:
+    """It raises, and so the calibration stays, while the module does not answer."""
+    claim, scale = calibration.claim, calibration.claim.scale()
+    try:
+        await part("writing").apply(claim, calibration.undo, [])
+    except Refusal as error:
+        if isinstance(error, NotSent) or error.code in ("unknown-outcome", "storage"):
+            raise
+        claim.why = "its settings from before a calibration could not be put back"
+        claim.risk()
+        return
+    if not claim.calibrated:
+        if (scale.doubt or "").startswith(ONLY_SETTINGS):
+            claim.doubts().end([scale])
+        claim.spare(({}, 0))
