@@ -5,6 +5,7 @@ import time
 from typing import Any
 
 from weighgate_tools import sim
+from weighgate_tools.demo_porter import LEGS, SILO
 from weighgate_tools.sim.pty_bus import PtyBus
 
 _MODULES = (
@@ -17,6 +18,9 @@ _MODULES = (
     ("mixer", "gm7701", "modbus-ascii", 4, 1),
     ("platform", "tr010", "modbus-rtu", 5, 2),
 )
+_LEG_DECIMALS = 2
+_LEG_GAINS = (1.024, 0.981, 1.009, 0.972)  # a little out, for a calibration to mend
+_LEG_FULL_KG = 300
 _STEP_S = 14  # each load fills, rests, empties and rests in this time
 _MOVING_S = 2
 
@@ -36,7 +40,8 @@ def configuration(field_port: str) -> dict[str, Any]:
         unit = "g" if name == "bench" else "kg"
         scales.append({"id": scale_id, "name": name.title(), "module": name, "unit": unit})
     scales[-1]["record"] = {"above": 5}
-    scales.append({"id": 20, "name": "Silo", "sum": [1, 2, 3, 4], "unit": "t"})
+    silo = {"id": SILO, "name": "Silo", "sum": [1, 2, 3, 4], "unit": "kg"}
+    scales.append(silo | {"capacity": 1500, "interval": 0.5})
     return {"version": 1, "modules": modules, "scales": scales, "metrics": {}}
 
 
@@ -46,10 +51,13 @@ def make_bus() -> PtyBus:
         modules.append(sim.create(model, protocol, address))
         for channel in _channels(model):
             modules[-1].set_decimals(decimals, channel)
+    for leg in range(1, LEGS + 1):
+        modules[0].set_decimals(_LEG_DECIMALS, leg)
     return PtyBus(modules)
 
 
-def move_loads(bus: PtyBus) -> None:
+def move_loads(bus: PtyBus, legs_kg: list[float] | None = None) -> None:
+    """`legs_kg` is on the silo in place of its filling."""
     now_s = time.monotonic()
     with bus.lock:
         for number, (module, (_, model, *_)) in enumerate(zip(bus.modules, _MODULES)):
@@ -58,7 +66,11 @@ def move_loads(bus: PtyBus) -> None:
                 lag_s = 2 * number + (0 if channel <= 4 else 3 * channel)
                 share, stable = _fill_share((now_s + lag_s) % _STEP_S)
                 full_counts = 2400 + 700 * number + 110 * channel
-                module.set_load(round(share * full_counts), channel, stable)
+                counts = share * full_counts
+                if number == 0 and channel <= LEGS:
+                    load_kg = legs_kg[channel - 1] if legs_kg else share * _LEG_FULL_KG
+                    counts = load_kg * _LEG_GAINS[channel - 1] * 10**_LEG_DECIMALS
+                module.set_load(round(counts), channel, stable)
 
 
 def _channels(model: str) -> range:

@@ -17,6 +17,7 @@ import {
   notice,
   panel,
 } from "../core/widgets.js";
+import { platformWizard } from "../platforms/calibration.js";
 import { makeReadout } from "../scales/readout.js";
 import { makeInputs, modulePath } from "./inputs.js";
 
@@ -146,6 +147,7 @@ function asScale({ reading, decimals, unit, stable, fresh }) {
 async function wizard(signal, id) {
   const path = `/api/scales/${id}/calibration`;
   const first = await get(path);
+  if (first.cells) return platformWizard(signal, id, first);
   const scale = await get(`/api/scales/${id}`);
   const { model } = (await get("/api/modules")).modules.find(({ name }) => name === scale.module);
   const readout = makeReadout();

@@ -3,6 +3,7 @@
 import { el, setText } from "../core/dom.js";
 import { sentence } from "../core/format.js";
 import { button } from "../core/widgets.js";
+import { makeWarnings } from "../platforms/warnings.js";
 import { canRecord, record } from "../weighings/record.js";
 import { clearTare, presetTare, tare, zero } from "./commands.js";
 import { hasWeight } from "./readings.js";
@@ -16,7 +17,10 @@ const MEMBERS_ON_A_CARD = 6;
 // A `large` card has the page to itself, and every button.
 export function makeCard(scale, large) {
   const [readout, trend] = [makeReadout(), makeTrend(large)];
-  const shares = scale.sum && makeShares(large ? Infinity : MEMBERS_ON_A_CARD);
+  // A platform's members read before their factors and zeros, so their shares would mislead.
+  const shares = scale.capacity
+    ? makeWarnings()
+    : scale.sum && makeShares(large ? Infinity : MEMBERS_ON_A_CARD);
   const notice = el("p.note");
   const advice = el("a.advice", "What to check");
 

@@ -42,12 +42,14 @@ function rename({ id, name }) {
 }
 
 function links(scale) {
-  const own = !scale.sum && [
+  const plainSum = scale.sum && !scale.capacity;
+  const own = !plainSum && [
     linkButton("Calibrate", `#/scales/${scale.id}/calibration`, ".primary"),
-    linkButton("Module settings", `#/modules/${encodeURIComponent(scale.module)}`),
+    !scale.sum && linkButton("Module settings", `#/modules/${encodeURIComponent(scale.module)}`),
   ];
   return [
-    scale.sum && hint("Calibrate each member by itself."),
+    plainSum && hint("To calibrate it as one scale, give it a capacity in the set-up."),
+    scale.calibrated === false && hint("It is not calibrated yet, so it adds its cells as they read."),
     el(
       ".actions",
       own,
@@ -80,7 +82,8 @@ export function oneScale(signal, id) {
     () => [id],
     (scales) => {
       const scale = scales.get(id);
-      layOut(scale ? { id, name: scale.name, sum: scale.sum, module: scale.module } : null);
+      const { name, sum, module, capacity, calibrated } = scale ?? {};
+      layOut(scale ? { id, name, sum, module, capacity, calibrated } : null);
       if (!scale) return;
       followLimits(scale);
       card.show(scales, true);

@@ -13,6 +13,7 @@ import {
   wholeField,
 } from "../core/fields.js";
 import { button, hint, panel } from "../core/widgets.js";
+import { platformFields } from "../platforms/settings.js";
 import { liveWeights, moduleOf, unusedRemover } from "./channels.js";
 import { draft, freeScaleId, removeScales, scaleTitle } from "./draft.js";
 import { modelOf } from "./modules.js";
@@ -51,7 +52,7 @@ function settingsOf(scale, removed) {
     removed();
   };
   return [
-    scale.sum && memberChoice(scale),
+    scale.sum && [memberChoice(scale), platformFields(scale)],
     fields(
       wholeField("Id", scale, "id", { note: "It fixes the PLC's addresses." }),
       !scale.sum && [

@@ -4,11 +4,11 @@ import argparse
 import sys
 from typing import Any
 
-from weighgate_tools import client, naming
+from weighgate_tools import client, naming, platform_dialogue
 from weighgate_tools.errors import UserError
 from weighgate_tools.setup_dialogue import ask, assignments, post_confirmed, show
 
-_STEPS = ("start", "zero", "span", "weightless", "finish", "cancel", "state")
+_STEPS = ("start", "zero", "span", "corner", "weightless", "finish", "cancel", "state", "undo")
 _WORTH_ANOTHER_TRY = ("not-stable", "no-load", "wrong-direction", "refused", "not-applied")
 
 
@@ -16,7 +16,8 @@ def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "calibrate",
         help="calibrate a scale",
-        description="Calibrate a scale, which is out of service meanwhile. Ctrl-C cancels.",
+        description="Calibrate a platform, or a scale, which is out of service meanwhile."
+        " Ctrl-C cancels.",
         epilog="example: weighgate calibrate 3 weight=20 decimals=2 capacity=50",
     )
     naming.add_scale_argument(parser)
@@ -25,7 +26,8 @@ def register(subparsers: Any) -> None:
         metavar="NAME=VALUE",
         nargs="*",
         help="the known weight, or the values for a weightless calibration;"
-        " and any of decimals, division, capacity, unit",
+        " and any of decimals, division, capacity, unit. For a platform: weight, by=corners or"
+        " by=span, member (one cell alone), content (a weight, or unknown)",
     )
     parser.add_argument("--step", choices=_STEPS, help="take just this step, with no dialogue")
     parser.add_argument("--yes", action="store_true", help="confirm without being asked")
@@ -37,6 +39,11 @@ def run(arguments: argparse.Namespace) -> None:
     values = assignments(arguments.values)
     with client.connect(arguments) as gateway:
         path = f"/api/scales/{naming.scale_id(gateway, arguments.scale)}/calibration"
+        state = gateway.request("GET", path)
+        if "cells" in state:
+            return _run_platform(gateway, path, state, values, arguments)
+        if arguments.step in ("corner", "undo"):
+            raise UserError(f"only a platform has the step {arguments.step}")
         if arguments.step is None:
             state = _guide(gateway, path, values, arguments.yes)
         elif arguments.step == "start":
@@ -46,6 +53,20 @@ def run(arguments: argparse.Namespace) -> None:
         else:
             state = gateway.request("POST", f"{path}/{arguments.step}", values)
     print(_summary(state))
+
+
+def _run_platform(
+    gateway: client.Client,
+    path: str,
+    state: dict[str, Any],
+    values: dict[str, str],
+    arguments: argparse.Namespace,
+) -> None:
+    if arguments.step is None:
+        state = platform_dialogue.guide(gateway, path, state, values)
+    else:
+        state = platform_dialogue.take_step(gateway, path, arguments.step, values, arguments.yes)
+    print(platform_dialogue.summary(state))
 
 
 def _reading(state: dict[str, Any]) -> str:

@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def demo(arguments: argparse.Namespace) -> None:
     try:
-        from weighgate_tools import demo_site
+        from weighgate_tools import demo_porter, demo_site
         from weighgate_tools.null_modem import NullModem
     except ImportError as error:
         raise UserError("the demo needs pseudo-terminals: use Linux, macOS or WSL") from error
@@ -59,13 +59,15 @@ def demo(arguments: argparse.Namespace) -> None:
         config_path = Path(folder, "config.json")
         config_path.write_text(json.dumps(config, indent=2))
         notes = [f"            a master connects to {cable.paths[1]}", f"Token       {token}"]
+        notes.append(demo_porter.INVITATION)
+        porter = demo_porter.Porter(config["http"]["port"])
         demo_site.move_loads(bus)
         _serve(
             config_path,
             Path(folder, "data"),
             arguments.cpython,
             notes,
-            lambda: demo_site.move_loads(bus),
+            lambda: demo_site.move_loads(bus, porter.leg_loads_kg()),
         )
 
 
