@@ -7,6 +7,8 @@ import pytest
 
 from support.firmware import need_micropython, run_micropython
 from weighgate.drivers import gm7701
+from weighgate.platforms.cell import Cell
+from weighgate.platforms.scale import Platform
 from weighgate.polling.freshness import Freshness
 from weighgate.polling.module import Module
 from weighgate.polling.schedule import Schedule
@@ -62,8 +64,16 @@ def add_one_to_sums(monkeypatch):
         monkeypatch,
         sums.Sum,
         "publish",
-        lambda publish, it, gross, *rest: publish(it, gross + 1, *rest),
+        lambda publish, it, gross, *rest: publish(it, gross + (not it.capacity), *rest),
     )
+
+
+def forget_a_cells_zero(monkeypatch):
+    wrap(monkeypatch, Cell, "weigh", lambda weigh, cell, counts: weigh(cell, counts + cell.zero))
+
+
+def overlook_new_decimals(monkeypatch):
+    monkeypatch.setattr(Platform, "_changed", property(lambda it: 0, lambda it, value: None))
 
 
 @pytest.mark.parametrize(
@@ -72,6 +82,8 @@ def add_one_to_sums(monkeypatch):
         pytest.param(ignore_the_crc, "is wrong", marks=pytest.mark.slow),
         (serve_the_reply_before, "is stale"),
         pytest.param(never_expire, "is still valid", marks=pytest.mark.slow),
+        (forget_a_cells_zero, "is not the load"),
+        pytest.param(overlook_new_decimals, "other decimals", marks=pytest.mark.slow),
         (never_ask_again, "is not back"),
         pytest.param(run_up_no_debt, "lost its weight", marks=pytest.mark.slow),
         pytest.param(add_one_to_sums, "is not the sum", marks=pytest.mark.slow),

@@ -100,7 +100,8 @@ def drivers(dice, folder):
             assert qualities[-1] in (0x01, 0x10, 0x20, 0x40, 0x80), hex(status)
             assert (net == -0x80000000) == (qualities[-1] != 1)
             assert unit <= 8 or unit == 255
-            assert decimals <= 4 or at >= len(rows) - 16  # a sum counts in its finest step
+            # A sum counts in its finest step.
+            assert decimals <= 4 or "sum" in fake.config["scales"][at // 8]
         yield {1: "ok", 0x10: "overload", 0x20: "starting", 0x40: "fault"}.get(
             dice.choice(qualities), "offline"
         )

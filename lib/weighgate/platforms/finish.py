@@ -43,11 +43,10 @@ def finish(gateway: "Needs", platform: "Platform", session: "Session", confirmed
     for index, cell in enumerate(stored["cells"]):
         cell["form"], cell["zero"] = forms[index], counts[index]
         cell["factor"] = str(factors[index])
-    doubts = (
-        load("weighgate.scales.doubt").Doubts(gateway.site, gateway.store)
-        if platform.doubt
-        else None
-    )
+    # One cell's calibration ends no doubt that may be about another.
+    only = session["member"]
+    mends = platform.doubt and (only is None or platform.cells[only].form != forms[only])
+    doubts = load("weighgate.scales.doubt").Doubts(gateway.site, gateway.store) if mends else None
     replace(gateway, platform, stored)
     if doubts:
         doubts.end([platform])

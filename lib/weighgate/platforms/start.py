@@ -30,10 +30,12 @@ def restore(store: "Store", platform: "Platform", files_in_use: "list[str]") -> 
     platform.store = store
     try:
         try:
-            saved = store.read_json(FILE % platform.id) or _adopt(store, platform, files_in_use)
+            saved = store.read_json(FILE % platform.id)
         except ValueError:
             raise ValueError("it is damaged")
-        if saved:
+        if saved is None:
+            saved = _adopt(store, platform, files_in_use)
+        if saved is not None:
             check(platform, saved["now"] if saved["version"] == VERSION else saved)
             apply(platform, saved["now"])
     except (ValueError, KeyError, TypeError, OSError) as error:

@@ -28,6 +28,8 @@ async def zero(
             if content is None or session["member"] not in (None, index):
                 words = "scale %d (%s) has changed, so what it had cannot be kept"
                 raise _about(platform, index, "in-doubt", words)
+    if content is None and platform.doubt:
+        raise Refusal("in-doubt", "it is in doubt, so its zero cannot be kept")
     session["start"] = await measure(site, platform, old_factors(platform, forms), forms)
     session["forms"], session["content"], session["factors"] = forms, content, None
     session["placements"], session["changes"] = [None] * len(forms), changes

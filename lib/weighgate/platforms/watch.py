@@ -96,7 +96,7 @@ def _lone_mover(platform: "Platform") -> "Test":
     cells = platform.cells
     marks = [cell.load for cell in cells]  # where each last moved to
     found: list[Cell | None] = [None, None]
-    held = 0
+    held, restless = 0, None
     while True:
         mover, alone, ups, downs, way = None, len(cells) > 1, 0, 0, 0
         for _ in range(_WINDOW_LOOKS):
@@ -112,9 +112,11 @@ def _lone_mover(platform: "Platform") -> "Test":
                     way += step
             yield found[0]
             yield found[1]
-        noisy = min(ups, downs) >= _LEAST_MOVES
+        # Twice in a row, since a load that is set down over one cell rings for a while.
+        before, restless = restless, mover if alone and min(ups, downs) >= _LEAST_MOVES else None
+        noisy = restless is not None and restless is before
         far = min(abs(way), platform.total) > platform.full // 50 and ups + downs > _LEAST_MOVES
-        if alone and (noisy or far):
+        if noisy or alone and far and not (ups and downs):
             found[noisy], held = mover, _HELD_WINDOWS
         elif held:
             held -= 1

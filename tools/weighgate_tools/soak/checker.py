@@ -38,6 +38,12 @@ class Checker:
         }
         self._sums = {each["id"]: each["sum"] for each in scales if "sum" in each}
         self._sum_of = {each: total for total, ids in self._sums.items() for each in ids + [total]}
+        self._intervals = {
+            each["id"]: int(each["interval"]) for each in scales if "interval" in each
+        }
+        # By a platform's id, for each cell: decimals, zero in counts, and gain in millionths.
+        self.calibrations: "dict[int, list[tuple[int, int, int]]]" = {}
+        self.platform_weights_checked = 0
         self._sums_to_check: "set[int]" = set()
         self._bystanders: "set[Station]" = set()
         self._earliest_us = 0  # no weight now served was held before this
@@ -124,10 +130,26 @@ class Checker:
         parts = list(filter(None, [self._served[member] for member in members]))
         if len(parts) < len(members):
             raise self._violation(scale_id, "is valid, but a member of its sum is not")
+        if scale_id in self._intervals:
+            return self._check_platform(scale_id, weight, parts)
         decimals = max(part[1] for part in parts)
         total = sum(part[0] * 10 ** (decimals - part[1]) for part in parts)
         if weight != (total, decimals, all(part[2] for part in parts)):
             raise self._violation(scale_id, "is wrong: %s is not the sum of %s" % (weight, parts))
+
+    def _check_platform(self, scale_id: int, weight: "Weight", parts: "list[Weight]") -> None:
+        cells, total = self.calibrations.get(scale_id), 0
+        for (counts, decimals, _), cell in zip(
+            parts, cells or [(each[1], 0, 10**6) for each in parts]
+        ):
+            if decimals != cell[0]:
+                raise self._violation(scale_id, "is valid, but a cell has other decimals")
+            total += (counts - cell[1]) * cell[2] * 10 ** (3 - decimals)  # 10**9 make a kg
+        interval = self._intervals[scale_id]
+        error = abs(weight[0] * 10**9 - total)
+        if weight[1] or weight[0] % interval or 100 * error > 51 * interval * 10**9:
+            raise self._violation(scale_id, "is wrong: %s is not the load of %s" % (weight, parts))
+        self.platform_weights_checked += 1
 
     def _violation(self, scale_id: int, text: str) -> Violation:
         source = self._sources[scale_id][0].name if scale_id in self._sources else "a sum"

@@ -1,4 +1,4 @@
-"""The soak's site: all seven variants on each of two ports, a stream on a third, and two sums."""
+"""The soak's site: all seven variants on two ports, a stream on a third, sums and platforms."""
 
 from weighgate_tools.sim import VARIANTS
 
@@ -45,6 +45,9 @@ def document() -> dict:
                 scales[-1]["confirm_jump"] = _GUARD_COUNTS
     for members in ([1, 2, 11, 13], [16, 17, 28, 30, 32]):
         scales.append({"id": len(scales) + 1, "sum": members})
+    # Four makers' cells, and sixteen on both ports.
+    for members in ([3, 12, 14, 15], list(range(4, 11)) + list(range(18, 26)) + [27]):
+        scales.append({"id": len(scales) + 1, "sum": members, "capacity": 4_000_000, "interval": 2})
     for scale in scales:
         scale.update({"name": "Scale %d" % scale["id"], "unit": "kg"})
     ports = {"plain": {"echo": False}, "echoing": {"echo": True}}

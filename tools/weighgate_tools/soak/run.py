@@ -7,6 +7,7 @@ from weighgate_tools.soak import faults, layout
 from weighgate_tools.soak.checker import Checker, Violation
 from weighgate_tools.soak.dice import Dice
 from weighgate_tools.soak.fake_site import FakeSite
+from weighgate_tools.soak.platforms import Calibrator
 from weighgate_tools.soak.scanner import Scanner
 from weighgate_tools.soak.station import Station
 from weighgate_tools.soak.trouble import Trouble
@@ -26,6 +27,7 @@ class Soak:
         names = [entry["name"] for entry in entries]
         stations = {name: Station(name, fake.simulators[name], dice) for name in names}
         self.checker = Checker(fake, stations)
+        self.calibrator = Calibrator(fake, self.checker, Dice(seed + 1))
         self.troubles = []
         for port in sorted(fake.lines):
             on_port = [stations[entry["name"]] for entry in entries if entry["port"] == port]
@@ -54,6 +56,7 @@ class Soak:
     def _step(self) -> None:
         self.fake.step()
         self.checker.look()
+        self.calibrator.go_on()
         for trouble in self.troubles:
             trouble.go_on()
 
@@ -72,6 +75,8 @@ class Soak:
             print("%6d x %s" % (sum(trouble.counts[name] for trouble in troubles), name))
         print("weights checked: %d; none wrong or stale" % self.checker.weights_checked)
         print("no module lost its weight to a scan, or to a neighbour that kept out of its turns")
+        counts = (self.checker.platform_weights_checked, self.calibrator.calibrations)
+        print("weights of platforms checked: %d, under %d calibrations" % counts)
         print("oldest weight served as valid: %d ms" % (self.checker.oldest_us // 1000))
         slowest_us = max(trouble.slowest_return_us for trouble in troubles)
         print("slowest return after a fault: %d ms" % (slowest_us // 1000))
