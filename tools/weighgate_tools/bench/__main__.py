@@ -5,7 +5,7 @@ import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 
-from weighgate_tools.bench import esp32, fit, masters, memory, sites, timing
+from weighgate_tools.bench import esp32, fit, masters, memory, platforms, sites, timing
 from weighgate_tools.bench.figure import line
 from weighgate_tools.bench.profile import print_profile
 from weighgate_tools.bench.running import Running
@@ -32,10 +32,14 @@ _MEASURES = {
         memory.heap_large,
         memory.heap_plant,
         memory.log_pause,
+        platforms.platform_4,
+        platforms.platform_16,
+        platforms.platform_pico_w,
         fit.fit_pico_w,
         esp32.esp32_endurance,
         esp32.esp32_heap,
         esp32.esp32_set_up,
+        platforms.esp32_platform,
         fit.esp32_fit,
     )
 }

@@ -12,7 +12,7 @@ from weighgate_tools.rig.hosts import MqttBroker, http_request
 from weighgate_tools.rig.plc import TcpPlc
 
 _KB = 1024
-_MOST_BYTES = 63
+MOST_BYTES = 63
 _RECORDS = 150
 
 
@@ -24,7 +24,7 @@ def _allocated_bytes(running: Running, work: Callable[[], object]) -> int:
     return allocated
 
 
-def _bytes_a_poll(running: Running, duration_ms: int) -> float:
+def bytes_a_poll(running: Running, duration_ms: int) -> float:
     count = len(running.field.frames)
     allocated = _allocated_bytes(running, lambda: running.board.run_for(duration_ms))
     return allocated / sum(frame.from_board for frame in running.field.frames[count:])
@@ -37,8 +37,8 @@ def allocation() -> Iterator[Figure]:
     tcp.read(WEIGHTS_AT, 124)
     running.board.run_for(4000)
 
-    ours, umodbus = _bytes_a_poll(running, 10_000), _bytes_a_poll(umodbus_master(38400), 500)
-    yield Figure("heap allocated a poll, all variants", ours, "B", None, _MOST_BYTES, umodbus)
+    ours, umodbus = bytes_a_poll(running, 10_000), bytes_a_poll(umodbus_master(38400), 500)
+    yield Figure("heap allocated a poll, all variants", ours, "B", None, MOST_BYTES, umodbus)
     for name, plc in (("RTU", running.plc), ("TCP", tcp)):
 
         def read_often(read: Callable[[int, int], object] = plc.read) -> None:
@@ -46,7 +46,7 @@ def allocation() -> Iterator[Figure]:
                 read(WEIGHTS_AT, 124)
 
         each = _allocated_bytes(running, read_often) / 100
-        yield Figure(f"heap allocated a register read over {name}", each, "B", at_most=_MOST_BYTES)
+        yield Figure(f"heap allocated a register read over {name}", each, "B", at_most=MOST_BYTES)
 
 
 def _get(running: Running, path: str) -> None:
@@ -59,7 +59,7 @@ def _record(running: Running) -> None:
     assert status < 300, (body, running.board.console.text)
 
 
-def _free_kb(running: Running) -> float:
+def free_kb(running: Running) -> float:
     """With a PLC connected, and after every server has been used."""
     TcpPlc(running.board).read(WEIGHTS_AT, 124)
     for path in ("/api/status", "/api/modules", "/api/scales"):
@@ -70,14 +70,14 @@ def _free_kb(running: Running) -> float:
 
 def heap_small() -> Iterator[Figure]:
     running = Running(sites.with_servers(sites.mixed())).settle()
-    yield Figure("Pico W heap free, servers on, 8 modules, 26 scales", _free_kb(running), "KB", 80)
+    yield Figure("Pico W heap free, servers on, 8 modules, 26 scales", free_kb(running), "KB", 80)
     yield _collection_figure(running)
 
 
 def heap_large() -> Iterator[Figure]:
     running = Running(sites.with_servers(sites.largest())).settle()
     name = "Pico W heap free, servers on, 32 modules, 128 scales"
-    yield Figure(name, _free_kb(running), "KB", 30)
+    yield Figure(name, free_kb(running), "KB", 30)
     yield _collection_figure(running)
 
 
@@ -95,7 +95,7 @@ def heap_plant() -> Iterator[Figure]:
     _record(running)
     _get(running, "/metrics")
     name = "Pico W heap free with log, MQTT and metrics, 26 scales"
-    yield Figure(name, _free_kb(running), "KB", 50)
+    yield Figure(name, free_kb(running), "KB", 50)
 
 
 def log_pause() -> Iterator[Figure]:

@@ -13,7 +13,7 @@ from weighgate_tools.rig.firmware import Config
 from weighgate_tools.rig.hosts import http_request
 from weighgate_tools.rig.plc import read_pdu, rtu_frame
 
-_SHARE_PERCENT = {38400: 95, 115200: 90}
+SHARE_PERCENT = {38400: 95, 115200: 90}
 _PLC_EVERY_MS = 50
 _READS = 200  # ten seconds: long enough to hold the re-reading of every module's decimals
 _LONGEST_BACKOFF_MS = 5000
@@ -37,7 +37,7 @@ def _reply_figures(name: str, delays_us: list[float], umodbus_us: float | None) 
 
 
 def _wire(baud: int) -> Iterator[Figure]:
-    running, target = Running(sites.flat_out(baud)).settle(), _SHARE_PERCENT[baud]
+    running, target = Running(sites.flat_out(baud)).settle(), SHARE_PERCENT[baud]
     name = f"share of the wire limit at {baud}"
     umodbus = _share_percent(umodbus_master(baud), 1000)
     yield Figure(name, _share_percent(running, _READS * _PLC_EVERY_MS), "%", target, None, umodbus)
@@ -69,7 +69,7 @@ def wire_pico_w() -> Iterator[Figure]:
     since_us = board.now_us
     delays_us = running.read_steadily(124, _PLC_EVERY_MS, _READS)
     name = "Pico W, servers on: share of the wire limit at 115200, with a PLC"
-    yield Figure(name, 100 * running.wire_share(since_us), "%", _SHARE_PERCENT[115200])
+    yield Figure(name, 100 * running.wire_share(since_us), "%", SHARE_PERCENT[115200])
     yield from _reply_figures("Pico W, servers on: RTU reply, 124 registers", delays_us, None)
 
     times_ms = []
