@@ -5,7 +5,7 @@ The main.py of any release may be the caller, so `prepare` keeps its arguments a
 
 import sys
 
-from weighgate.ondemand import load
+from weighgate.ondemand import load, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,7 +28,8 @@ def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any
             accept()
             install["on_trial"] = False
 
-    platform = _platform()
+    platform: Any = _platform()
+    platform.install = install
     status_parts = [lambda: {"install": install}]
     each_second = None
     if platform.name == "esp32":
@@ -45,6 +46,9 @@ def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any
 
 def _platform() -> "Platform":
     board = load("weighgate_fw.board_profile").PROFILE  # made by the build
+    if "relays" in board:  # before all else: an I/O expander has kept them as they were
+        load("weighgate_fw.terminals.safe").disarm(board)
+        unload(lambda name: name.startswith("weighgate_fw.terminals"))
     if sys.platform == "rp2":
         return load("weighgate_fw.adapters.rp2").Rp2Platform(board)
     if "ethernet" not in board:  # beside a cable, the radio may never be wanted

@@ -18,7 +18,12 @@ SITE = {
         module("belt", "gm7701", protocol="modbus-rtu"),
         module("cell", "tr010", address=2),
     ],
-    "scales": [scale(1, "belt", record={}), scale(2, "cell"), {"id": 3, "sum": [1, 2]}],
+    "scales": [
+        scale(1, "belt", record={}),
+        scale(2, "cell", flow={"over_s": 1}),
+        {"id": 3, "sum": [1, 2]},
+    ],
+    "setpoints": [{"id": 1, "scale": 1, "on_at": 100, "off_at": 90, "relay": 1}],
     "modbus": {"rtu": {"port": PLC}},
     "metrics": {},
 }
@@ -62,6 +67,10 @@ def weigh(call):
     call("POST /api/scales/1/tare")
     call("POST /api/scales/1/preset-tare", {"tare": 10})
     call("POST /api/scales/1/record")
+    call("GET /api/setpoints")
+    call("GET /api/setpoints/1")
+    call("PUT /api/setpoints/1", {"on_at": 80}, 428)
+    call("PUT /api/setpoints/1", {"on_at": "95,5", "delay_ms": 100})
     call("PUT /api/scales/1/name", {"name": "Renamed"})
     call("GET /api/weighings?scale=1&since_s=1&until_s=2")
     call("GET /api/time")

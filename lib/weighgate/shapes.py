@@ -32,6 +32,11 @@ class RecordConfig(TypedDict, total=False):
     empty_below: str
 
 
+class FlowConfig(TypedDict):
+    over_s: int
+    per: str
+
+
 class ScaleConfig(TypedDict, total=False):
     id: int
     name: str
@@ -50,6 +55,25 @@ class ScaleConfig(TypedDict, total=False):
     watch_balance: bool
     deadband: str
     record: RecordConfig
+    flow: FlowConfig
+
+
+class SetpointConfig(TypedDict, total=False):
+    id: int
+    name: str
+    scale: int
+    unit: str  # its scale's, if one is configured
+    source: str
+    on_at: str
+    off_at: str
+    delay_ms: int
+    relay: str
+
+
+class InputConfig(TypedDict):
+    input: str
+    scale: int
+    action: str
 
 
 class PortConfig(TypedDict, total=False):
@@ -128,6 +152,8 @@ class Config(TypedDict, total=False):
     ports: dict[str, PortConfig]
     modules: list[ModuleConfig]
     scales: list[ScaleConfig]
+    setpoints: list[SetpointConfig]
+    inputs: list[InputConfig]
     modbus: ModbusConfig
     http: HttpConfig
     wifi: WifiConfig

@@ -33,6 +33,8 @@ def table(scales: Sequence[dict[str, Any]]) -> list[str]:
             marks += ["zero"] * scale["at_zero"] + ["net"] * scale["tared"]
             net = f"{scale['net']:.{scale['decimals']}f}"
             reading = f"{net:>12} {scale['unit'] or '':<3} {' '.join(marks)}"
+            if scale.get("flow") is not None:
+                reading += f"  {scale['flow']:+.{scale['flow_decimals']}f} {scale['flow_unit']}"
         else:
             reading = f"{scale['quality']:>12}     {printable(scale['reason'])}"
         lines.append(f"{scale['id']:>4}  {name}{' ' * (width - _columns(name))} {reading}")

@@ -36,6 +36,7 @@ _SHARED_FILES = (
     "net/access_point.py",
     "net/ethernet.py",
     "net/wifi_radio.py",
+    "terminals/*.py",
 )
 
 _SETTINGS = """\

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from weighgate_tools import sources
+from weighgate_tools import profile_terminals, sources
 from weighgate_tools.errors import UserError
 
 Profile = dict[str, Any]
@@ -58,7 +58,7 @@ def is_s3_image(image: str) -> bool:
 def _problems(profile: Any) -> list[str]:
     if not isinstance(profile, dict):
         return ["it must be a JSON object"]
-    known = _KEYS | _IMAGE_KEYS | _EXTRA_KEYS
+    known = _KEYS | _IMAGE_KEYS | _EXTRA_KEYS | profile_terminals.KEYS
     problems = [f'"{key}" is not a known key' for key in profile if key not in known]
     if profile.get("version", _VERSION) != _VERSION:
         problems.append(f'"version" must be {_VERSION}')
@@ -70,6 +70,7 @@ def _problems(profile: Any) -> list[str]:
     elif profile.get("march") not in _MARCHES[chip]:
         problems.append(f'"march" must be {" or ".join(_MARCHES[chip])} for this chip')
     problems += _image_problems(profile) + _i2c_problems(profile)
+    problems += profile_terminals.problems(profile)
     problems += [f"ethernet: {problem}" for problem in _ethernet_problems(profile)]
     if not isinstance(ports, dict) or not ports:
         return [*problems, '"ports" must name at least one port, such as "rs485_1"']

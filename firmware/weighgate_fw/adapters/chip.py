@@ -28,7 +28,7 @@ class ChipPlatform:
         self.clock: Clock = time  # type: ignore[assignment, unused-ignore]
         self._profile = board
         self._timer = machine.Timer(timer_id)
-        self._lines: list[Any] = []
+        self.to_close: list[Any] = []  # lines, then relays; the last is closed first
         self._lit = False
         for pin in board.get("hold_high", ()):
             machine.Pin(pin, machine.Pin.OUT, value=1)
@@ -68,8 +68,8 @@ class ChipPlatform:
 
     def stop(self) -> None:
         self._timer.deinit()
-        while self._lines:
-            self._lines.pop().close()
+        while self.to_close:
+            self.to_close.pop().close()
 
     def restart(self) -> None:
         self.stop()

@@ -95,15 +95,15 @@ class Esp32Platform(ChipPlatform):
         if pins.get("enable_by_uart"):
             from weighgate_fw.adapters.esp32_s3_enable import Esp32S3SwitchedLine
 
-            self._lines.append(Esp32S3SwitchedLine(pins))
+            self.to_close.append(Esp32S3SwitchedLine(pins))
         elif "driver_enable" in pins:
             from weighgate_fw.adapters.esp32_enable import Esp32SwitchedLine
 
-            self._lines.append(Esp32SwitchedLine(pins, _TIMER))
+            self.to_close.append(Esp32SwitchedLine(pins, _TIMER))
             self._timer_is_shared = True
         else:
-            self._lines.append(Esp32Line(pins))
-        return self._lines[-1]
+            self.to_close.append(Esp32Line(pins))
+        return self.to_close[-1]
 
     def start_timer(self, callback: "Callable[[Any], None]") -> "Callable[[int], None]":
         """Open the lines first."""

@@ -12,6 +12,7 @@ class Platform(Protocol):
     clock: Clock
     max_sockets: int  # TCP connections in all, beside those that listen
     default_bind: str
+    # A board also has `to_close`, a list of what `stop` closes, and `install`, as in the status.
     # Where printing could hold up the wire, there is also `console`: a stream to use instead.
 
     def open_line(self, port: str) -> Line:

@@ -117,8 +117,8 @@ class Rp2Platform(ChipPlatform):
 
     def open_line(self, port: str) -> "Line":
         pins = self._profile["ports"][port]
-        self._lines.append((Rp2SwitchedLine if "driver_enable" in pins else Rp2Line)(pins))
-        return self._lines[-1]
+        self.to_close.append((Rp2SwitchedLine if "driver_enable" in pins else Rp2Line)(pins))
+        return self.to_close[-1]
 
     def wire_must_wait(self) -> bool:
         # A Pico W's radio driver runs soft callbacks from its interrupt handler too. That may

@@ -21,7 +21,7 @@ _SPENT = ("apply", "setup", "start", "stored")  # of the platforms' code
 _MOST_PROBLEMS = const(20)
 _LEAST_MODBUS_CLIENTS = const(3)
 _MOST_CLIENTS = const(8)  # of each server
-_KEPT = ("record", "deadband", "never_empty")
+_KEPT = ("record", "deadband", "never_empty", "flow")
 _EACCES = const(13)
 _NO_MEMORY = (12, 105, -203)  # ENOMEM, ENOBUFS, and what an ESP32's getaddrinfo says
 
@@ -124,6 +124,8 @@ def start(gateway: "Gateway") -> None:
         load("weighgate.scales.never_empty").start(gateway, never_empty)
     # Before the first sample: a calibration that was cut off has left its scale's weight wrong.
     gateway.attempt("calibrations.json", lambda: _resume_calibrations(gateway))
+    if "setpoints" in config or "inputs" in config or any("flow" in it for it in config["scales"]):
+        load("weighgate_fw.start.outputs").start(gateway)
     if "weighings" in config or "time" in config or "mqtt" in config:
         gateway.attempt("plant", lambda: load("weighgate_fw.start.extras").start(gateway))
     pump, platform = gateway.site.pump, gateway.platform

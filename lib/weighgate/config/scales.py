@@ -17,7 +17,7 @@ _PLATFORM_KEYS = tuple(
     "capacity interval motion_band motion_ms filter_ms noise_band watch_balance".split()
 )
 _CHANNEL_KEYS = ("module", "channel", "confirm_jump")
-_COMMON_KEYS = ("id", "name", "sum", "unit", "record", "deadband", "never_empty")
+_COMMON_KEYS = ("id", "name", "sum", "unit", "record", "flow", "deadband", "never_empty")
 _KEYS = _COMMON_KEYS + _CHANNEL_KEYS + _PLATFORM_KEYS
 
 # In place of a unit that only the running module knows, or that was refused.
@@ -64,6 +64,8 @@ def read_scales(top: Section, families: "dict[str, Family | None]") -> bool:
             part("platforms").read_platform(scale, _PLATFORM_KEYS)
             platforms.append(scale)
         scale.flag("never_empty")
+        if scale.has("flow"):
+            part("flow").read_flow(scale)
         records = _read_record(scale) or records
         entries[index] = scale.values
     _check_sums(members_of, unit_of, top.problems)

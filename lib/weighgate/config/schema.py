@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_SITE_KEYS = ("version", "ports", "modules", "scales", "modbus", "http")
+_SITE_KEYS = ("version", "ports", "modules", "scales", "modbus", "http", "setpoints", "inputs")
 _NETWORK_KEYS = ("wifi", "ethernet", "weighings", "time", "mqtt", "metrics")
 
 
@@ -27,7 +27,13 @@ def read_document(
     families = _read_wiring(top, board)
     forget("ports", "modules")
     records = part("scales").read_scales(top, families)
-    forget("scales")
+    forget("scales", "flow")
+    if top.has("setpoints"):
+        part("setpoints").read_setpoints(top, board)
+        forget("setpoints", "terminals")
+    if top.has("inputs"):
+        part("inputs").read_inputs(top, board)
+        forget("inputs", "terminals")
     if any(top.has(key) for key in _NETWORK_KEYS) or records:
         part("network").read_wifi(top)
         if top.has("ethernet"):

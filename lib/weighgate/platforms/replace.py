@@ -2,7 +2,8 @@
 
 from weighgate.errors import Refusal
 from weighgate.platforms.apply import apply, check
-from weighgate.platforms.stored import describe, read_before, save, with_sums_above
+from weighgate.platforms.stored import describe, read_before, save
+from weighgate.scales.shifting import Shifting, with_sums_above
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,10 +23,9 @@ def replace(gateway: "Needs", platform: "Platform", stored: "Any") -> None:
     if stored == before:
         return
     save(platform, stored, before)
-    with gateway.site.pump:
+    with gateway.site.pump, Shifting(platform):
         apply(platform, stored)
         for scale in with_sums_above(platform):
-            scale.zeroings += 2
             if scale.held_tare:
                 scale.hold_tare(0)
                 scale.notice = "the tare was dropped: the platform was calibrated"

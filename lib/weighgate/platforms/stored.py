@@ -56,10 +56,3 @@ def save(platform: "Platform", now: "Stored", before: "Stored | None") -> None:
         platform.store.write_json(FILE % platform.id, saved)
     except OSError as error:
         raise Refusal("storage", "it could not be saved, so nothing changed: %s" % error, 507)
-
-
-def with_sums_above(platform: "Platform") -> "list[Scale]":
-    found: list[Scale] = [platform]
-    for scale in found:
-        found += [each for each in scale.sums if hasattr(each, "members")]  # not a trigger
-    return found

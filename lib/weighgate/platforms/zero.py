@@ -3,7 +3,8 @@
 from weighgate.compat import const
 from weighgate.errors import Refusal
 from weighgate.platforms.scale import INTERVAL
-from weighgate.platforms.stored import describe, read_before, save, with_sums_above
+from weighgate.platforms.stored import describe, read_before, save
+from weighgate.scales.shifting import Shifting
 from weighgate.scales.zeroing import settle
 
 TYPE_CHECKING = False
@@ -24,9 +25,7 @@ async def zero(site: "ScaleSite", platform: "Platform") -> None:
         now = describe(platform)
         now["shift"] = str(loads[0] * platform.interval_atoms // INTERVAL)
         save(platform, now, read_before(platform))
-        with site.pump:
-            for scale in with_sums_above(platform):
-                scale.zeroings += 2
+        with site.pump, Shifting(platform):
             platform.shift = loads[0]
             platform.settle()
             platform.table.settle()

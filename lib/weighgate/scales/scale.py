@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     from weighgate.polling.module import Module
+    from weighgate.scales.shifting import Flow
     from weighgate.scales.sums import Sum
     from weighgate.scales.table import ScaleTable
     from weighgate.shapes import ScaleConfig
@@ -56,7 +57,7 @@ class Scale:
     capacity = 0  # in counts: only a platform has one, and then `more_json` too
     more_json: "Callable[[], str]"
     warning = 0  # 1 while a platform warns of a cell
-    zeroings = 0  # odd while a zero is under way, so that its step does not pass for a load's
+    flow: "Flow | None" = None
 
     def __init__(self, config: "ScaleConfig", table: "ScaleTable", module: "Module | None") -> None:
         self.id = config["id"]

@@ -12,7 +12,11 @@ if TYPE_CHECKING:
     from weighgate.polling.freshness import Freshness
     from weighgate.polling.pump import Pump
     from weighgate.scales.scale import Scale
-    from weighgate.scales.sums import Sum
+
+    class Unsettled(Protocol):
+        """A sum, or whatever else follows a scale that has changed."""
+
+        def settle(self) -> None: ...
 
     class ScaleSite(Protocol):
         """As much of a site as it takes to read and to change its scales."""
@@ -31,7 +35,7 @@ class ScaleTable:
         """`show` is called with every scale as it is added, and whenever its reading changes."""
         self.show = show
         self.tares_changed = False
-        self.unsettled: list[Sum] = []
+        self.unsettled: list[Unsettled] = []
         self._by_id: list[Scale | None] = [None] * (highest_id + 1)
 
     def add(self, scale: "Scale") -> None:

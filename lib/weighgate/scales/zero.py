@@ -8,6 +8,7 @@ from weighgate.drivers.state import AT_ZERO, STABLE, VALID
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
 from weighgate.polling.command import Refused
+from weighgate.scales.shifting import Shifting
 from weighgate.scales.zeroing import (
     READ_BACK_MS,
     SETTLE_MS,
@@ -98,7 +99,8 @@ async def _zero_each(
         channel = waiting.pop()
         before = loads[channel]
         try:
-            await _zero_channel(site, channel, before)
+            with Shifting(channel):
+                await _zero_channel(site, channel, before)
             moved = bool(before)
         except Refusal as error:
             errors[channel] = error

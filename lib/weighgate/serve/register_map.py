@@ -23,6 +23,9 @@ if TYPE_CHECKING:
 _FIRST_REFERENCE = const(40001)
 _FIRST_BIT_REFERENCES = {"coil": 1, "input": 10001}
 _WEIGHINGS_AT = const(4000)  # the log's own module is not imported where no log is kept
+_SETPOINTS_AT = const(800)
+_FLOWS_AT = const(7000)
+_FLOW_REGISTERS = const(6)
 _WEIGHING_REGISTERS = const(20)
 _WEIGHING_FORM_AT = const(36)  # bytes
 _LONGEST_GROUP_BYTES = const(64)
@@ -52,6 +55,9 @@ _FIELDS = {
     "decimals and unit:form,flags:flags",
     "coils": "zero:coil,tare:coil,clear tare:coil,record:coil",
     "floats": "net:float32",
+    "setpoints": "1 to 16 on:uint16,17 to 32 on:uint16,1 to 16 valid:uint16,17 to 32 valid:uint16,"
+    "relay fault:uint16",
+    "flows": "flow:weight,flow as float:float32,valid:uint16,decimals and unit:form",
     "inputs": ",".join(name + ":input" for name in _STATUS_BITS),
 }
 BLOCKS = (
@@ -64,6 +70,8 @@ BLOCKS = (
     "coils",
     "floats",
     "inputs",
+    "setpoints",
+    "flows",
 )
 
 
@@ -79,6 +87,9 @@ def entries(site: "Site", blocks: "tuple[str, ...]", skip: int = 0) -> "Iterator
 def _groups(site: "Site", block: str) -> "Iterator[Group]":
     if block in ("header", "commands"):
         yield block, 0 if block == "header" else BLOCK_AT, None, None
+    elif block == "setpoints":
+        if _exists(site, _SETPOINTS_AT):
+            yield block, _SETPOINTS_AT, None, None
     elif block == "modules":
         for index, module in enumerate(site.modules):
             yield block, MODULES_AT + ROW_REGISTERS * index, module.name, None
@@ -90,9 +101,11 @@ def _groups(site: "Site", block: str) -> "Iterator[Group]":
             "coils": (0, COILS_A_SCALE),
             "floats": (FLOATS_AT, 2),
             "inputs": (0, 16),
+            "flows": (_FLOWS_AT, _FLOW_REGISTERS),
         }[block]
         for scale in site.scales:
-            yield block, first + stride * (scale.id - 1), scale.name, scale
+            if block != "flows" or scale.flow:
+                yield block, first + stride * (scale.id - 1), scale.name, scale
 
 
 def _exists(site: "Site", address: int) -> bool:
@@ -118,6 +131,8 @@ def _read_group(site: "Site", group: "Group", fields: "list[list[str]]") -> "lis
         elif site.plc_commands:
             site.plc_commands.read_coils(first, count, data, 0)
         form = (scale.decimals(), scale.unit(), scale.why_not()) if scale else (0, None, None)
+        if block == "flows" and scale and scale.flow:
+            form = (scale.flow.decimals(), scale.flow.unit(), None)
     if block == "weighings":  # a weighing keeps the decimals and unit that it was made in
         unit, decimals = data[_WEIGHING_FORM_AT : _WEIGHING_FORM_AT + 2]
         form = (decimals, units.NAMES[unit] if unit < len(units.NAMES) else None, None)

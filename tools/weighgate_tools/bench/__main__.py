@@ -5,7 +5,7 @@ import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 
-from weighgate_tools.bench import esp32, fit, masters, memory, platforms, sites, timing
+from weighgate_tools.bench import esp32, fit, masters, memory, outputs, platforms, sites, timing
 from weighgate_tools.bench.figure import line
 from weighgate_tools.bench.profile import print_profile
 from weighgate_tools.bench.running import Running
@@ -35,6 +35,9 @@ _MEASURES = {
         platforms.platform_4,
         platforms.platform_16,
         platforms.platform_pico_w,
+        outputs.relay_delay,
+        outputs.relay_pauses,
+        outputs.heap_outputs,
         fit.fit_pico_w,
         esp32.esp32_endurance,
         esp32.esp32_heap,

@@ -35,6 +35,11 @@ def _with_sums(count: int) -> Document:
     return {**racks(_FEW), "scales": racks(_FEW)["scales"] + sums}
 
 
+def _with_setpoints(count: int) -> Document:
+    setpoints = [{"id": n, "scale": 1, "on_at": 100, "off_at": 90} for n in range(1, count + 1)]
+    return {**racks(_FEW), "setpoints": setpoints}
+
+
 def _only_first(document: Document, **keys: object) -> Document:
     first, *others = document["scales"]
     return {**document, "scales": [{**first, **keys}, *others]}
@@ -69,6 +74,10 @@ def _pairs() -> dict[str, tuple[Document, Document]]:
         "jump-guards": (many, _only_first(many, confirm_jump=100)),
         "plc-commands": (few, writes),
         "rtu": (writes, {**few, "modbus": {"rtu": {**_RTU, "address": 1}}}),
+        "setpoint": (_with_setpoints(1), _with_setpoints(32)),
+        "setpoints": (few, _with_setpoints(1)),
+        "meter": per_scale(flow={}),
+        "meters": (many, _only_first(many, flow={})),
         "sntp": (few, few | time),
         "recorder": per_scale(record={"above": "5000"}),
         "log": (many, _only_first(many, record={"above": "5000"})),

@@ -35,6 +35,7 @@ class Order:
 
 
 def deploy(board: Board, order: Order) -> Bundle:
+    board.call("relays_off")
     facts = board.call("facts")
     print(f"Board: {facts['machine']}, MicroPython {checks.release(facts)}")
     checks.check_micropython(facts)

@@ -50,11 +50,22 @@ def file_system() -> str:
 
 def installed_profile() -> "dict[str, Any] | None":
     try:
-        with open("/versions.json") as file:
-            __import__(json.load(file)["current"]).mount()
+        if "weighgate_fw" not in sys.modules:
+            with open("/versions.json") as file:
+                __import__(json.load(file)["current"]).mount()
         return __import__("weighgate_fw.board_profile").board_profile.PROFILE
     except Exception:  # nothing is installed, or it is damaged
         return None
+
+
+def relays_off() -> None:
+    """The firmware does this as it stops, but a second Ctrl-C can cut that short."""
+    profile = installed_profile()
+    if profile and "relays" in profile:
+        try:
+            __import__("weighgate_fw.terminals.safe").terminals.safe.disarm(profile)
+        except Exception:  # a damaged version must not stand in the way of its replacement
+            pass
 
 
 def free_bytes() -> int:

@@ -48,6 +48,8 @@ GROUPS = {
     "weighgate.platforms": _in("weighgate.platforms", "cell watch scale"),
     "weighgate.platforms.steps": ["weighgate.platforms.measure"],
     "weighgate.serve.http.platform_routes": ["weighgate.platforms.report"],
+    "weighgate.setpoints": _in("weighgate.setpoints", "setpoint bank"),
+    "weighgate.flow": _in("weighgate.flow", "meter registers"),
     "weighgate.weighings": ["weighgate.weighings.wall_clock"],
     "weighgate.weighings.recorder": _in("weighgate.weighings", "log registers"),
     "weighgate.serve.mqtt": [

@@ -50,6 +50,7 @@ _FEATURES = {
     "scales/": "tare",
     "scan": "scan",
     "status": "status",
+    "setpoints": "setpoints.setpoint",
     "time": "weighing",
     "trace": "trace",
     "weighings": "weighing",
@@ -67,7 +68,7 @@ def _feature(path: str) -> "str | None":
 
 def _routes_of(feature: str, firmware_package: str) -> str:
     package = firmware_package if feature in ("page", "wifi") else "weighgate.serve.http."
-    return package + feature + "_routes"
+    return ("weighgate." if "." in feature else package) + feature + "_routes"
 
 
 class Api:

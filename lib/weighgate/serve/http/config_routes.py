@@ -84,9 +84,12 @@ def mount(app: "Router", gateway: "Needs") -> None:
                 "ports": sorted(gateway.config["ports"]),
                 "models": [_describe_model(model) for model in drivers.MODELS],
                 "units": units.NAMES,
+                "relays": sorted((board or {}).get("relays", {}).get("pins", ())),
+                "inputs": sorted((board or {}).get("inputs", {}).get("pins", ())),
                 "limits": {
                     "modules": limits.MODULES,
                     "scales": limits.SCALES,
+                    "setpoints": limits.SETPOINTS,
                     "name_chars": limits.NAME_CHARS,
                     "file_bytes": limits.FILE_BYTES,
                 },

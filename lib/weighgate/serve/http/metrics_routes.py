@@ -45,6 +45,10 @@ def _lines(gateway: "Needs") -> "Iterator[str]":
     yield from _weights(gateway.site)
     yield from _states(gateway.site)
     yield from _cells(gateway.site)
+    if any(scale.flow for scale in gateway.site.scales):
+        yield from _flows(gateway.site)
+    if "setpoints" in gateway.activities:
+        yield from _setpoints(gateway)
     yield from _modules(gateway.site)
     yield from _plant(gateway)
     yield _heading("info", "Firmware version and the board's id.")
@@ -99,6 +103,33 @@ def _state(site: "Site", scale: "Scale") -> int:
     with site.pump:
         site.freshness.expire()
         return scale.state
+
+
+def _flows(site: "Site") -> "Iterator[str]":
+    yield _heading(
+        "flow", "Change of gross weight, in the unit of its label. No sample if unknown."
+    )
+    for scale in site.scales:
+        if scale.flow:
+            with site.pump:
+                site.freshness.expire()
+                rate, decimals, unit = scale.flow.rate(), scale.flow.decimals(), scale.flow.unit()
+            if rate is not None:
+                labels = '%s,unit="%s"' % (_labels(scale), unit)
+                yield _sample("flow", labels, to_text(rate, decimals))
+
+
+def _setpoints(gateway: "Needs") -> "Iterator[str]":
+    bank = gateway.activities["setpoints"]
+    yield _heading("setpoint_on", "1 while it is on. It is off without a valid weight.")
+    for each in bank.setpoints:
+        labels = 'setpoint="%d",name="%s",scale="%d"' % (
+            each.id,
+            _escaped(each.name),
+            each.scale.id,
+        )
+        yield _sample("setpoint_on", labels, int(bank.state_of(each)[0]))
+    yield _single("relay_fault", "1 while the relays may not follow.", bool(bank.relays.problem))
 
 
 def _modules(site: "Site") -> "Iterator[str]":

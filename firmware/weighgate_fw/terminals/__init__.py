@@ -1,0 +1,1 @@
+"""A board's relays and inputs, on its own pins or on an I/O expander."""

@@ -1,0 +1,1 @@
+"""Set-points: switches that follow a weight, and may drive a relay."""

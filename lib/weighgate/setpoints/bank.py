@@ -1,0 +1,75 @@
+"""A site's set-points, and the registers in which a PLC reads them."""
+
+import json
+
+from weighgate.compat import const
+from weighgate.scales.decimal_text import parse, to_text
+from weighgate.wire.core import copy_bytes
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.scales.table import ScaleSite
+    from weighgate.setpoints.setpoint import Limits, Relays, Setpoint
+
+    State = tuple[bool, bool, str | None]  # on, valid, and the problem of its relay
+
+SETPOINTS_AT = const(800)
+INPUTS_AT = const(3008)
+REGISTERS = const(5)
+_FAULT_AT = const(8)  # bytes
+_STATE = (
+    '{"id":%d,"name":%s,"scale":%d,"on":%s,"valid":%s,"on_at":%s,"off_at":%s,"unit":%s,'
+    '"source":"%s","delay_ms":%d,"relay":%s,"relay_problem":%s}'
+)
+
+
+class Bank:
+    def __init__(self, site: "ScaleSite", relays: "Relays") -> None:
+        self.site = site
+        self.relays = relays
+        self.setpoints: list[Setpoint] = []
+        self.bits = bytearray(_FAULT_AT)
+
+    def fill(self, index: int, row: bytearray) -> None:
+        copy_bytes(row, 0, self.bits, 0, _FAULT_AT)
+        row[_FAULT_AT] = 0
+        row[_FAULT_AT + 1] = self.word_at(_FAULT_AT // 2)
+
+    def word_at(self, index: int) -> int:
+        """The same registers, as discrete inputs."""
+        if 2 * index == _FAULT_AT:
+            return 1 if self.relays.problem else 0
+        return self.bits[2 * index] << 8 | self.bits[2 * index + 1]
+
+    def status(self) -> dict:
+        return {"setpoints": {"count": len(self.setpoints), "relay_problem": self.relays.problem}}
+
+    def state_of(self, setpoint: "Setpoint") -> "State":
+        with self.site.pump:
+            self.site.freshness.expire()
+            return setpoint.on, setpoint.valid, setpoint.relay and self.relays.problem
+
+    def json_of(self, setpoint: "Setpoint", state: "State | None" = None) -> str:
+        on, valid, problem = state or self.state_of(setpoint)
+        on_at, off_at, decimals = setpoint.limits
+        return _STATE % (
+            setpoint.id,
+            json.dumps(setpoint.name),
+            setpoint.scale.id,
+            json.dumps(on),
+            json.dumps(valid),
+            to_text(on_at, decimals),
+            to_text(off_at, decimals),
+            json.dumps(setpoint.unit or setpoint.scale.unit()),
+            "net" if setpoint.on_net else "gross",
+            setpoint.delay_ms,
+            json.dumps(setpoint.relay),
+            json.dumps(problem),
+        )
+
+
+def to_limits(on_text: str, off_text: str) -> "Limits":
+    (on_at, on_decimals), (off_at, off_decimals) = parse(on_text), parse(off_text)
+    decimals = max(on_decimals, off_decimals)
+    on_at *= 10 ** (decimals - on_decimals)
+    return on_at, off_at * 10 ** (decimals - off_decimals), decimals

@@ -1,0 +1,40 @@
+"""/api/setpoints. The page asks every second, so the code for a change is loaded apart."""
+
+from weighgate.errors import Refusal
+from weighgate.ondemand import load
+from weighgate.serve.http.replies import JSON_HEADERS, list_reply
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Protocol
+
+    from weighgate.interfaces import Busy, Configured
+    from weighgate.serve.http.replies import Response
+    from weighgate.serve.http.routing import Answer, Request, Router
+    from weighgate.setpoints.bank import Bank
+    from weighgate.setpoints.setpoint import Setpoint
+
+    class Needs(Busy, Configured, Protocol): ...
+
+
+def mount(app: "Router", gateway: "Needs") -> None:
+    bank: Bank = gateway.activities.get("setpoints", ())
+    setpoints = bank.setpoints if bank else []
+
+    def find(setpoint_id: int) -> "Setpoint":
+        for setpoint in setpoints:
+            if setpoint.id == setpoint_id:
+                return setpoint
+        raise Refusal("no-such-setpoint", "there is no set-point %d" % setpoint_id, 404)
+
+    @app.get("/api/setpoints")
+    async def every(request: "Request") -> "Response":
+        return list_reply("setpoints", (bank.json_of(setpoint) for setpoint in setpoints))
+
+    @app.route("/api/setpoints/<int:setpoint_id>", ("GET", "PUT"))
+    async def one(request: "Request", setpoint_id: int) -> "Answer":
+        setpoint = find(setpoint_id)
+        if request.method == "PUT":
+            body = await load("weighgate.serve.http.bodies").read_json(request)
+            load("weighgate.setpoints.change").change(bank, setpoint, body, gateway.config_path)
+        return bank.json_of(setpoint), 200, JSON_HEADERS
