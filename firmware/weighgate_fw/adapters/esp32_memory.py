@@ -22,6 +22,7 @@ _NETWORK_BYTES = const(24_000)  # the heap may grow only while that leaves the s
 _STARVED_BYTES = const(10_000)  # with less, there is no buffer for a connection's packets
 _STARVED_S = const(10)  # a burst of traffic is over sooner
 _HOLE_BYTES = const(5000)  # any import may call for the next table of names, which is this large
+_DATA_BYTES = const(1000)  # for what the imported code will make
 _PSRAM_BYTES = const(1_000_000)
 # In a heap that cannot grow, early collections keep what lasts low, and a hole at the top.
 _OFTEN_BYTES = const(2048)
@@ -47,7 +48,7 @@ def _heap_free() -> int:
 
 
 def _admit(file_bytes: int) -> None:
-    require_room(5 * file_bytes // 4)
+    require_room(5 * file_bytes // 4 + _DATA_BYTES)
     # With no such hole the heap grows, but the new area is empty and can be given back.
     before = _system_bytes()[0]
     bytearray(_HOLE_BYTES)

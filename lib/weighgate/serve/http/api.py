@@ -103,7 +103,9 @@ class Api:
             routes = _routes_of(feature, self._gateway.routes_package)
             may_repeat = head_only or request.method == "GET"
             if not (may_repeat and routes in sys.modules):
-                await self._make_room(_LARGE_BYTES if feature in _LARGE_FEATURES else _SMALL_BYTES)
+                wanted_bytes = _LARGE_BYTES if feature in _LARGE_FEATURES else _SMALL_BYTES
+                if await self._make_room(wanted_bytes):
+                    may_repeat = False  # it has all the room that there is
             while True:
                 try:
                     with on_demand:
@@ -138,14 +140,17 @@ class Api:
                 check = load(_TOKEN_CHECK).check
             await check(self, self._gateway.token(), authorization)
 
-    async def _make_room(self, wanted_bytes: int) -> None:
+    async def _make_room(self, wanted_bytes: int) -> bool:
+        """True if that took unloading all other features."""
         on_demand = self._gateway.on_demand
-        if not has_room(wanted_bytes):
-            for _ in range(_PATIENCE_MS // _LOOK_MS):
-                if not on_demand.users:
-                    break
-                await sleep_ms(_LOOK_MS)
-            on_demand.drop()
+        if has_room(wanted_bytes):
+            return False
+        for _ in range(_PATIENCE_MS // _LOOK_MS):
+            if not on_demand.users:
+                break
+            await sleep_ms(_LOOK_MS)
+        on_demand.drop()
+        return not on_demand.users
 
     def _as_refusal(self, error: Exception) -> Refusal:
         if isinstance(error, Refusal):
