@@ -7,6 +7,7 @@ import { watchStatus } from "./core/status.js";
 import { diagnosisView } from "./diagnosis/view.js";
 import { modulesView } from "./modules/view.js";
 import { scalesView } from "./scales/view.js";
+import { followSetpoints } from "./setpoints/panel.js";
 import { setupView } from "./setup/view.js";
 import { keepTime } from "./weighings/clock.js";
 import { followRecording } from "./weighings/record.js";
@@ -51,4 +52,4 @@ addEventListener("hashchange", () => {
   scrollTo(0, 0);
 });
 showView();
-watchStatus(keepTime, followRecording);
+watchStatus(keepTime, followRecording, followSetpoints);

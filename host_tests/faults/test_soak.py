@@ -13,6 +13,7 @@ from weighgate.polling.freshness import Freshness
 from weighgate.polling.module import Module
 from weighgate.polling.schedule import Schedule
 from weighgate.scales import sums
+from weighgate.setpoints.setpoint import Setpoint
 from weighgate.wire.modbus_rtu import RtuQuery
 from weighgate.wire.query import DAMAGED, REPLY
 from weighgate_tools.soak import damage
@@ -76,6 +77,14 @@ def overlook_new_decimals(monkeypatch):
     monkeypatch.setattr(Platform, "_changed", property(lambda it: 0, lambda it, value: None))
 
 
+def hold_relays_without_a_weight(monkeypatch):
+    def only_valid(follow, setpoint, scale, gross, tare, state):
+        if state & 1:
+            follow(setpoint, scale, gross, tare, state)
+
+    wrap(monkeypatch, Setpoint, "follow", only_valid)
+
+
 @pytest.mark.parametrize(
     "mutation, finding",
     [
@@ -84,6 +93,7 @@ def overlook_new_decimals(monkeypatch):
         pytest.param(never_expire, "is still valid", marks=pytest.mark.slow),
         (forget_a_cells_zero, "is not the load"),
         pytest.param(overlook_new_decimals, "other decimals", marks=pytest.mark.slow),
+        (hold_relays_without_a_weight, "is on while its weight is not valid"),
         (never_ask_again, "is not back"),
         pytest.param(run_up_no_debt, "lost its weight", marks=pytest.mark.slow),
         pytest.param(add_one_to_sums, "is not the sum", marks=pytest.mark.slow),

@@ -21,6 +21,7 @@ _MODULES = (
 _LEG_DECIMALS = 2
 _LEG_GAINS = (1.024, 0.981, 1.009, 0.972)  # a little out, for a calibration to mend
 _LEG_FULL_KG = 300
+WHAT_TO_SEE = 'Set-point   "Silo full", on the page; the Hopper has a rate of flow'
 _STEP_S = 14  # each load fills, rests, empties and rests in this time
 _MOVING_S = 2
 
@@ -40,9 +41,12 @@ def configuration(field_port: str) -> dict[str, Any]:
         unit = "g" if name == "bench" else "kg"
         scales.append({"id": scale_id, "name": name.title(), "module": name, "unit": unit})
     scales[-1]["record"] = {"above": 5}
+    scales[12]["flow"] = {"over_s": 2}  # the hopper
     silo = {"id": SILO, "name": "Silo", "sum": [1, 2, 3, 4], "unit": "kg"}
     scales.append(silo | {"capacity": 1500, "interval": 0.5})
-    return {"version": 1, "modules": modules, "scales": scales, "metrics": {}}
+    setpoints = [{"id": 1, "name": "Silo full", "scale": SILO, "on_at": 1000, "off_at": 800}]
+    site = {"modules": modules, "scales": scales, "setpoints": setpoints}
+    return {"version": 1, **site, "metrics": {}}
 
 
 def make_bus() -> PtyBus:

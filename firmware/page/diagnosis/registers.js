@@ -17,6 +17,8 @@ const BLOCKS = [
   ["coils", "Coils"],
   ["modules", "Module counters"],
   ["weighings", "Last weighings"],
+  ["setpoints", "Set-points"],
+  ["flows", "Rates of flow"],
 ];
 const TITLES = ["#Address", "#Reference", "Name", "Field", "#Value", "Meaning", "Type"];
 

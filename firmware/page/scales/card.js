@@ -4,6 +4,7 @@ import { el, setText } from "../core/dom.js";
 import { sentence } from "../core/format.js";
 import { button } from "../core/widgets.js";
 import { makeWarnings } from "../platforms/warnings.js";
+import { flowText } from "../flow/flow.js";
 import { canRecord, record } from "../weighings/record.js";
 import { clearTare, presetTare, tare, zero } from "./commands.js";
 import { hasWeight } from "./readings.js";
@@ -22,6 +23,7 @@ export function makeCard(scale, large) {
     ? makeWarnings()
     : scale.sum && makeShares(large ? Infinity : MEMBERS_ON_A_CARD);
   const notice = el("p.note");
+  const flow = el("p.flow", { hidden: true });
   const advice = el("a.advice", "What to check");
 
   function weighingButton(label, action) {
@@ -47,6 +49,7 @@ export function makeCard(scale, large) {
       el("small", `${scale.sum ? "Σ " : ""}#${scale.id}`),
     ),
     readout.node,
+    flow,
     advice,
     trend.node,
     shares?.node,
@@ -57,6 +60,8 @@ export function makeCard(scale, large) {
   function show(scales, onScreen) {
     scale = scales.get(scale.id);
     readout.show(scale);
+    setText(flow, flowText(scale));
+    flow.hidden = !scale.flow_unit;
     shares?.show(scale, scales);
     if (onScreen) trend.show(scale);
     setText(notice, scale.notice ? sentence(scale.notice) : "");

@@ -6,6 +6,7 @@ import { el, redrawer } from "../core/dom.js";
 import { textField } from "../core/fields.js";
 import { weightText } from "../core/format.js";
 import { backLink, button, emptyState, facts, hint, linkButton, panel } from "../core/widgets.js";
+import { setpointsPanel } from "../setpoints/panel.js";
 import { makeCard } from "./card.js";
 import { limitsOf } from "./limits.js";
 import { hasWeight, watchScales } from "./readings.js";
@@ -92,5 +93,5 @@ export function oneScale(signal, id) {
       drawFull(known ? Math.max(Math.round((100 * scale.gross) / limits.capacity), 0) : null);
     },
   );
-  return el(".narrow", backLink("All scales", "#/scales"), body);
+  return el(".narrow", backLink("All scales", "#/scales"), body, setpointsPanel(signal, id));
 }

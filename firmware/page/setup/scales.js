@@ -14,6 +14,7 @@ import {
 } from "../core/fields.js";
 import { button, hint, panel } from "../core/widgets.js";
 import { platformFields } from "../platforms/settings.js";
+import { flowSection } from "../flow/flow.js";
 import { liveWeights, moduleOf, unusedRemover } from "./channels.js";
 import { draft, freeScaleId, removeScales, scaleTitle } from "./draft.js";
 import { modelOf } from "./modules.js";
@@ -63,6 +64,7 @@ function settingsOf(scale, removed) {
       decimalField("MQTT deadband", scale, "deadband", { placeholder: "any change" }),
     ),
     optionalSection("Record weighings", scale, "record", recordFields),
+    flowSection(scale),
     el(".actions", button("Remove", remove, ".small")),
   ];
 }

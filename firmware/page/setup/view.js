@@ -3,6 +3,7 @@
 import { ask } from "../core/dialogs.js";
 import { el } from "../core/dom.js";
 import { button, heading, linkButton, loadInto, notice, tabs } from "../core/widgets.js";
+import { outputsStep } from "../setpoints/setup.js";
 import { discard, draft, fitsTheForms, isChanged, loadDraft } from "./draft.js";
 import { fileStep } from "./file.js";
 import { modulesStep } from "./modules.js";
@@ -17,9 +18,10 @@ const STEPS = [
   ["scales", "Scales", scalesStep],
   ["plc", "PLC", plcStep],
   ["plant", "Plant", plantStep],
+  ["setpoints", "Set-points", outputsStep],
   ["file", "File", fileStep],
 ];
-const LAST_TO_WALK = 4; // "File" is not on the way
+const LAST_TO_WALK = 4; // those after it are not on the way
 
 const reopen = () => dispatchEvent(new Event("hashchange"));
 

@@ -61,6 +61,7 @@ def demo(arguments: argparse.Namespace) -> None:
         notes = [f"            a master connects to {cable.paths[1]}", f"Token       {token}"]
         notes.append(demo_porter.INVITATION)
         porter = demo_porter.Porter(config["http"]["port"])
+        notes.append(demo_site.WHAT_TO_SEE)
         demo_site.move_loads(bus)
         _serve(
             config_path,

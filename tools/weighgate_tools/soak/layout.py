@@ -1,6 +1,7 @@
 """The soak's site: all seven variants on two ports, a stream on a third, sums and platforms."""
 
 from weighgate_tools.sim import VARIANTS
+from weighgate_tools.soak.outputs import setpoints
 
 # Address, baud rate and format of each variant.
 _AT_FACTORY_RATES = (
@@ -51,4 +52,6 @@ def document() -> dict:
     for scale in scales:
         scale.update({"name": "Scale %d" % scale["id"], "unit": "kg"})
     ports = {"plain": {"echo": False}, "echoing": {"echo": True}}
-    return {"version": 1, "ports": ports, "modules": modules, "scales": scales}
+    site = {"version": 1, "ports": ports, "modules": modules, "scales": scales}
+    site["setpoints"] = setpoints([scale["id"] for scale in scales])
+    return site

@@ -7,6 +7,7 @@ from weighgate_tools.soak import faults, layout
 from weighgate_tools.soak.checker import Checker, Violation
 from weighgate_tools.soak.dice import Dice
 from weighgate_tools.soak.fake_site import FakeSite
+from weighgate_tools.soak.outputs import Outputs
 from weighgate_tools.soak.platforms import Calibrator
 from weighgate_tools.soak.scanner import Scanner
 from weighgate_tools.soak.station import Station
@@ -28,6 +29,7 @@ class Soak:
         stations = {name: Station(name, fake.simulators[name], dice) for name in names}
         self.checker = Checker(fake, stations)
         self.calibrator = Calibrator(fake, self.checker, Dice(seed + 1))
+        self.outputs = Outputs(fake)
         self.troubles = []
         for port in sorted(fake.lines):
             on_port = [stations[entry["name"]] for entry in entries if entry["port"] == port]
@@ -56,6 +58,7 @@ class Soak:
     def _step(self) -> None:
         self.fake.step()
         self.checker.look()
+        self.outputs.look()
         self.calibrator.go_on()
         for trouble in self.troubles:
             trouble.go_on()
@@ -78,6 +81,8 @@ class Soak:
         counts = (self.checker.platform_weights_checked, self.calibrator.calibrations)
         print("weights of platforms checked: %d, under %d calibrations" % counts)
         print("oldest weight served as valid: %d ms" % (self.checker.oldest_us // 1000))
+        counts = (self.outputs.switchings, self.outputs.dropouts)
+        print("relays switched: %d, %d for a lost weight; none on without one" % counts)
         slowest_us = max(trouble.slowest_return_us for trouble in troubles)
         print("slowest return after a fault: %d ms" % (slowest_us // 1000))
         withheld = sum(trouble.withheld for trouble in troubles)

@@ -1,0 +1,29 @@
+// A scale's rate of flow: its line on the card, and its part of the set-up.
+
+import { choiceField, fields, optionalSection, wholeField } from "../core/fields.js";
+import { digits } from "../core/format.js";
+import { hasWeight } from "../scales/readings.js";
+
+const PERIODS = [
+  ["s", "second"],
+  ["min", "minute"],
+  ["h", "hour"],
+];
+
+// Never empty on a scale that has a flow, so that no button moves under a finger.
+export function flowText(scale) {
+  if (!scale.flow_unit) return "";
+  if (!hasWeight(scale)) return "Flow: –";
+  if (scale.flow === null) return "Flow: measuring";
+  const rate = (scale.flow > 0 ? "+" : "") + digits(scale.flow, scale.flow_decimals);
+  return `Flow: ${rate} ${scale.flow_unit}`;
+}
+
+const flowFields = (flow) =>
+  fields(
+    wholeField("Over the last (s)", flow, "over_s", { placeholder: 10 }),
+    choiceField("Change per", flow, "per", PERIODS, { fallback: "min" }),
+  );
+
+export const flowSection = (scale) =>
+  optionalSection("Measure the rate of flow", scale, "flow", flowFields);
