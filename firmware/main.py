@@ -38,7 +38,9 @@ def accept() -> None:
     state = load()
     if "trial" in state:
         save({"version": 1, "current": state["trial"]})
-        os.remove("/" + state["current"] + ".mpy")
+        for name in os.listdir("/"):
+            if name.startswith(state["current"]):  # its code and its page
+                os.remove("/" + name)
 
 
 def choose() -> dict:

@@ -1,9 +1,9 @@
-"""The head of a bundle: one file that holds a whole version of the firmware.
+"""The head of a bundle: one file that holds all the code of a version of the firmware.
 
 littlefs gives every file a 4 KB block of its own, so two versions as loose files would not fit on
-a Pico W. A bundle is this module, compiled, followed by all the others. MicroPython reads a .mpy
-only as far as it needs, so a bundle is imported like any module, and then serves the rest of
-itself as a read-only file system.
+a Pico W. A bundle is this module, compiled, followed by an index and all the other modules.
+MicroPython reads a .mpy only as far as it needs, so a bundle is imported like any module, and then
+serves the rest of itself as a read-only file system. The page's files lie beside it.
 """
 
 import binascii
@@ -12,39 +12,50 @@ import struct
 import sys
 
 import vfs
+from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import BinaryIO
 
-# The build fills these in. The index comes before the members. For each path it has its CRC-32, and
-# how far before the bundle's end its content starts (0 for a folder).
-_INDEX_FROM_END, _INDEX_BYTES = 0, 0
-INDEX = b""  # a copy, which speeds up the many imports at start-up
+# An entry of the index is the CRC-32 of a path without ".mpy", and a place: twice the distance from
+# the member's start to the bundle's end, plus 1 if it is deflated. A folder is an empty member.
+# Entries and members are in the order of the CRCs, so a CRC tells roughly where its entry is.
+# The build fills these in.
+_INDEX_FROM_END = const(0)
+_ENTRIES = const(0)
+_MOST_EARLY = const(0)  # by how many entries one may come before where its CRC says
+_SEARCH_BYTES = const(0)
+_WINDOW_BITS = const(0)  # 0 if no member is deflated
 
-_MOUNT_POINT = "/app"  # short, since the path of every imported module stays in the heap
-_BUNDLE = "/" + __name__ + ".mpy"
+INDEX = b""  # a copy, which speeds up the many imports at start-up
+_latest = bytearray(16)  # an entry and the next: an import asks about one path three times
 
 # Called with the size of each module that is about to be imported; it may raise MemoryError. The
 # name is one word, so that the build leaves it alone in the code that sets it.
 admit: "Callable[[int], None] | None" = None
 
 
-def _read_index() -> bytes:
-    with open(_BUNDLE, "rb") as file:
-        file.seek(-_INDEX_FROM_END, 2)
-        return file.read(_INDEX_BYTES)
+def _open_at(distance_from_end: int) -> "BinaryIO":
+    file = open("/" + __name__ + ".mpy", "rb")
+    file.seek(-distance_from_end, 2)
+    return file
 
 
-def _distances_from_end(path: str) -> "tuple[int, int]":
-    """Of its start, and of the next member's."""
-    index = INDEX or _read_index()
-    at = index.find(struct.pack("<I", binascii.crc32(path.encode())))
-    if at % 8:
-        raise OSError(errno.ENOENT)
-    start, _, end = struct.unpack("<III", (index[at + 4 : at + 16] + bytes(8))[:12])
-    return start, end
+def _look_up(path: str) -> "tuple[int, int]":
+    """The member's place, and its size as stored: negative if there is none."""
+    key = struct.pack("<I", binascii.crc32(path.encode()))
+    if _latest[:4] != key:
+        entries = INDEX
+        if not entries:
+            first = max(0, (key[3] * _ENTRIES >> 8) - _MOST_EARLY)
+            with _open_at(_INDEX_FROM_END - 8 * first) as file:
+                entries = file.read(_SEARCH_BYTES)
+        at = entries.find(key)
+        _latest[:] = key + struct.pack("<III", 0, 0, 2) if at % 8 else entries[at : at + 16]
+    _, place, _, following = struct.unpack("<IIII", _latest)
+    return place, (place >> 1) - (following >> 1)
 
 
 class _Members:
@@ -54,22 +65,32 @@ class _Members:
         pass
 
     def stat(self, path: str) -> "tuple[int, ...]":
-        size = _distances_from_end(path)[0]
-        return (0x8000 if size else 0x4000, 0, 0, 0, 0, 0, size, 0, 0, 0)
+        stem, _, suffix = path.partition(".")
+        size = -1 if suffix == "py" else _look_up(stem)[1]
+        if size > 0 if suffix else size == 0:
+            return (0x8000 if size else 0x4000, 0, 0, 0, 0, 0, size, 0, 0, 0)
+        raise OSError(errno.ENOENT)
 
     def open(self, path: str, mode: str) -> "BinaryIO":
-        # The bundle itself, wound forward, so that it is read at full speed. Only the last
-        # member ends where it should: that place is kept for the one that is not a module.
-        distance, following = _distances_from_end(path)
-        if admit and path.endswith(".mpy"):
-            admit(distance - following)
-        file = open(_BUNDLE, "rb")
-        file.seek(-distance, 2)
+        if not path.endswith(".mpy"):
+            return open("/" + __name__ + "." + path.split("/")[-1], "rb")
+        place, size = _look_up(path[:-4])
+        if size <= 0:
+            raise OSError(errno.ENOENT)
+        if admit:
+            admit(size)
+        file = _open_at(place >> 1)  # the bundle itself, so that it is read at full speed
+        if _WINDOW_BITS:
+            if place & 1:
+                import deflate
+
+                return deflate.DeflateIO(file, deflate.RAW, _WINDOW_BITS, True)
         return file
 
 
 def mount() -> None:
     global INDEX
-    INDEX = _read_index()
-    vfs.mount(_Members(), _MOUNT_POINT)
-    sys.path.insert(0, _MOUNT_POINT)
+    with _open_at(_INDEX_FROM_END) as file:
+        INDEX = file.read(8 * _ENTRIES)
+    vfs.mount(_Members(), "/app")  # short, since the path of every imported module is kept
+    sys.path.insert(0, "/app")

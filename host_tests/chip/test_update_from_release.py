@@ -6,7 +6,7 @@ import pytest
 
 from released import tree
 from support.chip_deployment import SITE, over_usb, wait_until_polling, weighgate, with_module
-from weighgate_tools import sources
+from weighgate_tools import page_pack, sources
 from weighgate_tools.rig.flash import read_folder
 from weighgate_tools.rig.images import PICO_W
 
@@ -69,7 +69,10 @@ def test_the_released_main_py_starts_todays_bundle_and_nothing_is_lost(
     assert status["config_problems"] == status["errors"] == []
     changed = {path for path in before | after if before.get(path) != after.get(path)}
     boot_count = "data/weighings.json"
-    assert changed == {f"{old_bundle}.mpy", f"{new_bundle}.mpy", "versions.json", boot_count}
+    page = {f"{new_bundle}.{name}": content for name, content in page_pack.files().items()}
+    code = {f"{old_bundle}.mpy", f"{new_bundle}.mpy"}
+    assert changed == {*code, *page, "versions.json", boot_count}
+    assert page.items() <= after.items()
     for old, new in zip(log, log_ends(board)):
         assert [now | was for now, was in zip(new["weighings"], old["weighings"])] == new[
             "weighings"

@@ -1,10 +1,11 @@
 import gzip
 import json
 import shutil
+from dataclasses import replace
 
 import pytest
 
-from weighgate_tools import board_build, cli, profiles, sources
+from weighgate_tools import board_build, cli, page_pack, profiles, sources
 from weighgate_tools.errors import UserError
 from weighgate_tools.shrink import shrink
 
@@ -55,6 +56,7 @@ def test_the_command_leaves_exactly_the_file_system(tmp_path, monkeypatch, pico_
         "main.py",
         "versions.json",
         f"{current}.mpy",
+        *(f"{current}.{name}" for name in page_pack.files()),
     }
     assert current == pico_bundle.name, "two builds of the same sources differ"
 
@@ -79,7 +81,7 @@ def test_an_update_fits_on_a_pico_w_beside_a_full_log_and_the_largest_site(board
     files = board.stop()
     for name, size_kb in {"data/log": 200, "data/tares": 8, "config.json": 64}.items():
         files.put(f"/{name}", b" " * size_kb * 1024)
-    board.deploy(board_build.Bundle(pico_bundle.content + b"+"), force=True)
+    board.deploy(replace(pico_bundle, content=pico_bundle.content + b"+"), force=True)
     assert board.stop().call("free_bytes") >= 4 * BLOCK_BYTES
 
 

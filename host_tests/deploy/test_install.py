@@ -32,7 +32,8 @@ def test_an_update_becomes_current_once_it_has_started(board):
     assert state(board) == {"version": 1, "current": OLD.name, "trial": NEW.name}
     assert board.start_until_running() == ["new"]
     assert state(board) == {"version": 1, "current": NEW.name}
-    assert files(board) == ["data", "main.py", "versions.json", f"{NEW.name}.mpy"]
+    installed = [f"{NEW.name}.mpy", f"{NEW.name}.page.html.gz"]
+    assert files(board) == ["data", "main.py", "versions.json", *installed]
 
 
 def test_an_ordinary_start_and_a_repeated_deployment_write_nothing(board):
@@ -62,7 +63,7 @@ def test_a_version_that_does_not_start_gives_way_to_the_old_one(board, fault, st
 
     board.deploy(NEW)
     assert board.start_until_running() == ["new"]
-    assert "failed" not in state(board) and f"{broken.name}.mpy" not in files(board)
+    assert "failed" not in state(board) and broken.name not in str(files(board))
 
 
 def test_a_crash_after_a_good_start_restarts_the_same_version(board):
@@ -73,7 +74,9 @@ def test_a_crash_after_a_good_start_restarts_the_same_version(board):
     assert state(board) == {"version": 1, "current": crashing.name}
 
 
-@pytest.mark.parametrize("damaged", [f"/{OLD.name}.mpy", "/versions.json"])
+@pytest.mark.parametrize(
+    "damaged", [f"/{OLD.name}.mpy", f"/{OLD.name}.page.html.gz", "/versions.json"]
+)
 def test_deploying_again_mends_a_damaged_installation(board, damaged):
     board.deploy(OLD)
     board.stop().put(damaged, b"damage")

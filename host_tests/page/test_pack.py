@@ -21,7 +21,7 @@ def folder_with(tmp_path, **scripts):
 
 def test_the_page_is_small_repeatable_and_self_contained():
     packed = page_pack.pack()
-    assert len(packed) <= 60_000
+    assert len(packed) <= page_pack.MAX_BYTES
     assert packed[4:8] == bytes(4)  # gzip's time stamp
     page = gzip.decompress(packed).decode()
     assert not re.search(r"<(script|link|img)[^>]*(src|href)=\"(?!data:)|@import|url\(", page)
@@ -46,7 +46,7 @@ def test_every_source_file_is_packed_and_none_parses_html():
         ),
         ({"main": "export default 1;"}, "does not know the form"),
         ({"main": 'alert("</script>");'}, "end it early"),
-        ({"main": f'"{random.Random(1).randbytes(60_000).hex()}";'}, "the limit is 60000"),
+        ({"main": f'"{random.Random(1).randbytes(64_000).hex()}";'}, "the limit is 64000"),
     ],
 )
 def test_a_page_that_would_not_work_is_refused(tmp_path, scripts, message):

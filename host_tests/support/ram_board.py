@@ -73,7 +73,17 @@ class RamBoard:
 
     def deploy(self, bundle, **order):
         order.setdefault("profile", profiles.load("pico-max485"))
-        flow.deploy(self.stop(), flow.Order(bundle=bundle, **order))
+        order = flow.Order(bundle=bundle, **order)
+        flow.deploy(self.stop(), order)
+        return order
+
+    def update(self, bundle, **order):
+        """All that the command does. Returns the outcomes of the trial's starts."""
+        order = self.deploy(bundle, **order)
+        outcomes = self.start_until_running()
+        if order.page_owed:
+            flow.finish(self.stop(), order)
+        return outcomes
 
     def start_until_running(self):
         """The outcome of each start, with resets and the watchdog doing their work."""

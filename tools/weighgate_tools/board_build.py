@@ -1,26 +1,24 @@
-"""Builds a board's file system: main.py, versions.json and one bundle (weighgate_fw.bundle)."""
+"""Builds a board's file system: main.py, versions.json, a bundle of code, and its page."""
 
 import hashlib
 import json
 import re
-import struct
 import subprocess
 import tempfile
-import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from pprint import pformat
 
 import mpy_cross
 
-from weighgate_tools import page_pack, profiles, sources
+from weighgate_tools import bundle_format, page_pack, profiles, small_flash, sources
 from weighgate_tools.errors import UserError
 from weighgate_tools.profiles import Profile
 from weighgate_tools.shrink import shrink
 
-PAGE = "weighgate_fw/page.html.gz"
+PAGE = "weighgate_fw/" + page_pack.PAGE
 PROFILE = "weighgate_fw/board_profile.py"
 BUNDLE_NAME = re.compile(r"weighgate_[0-9a-f]{8}")
 
@@ -37,11 +35,25 @@ _MACHINES = ("rp2", "esp32", "host")
 @dataclass(frozen=True)
 class Bundle:
     content: bytes
+    page: Mapping[str, bytes] = field(default_factory=dict)  # its files, which lie beside the code
 
     @property
     def name(self) -> str:
         """As a module. It follows from the content, so an update never overwrites what runs."""
-        return "weighgate_" + hashlib.sha256(self.content).hexdigest()[:8]
+        digest = hashlib.sha256(self.content)
+        for name, content in sorted(self.page.items()):
+            digest.update(name.encode() + content)
+        return "weighgate_" + digest.hexdigest()[:8]
+
+    def page_files(self) -> dict[str, bytes]:
+        """By their names on the board."""
+        return {f"{self.name}.{name}": content for name, content in self.page.items()}
+
+
+def owner(file_name: str) -> str | None:
+    """The name of the bundle that this file is, or belongs to."""
+    name = file_name.partition(".")[0]
+    return name if BUNDLE_NAME.fullmatch(name) else None
 
 
 def build(board_name: str | Path, out_dir: Path) -> Path:
@@ -54,12 +66,13 @@ def write(bundle: Bundle, out_dir: Path) -> Path:
         "main.py": sources.MAIN_PY.read_bytes(),
         "versions.json": json.dumps({"version": 1, "current": bundle.name}).encode(),
         f"{bundle.name}.mpy": bundle.content,
+        **bundle.page_files(),
     }
     try:
         out_dir.mkdir(parents=True, exist_ok=True)
         present = sorted(out_dir.iterdir())
         for path in present:
-            if path.name not in files and not BUNDLE_NAME.fullmatch(path.stem):
+            if path.name not in files and not owner(path.name):
                 raise UserError(f"{path} is not from a build: move it, or build elsewhere")
         for path in present:
             path.unlink()
@@ -71,9 +84,10 @@ def write(bundle: Bundle, out_dir: Path) -> Path:
 
 
 def bundle_for(profile: Profile) -> Bundle:
-    members = compile_all(shrink(board_sources(profile)), profile["march"])
-    members[PAGE] = page_pack.pack()
-    return pack(members)
+    modules = shrink(board_sources(profile))
+    usable = {path: text for path, text in modules.items() if small_flash.can_use(profile, path)}
+    members = compile_all(usable, profile["march"])
+    return pack(members | page_pack.files(), small_flash.to_deflate(profile, members))
 
 
 def board_sources(profile: Profile) -> dict[str, str]:
@@ -118,26 +132,11 @@ def compile_module(path: str, source: str, march: str | None) -> bytes:
         return made.read_bytes()
 
 
-def pack(members: Mapping[str, bytes]) -> Bundle:
-    paths = sorted(members, key=lambda path: (not path.endswith(".mpy"), path))
-    if not all(path.endswith(".mpy") for path in paths[:-1]):
-        raise ValueError("only a bundle's last member may be other than a module")
-    distances = {str(folder): 0 for path in paths for folder in PurePosixPath("/", path).parents}
-    remaining = sum(map(len, members.values()))
-    for path in paths:
-        distances["/" + path] = remaining
-        remaining -= len(members[path])
+def pack(members: Mapping[str, bytes], deflated: Collection[str] = ()) -> Bundle:
+    modules = {path: content for path, content in members.items() if path.endswith(".mpy")}
+    page = {PurePosixPath(path).name: members[path] for path in members if path not in modules}
+    tail, constants = bundle_format.lay_out(modules, deflated)
     head = (sources.package_dir("weighgate_fw") / "bundle.py").read_text("utf-8")
-    index = _index(distances)
-    tail = index + b"".join(members[path] for path in paths)
-    head = head.replace("_INDEX_BYTES = 0, 0", f"_INDEX_BYTES = {len(tail)}, {len(index)}")
-    return Bundle(compile_module(_HEAD, head, None) + tail)
-
-
-def _index(distances: Mapping[str, int]) -> bytes:
-    keys = {path: struct.pack("<I", zlib.crc32(path.encode())) for path in distances}
-    index = b"".join(keys[path] + struct.pack("<I", distances[path]) for path in distances)
-    for path, key in keys.items():
-        if index.count(key) != 1:
-            raise ValueError(f"the CRC of {path} is not unique in the index: rename the file")
-    return index
+    for name, value in constants.items():
+        head = head.replace(f"{name} = const(0)", f"{name} = const({value})")
+    return Bundle(compile_module(_HEAD, head, None) + tail, page)

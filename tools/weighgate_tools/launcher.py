@@ -12,7 +12,7 @@ from weighgate_fw.adapters.host import RESTART_EXIT_CODE
 from weighgate_fw.adapters.host_serial import TERMIOS_BAUDS
 from weighgate_tools.errors import UserError
 from weighgate_tools.interpreter import micropython_command, micropython_environment
-from weighgate_tools.page_pack import pack
+from weighgate_tools.page_pack import PAGE, files
 
 
 def free_port(preferred: int = 0) -> int:
@@ -49,9 +49,9 @@ def firmware_command(
 
 def _stage_page(stage: Path) -> Path:
     stage.mkdir(parents=True, exist_ok=True)
-    page = stage / "page.html.gz"
-    page.write_bytes(pack())
-    return page
+    for name, content in files().items():
+        (stage / name).write_bytes(content)
+    return stage / PAGE
 
 
 class FirmwareProcess:

@@ -1,4 +1,4 @@
-"""Packs firmware/page/ into the one gzipped HTML file that a board serves.
+"""Packs firmware/page/ into one gzipped HTML file, and a gzipped file for each language.
 
 The scripts are ES modules that keep to two forms, so that no JavaScript tool is needed to join
 them: `import { a, b } from "./file.js";`, and `export` before a top-level declaration. Each becomes
@@ -17,7 +17,8 @@ from weighgate_tools import parameter_notes, sources
 from weighgate_tools.errors import UserError
 from weighgate_tools.fit import model as fit_model
 
-MAX_BYTES = 60_000  # an update must fit a Pico W's flash beside the running version and a full log
+PAGE = "page.html.gz"
+MAX_BYTES = 64_000  # of each file; a Pico W keeps them all beside the code and a full log
 
 _STYLE_LINK = re.compile(r'<link rel="stylesheet" href="([^"]+)">\n')
 _SCRIPT_TAG = re.compile(r'<script type="module" src="([^"]+)"></script>')
@@ -28,11 +29,33 @@ _COMMENT_LINE = re.compile(r"//.*|/\*.*\*/|<!--.*-->")
 _GZIP_WINDOW = 16 + zlib.MAX_WBITS  # zlib's gzip header holds no time, so a build is repeatable
 
 
+def files(folder: Path = sources.PAGE) -> dict[str, bytes]:
+    """All that a board serves, by file name."""
+    return {PAGE: pack(folder), **languages(folder)}
+
+
 def pack(folder: Path = sources.PAGE) -> bytes:
+    return _gzip(html(folder), "the page")
+
+
+def languages(folder: Path = sources.PAGE) -> dict[str, bytes]:
+    """languages/NAME.json is served as /?language=NAME."""
+    packed = {}
+    for path in sorted(folder.glob("languages/*.json")):
+        try:
+            texts = json.loads(path.read_bytes())
+        except ValueError as error:
+            raise UserError(f"{path} is not JSON: {error}") from error
+        compact = json.dumps(texts, ensure_ascii=False, separators=(",", ":"))
+        packed[path.name + ".gz"] = _gzip(compact, path.name)
+    return packed
+
+
+def _gzip(text: str, what: str) -> bytes:
     packer = zlib.compressobj(9, zlib.DEFLATED, _GZIP_WINDOW, 9)
-    packed = packer.compress(html(folder).encode()) + packer.flush()
+    packed = packer.compress(text.encode()) + packer.flush()
     if len(packed) > MAX_BYTES:
-        raise UserError(f"the page packs to {len(packed)} bytes; the limit is {MAX_BYTES}")
+        raise UserError(f"{what} packs to {len(packed)} bytes; the limit is {MAX_BYTES}")
     return packed
 
 

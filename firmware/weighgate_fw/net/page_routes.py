@@ -1,4 +1,4 @@
-"""Serves the packed web page from flash, a piece at a time."""
+"""Serves the packed web page and its languages from flash, a piece at a time."""
 
 import os
 from binascii import hexlify
@@ -16,25 +16,27 @@ if TYPE_CHECKING:
 
 _CHUNK_BYTES = const(1024)
 _TRAILER_BYTES = const(8)  # a gzip file ends with its content's CRC and length (RFC 1952)
+_LONGEST_LANGUAGE = const(16)
+_NO_PAGE = "this gateway was started without its page; `weighgate deploy` installs it"
 
 
 def mount(app: "Router", gateway: "Gateway") -> None:
     @app.get("/")
     async def page(request: "Request") -> "Answer":
-        path = _page_path()
+        language = request.args.get("language")
         try:
-            size = os.stat(path)[6]
+            path = _path_of(language)
             with open(path, "rb") as file:
-                file.seek(-_TRAILER_BYTES, 2)
+                size = file.seek(-_TRAILER_BYTES, 2) + _TRAILER_BYTES
                 tag = '"%s"' % hexlify(file.read(_TRAILER_BYTES)).decode()
         except OSError:
-            raise Refusal("not-found", "this gateway was started without its page", 404)
+            raise Refusal("not-found", "there is no such language" if language else _NO_PAGE, 404)
         # A browser keeps the page, but asks each time whether an update has changed it.
         headers = {
             "Cache-Control": "no-cache",
             "Content-Encoding": "gzip",
             "Content-Length": str(size),
-            "Content-Type": "text/html; charset=UTF-8",
+            "Content-Type": "application/json" if language else "text/html; charset=UTF-8",
             "ETag": tag,
             "X-Frame-Options": "DENY",
         }
@@ -43,10 +45,16 @@ def mount(app: "Router", gateway: "Gateway") -> None:
         return _chunks(path), 200, headers
 
 
-def _page_path() -> str:
+def _path_of(language: "str | None") -> str:
     if hasattr(os, "getenv"):  # only a PC has an environment
-        return os.getenv("WEIGHGATE_PAGE") or ""
-    return "%s/page.html.gz" % weighgate_fw.__path__  # a str on MicroPython
+        page = os.getenv("WEIGHGATE_PAGE") or ""
+    else:
+        page = "%s/page.html.gz" % weighgate_fw.__path__  # a str on MicroPython
+    if not language:
+        return page
+    if len(language) > _LONGEST_LANGUAGE or not language.replace("-", "").encode().isalpha():
+        raise OSError
+    return page[: max(page.rfind("/"), page.rfind("\\")) + 1] + language + ".json.gz"
 
 
 def _chunks(path: str) -> "Iterator[bytes]":

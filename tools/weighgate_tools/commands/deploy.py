@@ -39,4 +39,11 @@ def run(arguments: argparse.Namespace) -> None:
     with board.stopped(device, arguments.timeout) as stopped:
         bundle = flow.deploy(stopped, order)
     print("Restarting", flush=True)
+    if order.page_owed:
+        report.after_trial(device, serial_number, arguments.timeout)
+        print("Stopping the board once more: now there is room for the page", flush=True)
+        device = usb_device.find_again(device, serial_number)
+        with board.stopped(device, arguments.timeout) as stopped:
+            flow.finish(stopped, order)
+        print("Restarting", flush=True)
     report.after_restart(device, serial_number, bundle.name, arguments.timeout)

@@ -1,7 +1,7 @@
 """A deployment from the moment that the board is stopped: check, copy, switch over."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from weighgate import __version__
 from weighgate_tools import board_build, profiles
@@ -25,6 +25,7 @@ class Order:
     config_name: str = ""
     force: bool = False
     new_secrets: bool = False
+    page_owed: install.Files = field(default_factory=dict)  # by `deploy`; `finish` copies it
 
     def prepare(self, profile: Profile) -> Bundle:
         """The part that needs no board, so that a running one is stopped only briefly."""
@@ -54,7 +55,7 @@ def deploy(board: Board, order: Order) -> Bundle:
         checks.check_fit(config, profile, facts, order.force)
 
     print(f"Installing weighgate {__version__} for {profile['name']} ({bundle.name})")
-    install.copy_bundle(board, bundle, _ProgressBar())
+    order.page_owed = install.copy_bundle(board, bundle, _ProgressBar())
     print("Verified by SHA-256")
     secrets = board_secrets.ensure(board, order.new_secrets)
     if order.config is not None and install.replace_config(board, order.config):
@@ -63,6 +64,12 @@ def deploy(board: Board, order: Order) -> Bundle:
         print(f"Another program's main.py is kept on the board as {install.REPLACED_MAIN}")
     _print_secrets(secrets, checks.has_own_token(config, profile))
     return bundle
+
+
+def finish(board: Board, order: Order) -> None:
+    """Once the trial has ended, if a page is owed."""
+    board.call("relays_off")
+    install.copy_page(board, order.page_owed, _ProgressBar())
 
 
 def _print_secrets(secrets: dict[str, str], config_has_token: bool) -> None:

@@ -17,6 +17,17 @@ Json = dict[str, Any]
 
 
 def after_restart(device: str, serial_number: str | None, bundle: str, timeout_s: float) -> None:
+    settle_s = timeout_s * _SHARE_FOR_SETTLING
+    after_trial(device, serial_number, timeout_s, lambda gateway: report(gateway, bundle, settle_s))
+
+
+def after_trial(
+    device: str,
+    serial_number: str | None,
+    timeout_s: float,
+    then: Callable[[Client], None] = lambda gateway: None,
+) -> None:
+    """Wait until the new version is accepted, or the old one runs again."""
     deadline = time.monotonic() + timeout_s
     printed: list[str] = []
     while time.monotonic() < deadline:
@@ -27,7 +38,7 @@ def after_restart(device: str, serial_number: str | None, bundle: str, timeout_s
                 link.on_log = printed.append
                 gateway = Client(link.exchange, timeout_s * _SHARE_FOR_SETTLING)
                 if not gateway.request("GET", "/api/status")["install"]["on_trial"]:
-                    return report(gateway, bundle, timeout_s * _SHARE_FOR_SETTLING)
+                    return then(gateway)
         except Unreachable:
             continue
     last_words = "".join(f"\n  {live_view.printable(line)}" for line in printed[-12:] if line)

@@ -1,0 +1,61 @@
+"""Keeps a bundle small enough that a Pico W holds two of them beside a full log."""
+
+from collections.abc import Iterable
+from fnmatch import fnmatch
+
+from weighgate_tools.profiles import Profile
+
+_SHORT_OF_FLASH = "RPI_PICO_W"  # 848 KB; every other image leaves 1.3 MB or more
+
+# Code that only a board with one of these keys in its profile ever loads.
+_HARDWARE = {
+    "weighgate_fw/adapters/*_ethernet.py": ("ethernet",),
+    "weighgate_fw/adapters/i2c.py": ("i2c",),
+    "weighgate_fw/battery_clock/*": ("battery_clock",),
+    "weighgate_fw/net/ethernet.py": ("ethernet",),
+    "weighgate_fw/terminals/*": ("relays", "inputs"),
+}
+
+# What stays in the heap of most sites, and what must run first, is read as it is. These are the
+# names that modules have once shrink/merge.py has joined them.
+_NEVER_DEFLATED = (
+    "weighgate/__init__",
+    "weighgate/drivers/*",
+    "weighgate/serve/blocks",
+    "weighgate/serve/functions",
+    "weighgate/serve/http/api",
+    "weighgate/serve/rtu_*",
+    "weighgate/wire/*",
+    "weighgate_fw/adapters/*",
+    "weighgate_fw/app",
+    "weighgate_fw/board_*",
+    "weighgate_fw/console/__init__",
+    "weighgate_fw/gateway",
+    "weighgate_fw/net/modbus_tcp",
+    "weighgate_fw/net/wifi",
+    "weighgate_fw/net/wifi_radio",
+    "weighgate_fw/plc_tasks",
+    "weighgate_fw/terminals/*",
+)
+_PARAMETER_TABLES = "weighgate/drivers/*_table"
+
+
+def can_use(profile: Profile, path: str) -> bool:
+    if path == "weighgate/wire/bytes_plain.py":
+        return not profile["march"]  # its twin in machine code is loaded instead
+    if path == "weighgate_fw/host_start.py":
+        return False
+    wanted = (keys for pattern, keys in _HARDWARE.items() if fnmatch(path, pattern))
+    return all(any(key in profile for key in keys) for keys in wanted)
+
+
+def to_deflate(profile: Profile, members: Iterable[str]) -> list[str]:
+    """Inflating takes time and heap, so only a board that may be a Pico W does it."""
+    if profile["chip"] != "rp2" or _SHORT_OF_FLASH not in profile.get("images", [_SHORT_OF_FLASH]):
+        return []
+    return [path for path in members if not _stays_plain(path.removesuffix(".mpy"))]
+
+
+def _stays_plain(stem: str) -> bool:
+    listed = any(fnmatch(stem, pattern) for pattern in _NEVER_DEFLATED)
+    return listed and not fnmatch(stem, _PARAMETER_TABLES)
