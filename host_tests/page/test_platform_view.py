@@ -51,5 +51,5 @@ def test_a_warning_names_its_cell_and_leads_to_the_advice(make_site, open_page):
     site.load("rack", 30, 2)
     site.load("rack", -28, 3)
     page = open_page(site)
-    follow(card(page, "Floor"), "Scale 2 does not return to its zero.")
+    card(page, "Floor").get_by_text("Scale 2 does not return to its zero.").click()
     expect(page.get_by_text("look for dirt")).to_be_visible()
