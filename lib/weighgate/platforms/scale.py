@@ -24,6 +24,7 @@ from weighgate.scales.sums import Sum
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
+    from typing import Any
 
     from weighgate.platforms.cell import Cell
     from weighgate.platforms.smoothing import MovingMean
@@ -47,6 +48,7 @@ class Platform(Sum):
     filter_ms: int
     ticks_ms: "Callable[[], int]"
     cells: "list[Cell]"
+    queue: "list[Any]"  # in which it waits to be settled after a sample
     store: "Store"
     suspects: "list[Cell | None]"  # by test
     mean: "MovingMean | None" = None
@@ -62,12 +64,14 @@ class Platform(Sum):
 
     def follow(self, member: "Scale", gross: int, tare: int, state: int) -> None:
         if (state ^ member.state) & (QUALITY | FORM):
-            self._afresh = True
-        elif gross != member.gross and self.at_fault is None:
-            self.total += self.cells[self.members.index(member)].weigh(gross)
-        if not self._unsettled:
-            self._unsettled = True
-            self.table.unsettled.append(self)
+            if not self._afresh:
+                self._afresh = True
+                self.table.unsettled.append(self)
+        elif self.at_fault is None:
+            if gross != member.gross:
+                self.total += self.cells[self.members.index(member)].weigh(gross)
+            if self not in self.queue:
+                self.queue.append(self)
 
     def weigh_afresh(self) -> None:
         """After a change of calibration. Hold the pump."""
@@ -76,7 +80,6 @@ class Platform(Sum):
         self.table.settle()
 
     def settle(self) -> None:
-        self._unsettled = False
         if self._afresh:
             self._add_afresh()
         if self.at_fault is not None:

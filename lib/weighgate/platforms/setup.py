@@ -38,7 +38,11 @@ def make_platform(config: "ScaleConfig", table: "ScaleTable", members: "list[Sca
         platform.mean = load("weighgate.platforms.smoothing").MovingMean(platform.filter_ms)
     if "watch_balance" in config:
         platform.balanced = platform.watch_balance = config["watch_balance"]
-    platform.ticks_ms = platform.modules[0].port.clock.ticks_ms
+    port = platform.modules[0].port
+    platform.ticks_ms = port.clock.ticks_ms
+    # The gap between two frames is too short for its work. A stream has no request to wait for.
+    streams = any(module.config.get("stream") for module in platform.modules)
+    platform.queue = table.unsettled if streams else port.freshness.postponed
     platform.cells = [Cell(member) for member in members]
     platform.suspects = [None] * len(CODES)
     return platform

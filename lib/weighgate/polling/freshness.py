@@ -4,6 +4,8 @@ from weighgate.compat import const, ticks_add, ticks_diff
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from weighgate.interfaces import Clock
     from weighgate.polling.module import Module
 
@@ -17,6 +19,8 @@ class Freshness:
     def __init__(self, clock: "Clock", modules: "list[Module]") -> None:
         self._ticks_ms = clock.ticks_ms
         self._modules = modules
+        # Platforms with a new sample. They wait until the next request is out, or for a reader.
+        self.postponed: list[Any] = []
         self.look_again()
 
     def look_again(self) -> None:
@@ -24,9 +28,17 @@ class Freshness:
 
     def expire(self) -> None:
         """Called before every read, so even a stalled port cannot leave a stale weight valid."""
+        if self.postponed:
+            self.catch_up()
         now_ms = self._ticks_ms()
         if not 0 < ticks_diff(self._look_ms, now_ms) <= _LONGEST_LOOK_MS:
             self._look(now_ms)
+
+    def catch_up(self) -> None:
+        while self.postponed:
+            platform = self.postponed.pop()
+            platform.settle()
+            platform.table.settle()
 
     def _look(self, now_ms: int) -> None:
         wait_ms = _LONGEST_LOOK_MS

@@ -127,6 +127,8 @@ class FieldPort:
         self.progressed = True
         now_us = self._ticks_us()
         turn = self._planned = self.schedule.pick(now_us)
+        if self.freshness.postponed and (turn is None or ticks_diff(turn.due_us, now_us) > 0):
+            self.freshness.catch_up()
         if turn is None or ticks_diff(turn.due_us, now_us) > _IDLE_US:
             self._planned = None
             return ticks_add(now_us, _IDLE_US)
@@ -147,7 +149,10 @@ class FieldPort:
                 return began_us
         self.line.write(query.frame, len(query.frame))
         self._sent_us = self._ticks_us()
-        return ticks_add(began_us, self._begin(turn))
+        began_us = ticks_add(began_us, self._begin(turn))
+        if self.freshness.postponed:
+            self.freshness.catch_up()
+        return began_us
 
     def _switch(self, settings: LineSettings) -> None:
         self.line.configure(settings)
