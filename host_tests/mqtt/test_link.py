@@ -142,6 +142,45 @@ def test_home_assistant_learns_of_each_scale_and_forgets_a_removed_one(start, br
     assert len([each for each in broker.messages if each[0].startswith("homeassistant")]) == 1
 
 
+SENSOR = "homeassistant/sensor/weighgate_00c0ffee/scale_%d/config"
+
+
+def test_a_scale_is_announced_only_once_its_decimals_are_known(start, broker):
+    world = start()
+    world.rack.power_off()
+    world.reboot()
+    broker.messages.clear()
+    world.run(ms=3000)
+    assert not broker.take(SENSOR % 1) and len(broker.take(f"{BASE}/scales/1")) == 1
+    world.rack.set_decimals(2)
+    world.rack.power_on(world.clock.now_us)
+    world.run(ms=8000)
+    assert [each["suggested_display_precision"] for each in broker.take(SENSOR % 1)] == [2]
+
+
+@pytest.mark.parametrize("refused", [("will", "message"), ("message",)])
+def test_a_broker_without_retained_messages(start, broker, refused):
+    broker.hangs_up_on = refused
+    world = start({"interval_ms": 1000})
+    world.run_until(lambda: broker.take(SENSOR % 1), within_ms=20_000)
+    broker.messages.clear()
+    world.run(ms=16_000)
+    status = world.get("/api/status")["mqtt"]
+    assert status["connected"] and "no retained messages" in status["problem"]
+    assert broker.take(SENSOR % 1) and broker.messages.count((f"{BASE}/status", "online", 2)) > 9
+
+
+def test_a_broker_that_hangs_up_once_still_gets_retained_messages(start, broker):
+    broker.hangs_up_on = ("will",)
+    world = start()
+    broker.hangs_up_on = ()
+    world.run(ms=20_000)
+    assert world.get("/api/status")["mqtt"]["problem"] is None
+    assert [each for each in broker.messages if each[0] == f"{BASE}/status"] == [
+        (f"{BASE}/status", "online", 3)
+    ]
+
+
 def test_a_client_id_names_the_topics_and_stays_one_level(start):
     world = start({"client_id": "Hall-1/é+#", "prefix": "plant/a"})
     assert world.get("/api/status")["mqtt"]["topic"] == "plant/a/Hall-1_2f_c3_a9_2b_23"

@@ -65,6 +65,17 @@ def start(stack, tmp_path, broker):
     return make
 
 
+@pytest.mark.slow
+def test_a_mosquitto_without_retained_messages(start, broker, stack):
+    broker.stop()
+    with broker._config_path.open("a") as config:
+        config.write("retain_available false\n")
+    heard = stack.enter_context(Subscriber(broker.start()))
+    firmware = start()
+    wait_for(lambda: "online" in heard.texts(firmware.topic + "/status"), 60)
+    assert "no retained messages" in link(firmware)["problem"]
+
+
 def link(firmware):
     return firmware.get("/api/status")["mqtt"]
 

@@ -13,6 +13,8 @@ ADVICE = (
     "The release answered otherwise, from the same files. Add fields, topics and registers, but "
     "keep the released ones as they were, and migrate a format that changes."
 )
+# The release announced this scale, which is being calibrated, before it knew its decimals.
+CORRECTED = "homeassistant/sensor/weighgate_00c0ffee/scale_3/config"
 
 
 def differences(released, now, place=""):
@@ -40,6 +42,9 @@ def test_a_released_data_folder_gives_the_released_answers(answers, part):
     released, now = ANSWERS[part], answers[part]
     if part == "weighings.csv":  # a column may be added at the end
         now = [line[: len(old)] for old, line in zip(released, now, strict=True)]
+    if part == "topics":
+        assert CORRECTED not in now
+        released = {topic: said for topic, said in released.items() if topic != CORRECTED}
     assert not list(differences(released, now, part)), ADVICE
 
 

@@ -14,6 +14,8 @@ class Broker:
 
     def __init__(self):
         self.listening = self.answering = True
+        self.hangs_up_on = ()  # "will" and "message", if they are retained
+        self.hung_up = False
         self.connack = b"\x20\x02\x00\x00"
         self.messages = []  # topic, payload, flags
         self.attempts = self.open = self.pings = self.unanswered_bytes = 0
@@ -23,6 +25,7 @@ class Broker:
         self.attempts += 1
         self.received = self.unread = b""
         self.unanswered_bytes = 0
+        self.hung_up = False
         assert self.open == 1
         return self
 
@@ -36,7 +39,7 @@ class Broker:
         self.open -= 1
 
     def is_ready(self, connection, event):
-        return event == select.POLLOUT or bool(self.unread) or not self.listening
+        return event == select.POLLOUT or bool(self.unread) or not self.listening or self.hung_up
 
     def recv(self, count):
         byte, self.unread = self.unread[:1], self.unread[1:]
@@ -61,7 +64,10 @@ class Broker:
         if len(body) < length:
             return
         self.received = b""
-        if first == 0x10:
+        kind, retained = ("will", body[7] & 0x20) if first == 0x10 else ("message", first & 1)
+        if retained and kind in self.hangs_up_on:
+            self.hung_up = True
+        elif first == 0x10:
             self.unread += self.connack
         elif first == 0xC0:
             self.pings += 1

@@ -5,6 +5,10 @@ for ten seconds, a PLC's reply too. So an answer is never let run far ahead of i
 
 A socket that we close stays taken for ten seconds if its client does not close too. So while
 silent clients hold HTTP's share, nobody listens, and Modbus gets what comes free.
+
+A request that arrives before we have accepted its connection, as most do, is put aside by lwIP for
+up to 250 ms, or until the client's next segment. So we send the first bytes of the answer at once,
+and their acknowledgement brings the request.
 """
 
 import asyncio
@@ -25,6 +29,9 @@ _MOST_UNACKNOWLEDGED_BYTES = const(1600)  # two segments, which a client acknowl
 _CONTROL_BLOCK_BYTES = const(192)
 _ROOM_SEARCH_AT = const(80)  # addresses, ports and timers come first
 _ACKNOWLEDGE_LOOK_MS = const(4)
+_RAM = const(0x20000000)
+_RAM_END = const(0x20040000)
+_EVERY_ANSWER = b"HTTP/1."
 _LINGER_MS = const(10_500)
 
 
@@ -37,12 +44,27 @@ class _PacedWriter:
 
     def __init__(self, stream: "Any") -> None:
         self._stream = stream
-        self._room_at = self._full_room = 0
+        self._room_at = self._full_room = self._sent_ahead = 0
+        if self._request_waits():
+            self.write(_EVERY_ANSWER)
+            self._sent_ahead = len(_EVERY_ANSWER)
+
+    def _request_waits(self) -> bool:
+        """Whether the control block points to a buffer whose payload is a GET."""
+        block = self._control_block()
+        for at in range(block + _ROOM_SEARCH_AT, block + _CONTROL_BLOCK_BYTES, 4) if block else ():
+            if _RAM <= mem32[at] < _RAM_END and not mem32[at] & 3:
+                payload = mem32[mem32[at] + 4]
+                if _RAM <= payload < _RAM_END and bytes_at(payload, 4) == b"GET ":
+                    return True
+        return False
 
     def _control_block(self) -> int:
         return mem32[id(self._stream.s) + 4]  # the socket's first field; 0 after a reset
 
     def write(self, data: bytes) -> None:
+        if self._sent_ahead:
+            data, self._sent_ahead = data[self._sent_ahead :], 0
         block = self._control_block()
         if self._room_at or not block or not data:
             self._stream.write(data)

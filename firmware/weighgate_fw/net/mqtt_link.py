@@ -1,4 +1,8 @@
-"""The connection to the MQTT broker: one socket that never blocks, opened again for ever."""
+"""The connection to the MQTT broker: one socket that never blocks, opened again for ever.
+
+A broker that keeps no retained messages just hangs up on one, as any broker may when it restarts.
+So we do without them only after it has hung up, has taken a connection without, and hung up again.
+"""
 
 import errno
 import select
@@ -28,8 +32,17 @@ _LONGEST_RETRY_MS = const(16_000)
 # dead broker has not taken, even a non-blocking write blocks, and the servers get no buffer either.
 _MOST_UNCONFIRMED_BYTES = const(1024)
 
+# Our standing with retained messages. The odd ones are attempts without them.
+_TRUSTED = const(0)
+_TRIAL = const(1)
+_DOUBTED = const(2)
+_NOT_TAKEN = const(3)
+_NO_RETAIN = "the broker takes no retained messages, so status and discovery are repeated"
+
 
 class Link:
+    _retaining = _TRUSTED
+    _offered = False  # something retained has gone out, and has not been accepted yet
     _socket: "Any"
 
     def __init__(self, gateway: "Gateway", publisher: "Publisher") -> None:
@@ -60,6 +73,7 @@ class Link:
     async def run(self) -> None:
         host, port = self._publisher.settings["host"], self._publisher.settings["port"]
         while True:
+            self._offered = False
             try:
                 await self._use(await outbound.find(self._gateway, host, port))
             except (OSError, Failure) as error:
@@ -67,15 +81,24 @@ class Link:
                 if problem != self._problem:
                     self._problem = problem
                     self._gateway.errors.note("mqtt", problem)
+                if self._offered:
+                    self._retaining += 1
+                else:
+                    self._retaining = _DOUBTED if self._retaining == _NOT_TAKEN else _TRUSTED
             self._save()
             await sleep_ms(self._retry_ms)
             self._retry_ms = min(2 * self._retry_ms, _LONGEST_RETRY_MS)
 
     async def _use(self, address: "Any") -> None:
         self._socket = socket.socket()
+        retains = self._publisher.retains = not self._retaining & 1
         try:
             await self._connect(address)
-            self._connected, self._problem, self._retry_ms = True, None, _FIRST_RETRY_MS
+            if self._retaining == _TRIAL:
+                self._retaining = _DOUBTED
+                return
+            self._connected, self._retry_ms = True, _FIRST_RETRY_MS
+            self._problem = None if retains else _NO_RETAIN
             await self._publish_for_ever()
         finally:
             self._connected = False
@@ -88,10 +111,11 @@ class Link:
         except OSError as error:
             if error.errno != errno.EINPROGRESS:
                 raise
-        hello = load(_HANDSHAKE).connect(
-            self._publisher.settings, self._publisher.topic + "/status"
+        publisher, handshake = self._publisher, load(_HANDSHAKE)
+        hello = handshake.connect(
+            publisher.settings, publisher.topic + "/status", publisher.retains
         )
-        await self._request(hello, load(_HANDSHAKE).CONNACK)
+        await self._request(hello, handshake.CONNACK, publisher.retains)
 
     async def _publish_for_ever(self) -> None:
         packet_id = 0
@@ -103,7 +127,11 @@ class Link:
                     raise Failure(load(_HANDSHAKE).explain(self._receive(1)))
             elif message[2] & packets.QOS_1:
                 packet_id = packet_id % 0xFFFF + 1
-                await self._request(packets.publish(*message, packet_id), packets.puback(packet_id))
+                retain = message[2] & packets.RETAIN * self._publisher.retains
+                packet = packets.publish(message[0], message[1], packets.QOS_1 | retain, packet_id)
+                await self._request(packet, packets.puback(packet_id), bool(retain))
+                if retain:
+                    self._retaining = _TRUSTED
             else:
                 await self._send(packets.publish(*message, 0))
             quiet_ms = ticks_diff(self._gateway.clock.ticks_ms(), self._confirmed_ms)
@@ -124,12 +152,14 @@ class Link:
             raise Failure("the broker closed the connection")
         return data
 
-    async def _request(self, packet: bytes, right_reply: bytes) -> None:
+    async def _request(self, packet: bytes, right_reply: bytes, retained: bool = False) -> None:
         await self._send(packet)
+        self._offered = retained
         reply = b""
         while len(reply) < len(right_reply):
             await outbound.until_ready(self._socket, select.POLLIN, _REPLY_MS)
             reply += self._receive(len(right_reply) - len(reply))
         if reply != right_reply:
             raise Failure(load(_HANDSHAKE).explain(reply))
+        self._offered = False
         self._unconfirmed_bytes, self._confirmed_ms = 0, self._gateway.clock.ticks_ms()

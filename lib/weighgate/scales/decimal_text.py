@@ -2,11 +2,11 @@
 
 
 def to_text(counts: int, decimals: int) -> str:
-    digits = str(abs(counts))
-    if decimals:
-        digits = "0" * (decimals + 1 - len(digits)) + digits
-        digits = digits[:-decimals] + "." + digits[-decimals:]
-    return "-" + digits if counts < 0 else digits
+    if not decimals:
+        return str(counts)
+    one = 10**decimals
+    fraction = str(abs(counts) % one + one)[1:]  # the added digit keeps its leading zeros
+    return ("-%d.%s" if counts < 0 else "%d.%s") % (abs(counts) // one, fraction)
 
 
 def parse(text: str) -> "tuple[int, int]":

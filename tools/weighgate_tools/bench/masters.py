@@ -18,7 +18,7 @@ _DELAYS_MS = [20 + step / 2 for step in range(11)]
 _READS_A_DELAY = 21
 _PLANT_S = 25
 _PLC_EVERY_MS = 50
-_PAGE_EVERY_MS = {"/api/scales": 500, "/api/status": 5000}
+_PAGE_EVERY_MS = {"/api/scales": 400, "/api/status": 5000}
 _RECORD_COIL = 3
 _GETS = 5
 

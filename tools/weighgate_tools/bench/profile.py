@@ -15,7 +15,7 @@ _NAME_FUNCTIONS = """
 import struct
 for address in {addresses}:
     function = struct.unpack("O", struct.pack("I", address))[0]
-    if type(function).__name__ in ("function", "generator"):
+    if getattr(type(function), "__name__", "") in ("function", "generator"):  # or it is gone
         print(address, function.__globals__["__name__"] + "." + function.__name__)
 """
 

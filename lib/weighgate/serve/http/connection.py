@@ -24,6 +24,7 @@ _KEPT_HEADERS = (
     "authorization",
     "content-length",
     "content-type",
+    "expect",
     "if-none-match",
     "transfer-encoding",
 )
@@ -31,6 +32,8 @@ _KEPT_HEADERS = (
 
 class Connection:
     """Reader and writer in one. Whoever made it cancels its task once it is `overdue`."""
+
+    _waits = False
 
     def __init__(self, reader: "Any", writer: "Any", clock: "Clock", trusted: bool) -> None:
         self.trusted = trusted
@@ -83,6 +86,11 @@ class Connection:
         """Method, URL, and those headers that we use. EOFError if the client left."""
         head = b""
         while b"\r\n\r\n" not in head and b"\n\n" not in head:
+            head = head.replace(b"\nCookie:", b"\ncookie:")
+            at = head.find(b"\ncookie:")
+            if at > 0:  # a browser sends those of every server on this host, and they can be large
+                end = head.find(b"\n", at + 1)
+                head = head[:at] + (head[end:] if end > 0 else b"\ncookie:")
             if len(head) >= MAX_HEAD_BYTES or head.count(b"\n") > MAX_HEADERS:
                 raise Refusal("head-too-large", "the URL or the headers are too long", 431)
             chunk = await self._reader.read(_CHUNK_BYTES)
@@ -108,6 +116,7 @@ class Connection:
         self.body_left = int(headers.get("content-length", 0))
         if self.body_left < 0 or not version.startswith("HTTP/1."):
             raise ValueError
+        self._waits = version != "HTTP/1.0" and "expect" in headers  # for "100 Continue"
         self.allow(BODY_MS if self.body_left else HANDLER_MS)
         return method, url, headers
 
@@ -117,6 +126,10 @@ class Connection:
         if not count:
             return b""
         chunk, self._unread = self._unread[:count], self._unread[count:]
+        if self._waits and not chunk:
+            self._waits = False
+            self._writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
+            await self._writer.drain()
         chunk = chunk or await self._reader.read(count)
         if not chunk:
             raise EOFError

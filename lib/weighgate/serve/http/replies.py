@@ -30,7 +30,7 @@ def reply(value: object, status: int = 200) -> Response:
     return Response(dumps(value).encode(), status, JSON_HEADERS)
 
 
-def list_reply(key: str, items: "Iterable[str]") -> Response:
+def list_reply(key: str, items: "Iterable[str]", between: str = ",") -> Response:
     """{key: [...]} from JSON texts, sent one by one so that no long list is ever in memory."""
 
     def pieces() -> "Iterator[str]":
@@ -38,7 +38,7 @@ def list_reply(key: str, items: "Iterable[str]") -> Response:
         separator = ""
         for item in items:
             yield separator + item
-            separator = ","
+            separator = between
         yield "]}"
 
     return Response(pieces(), 200, JSON_HEADERS)

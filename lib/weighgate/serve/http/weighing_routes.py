@@ -158,6 +158,8 @@ def _recording_scale(recorder: "Recorder", scales: "ScaleTable", scale_id: int) 
 
 
 def _set_time(wall_clock: "WallClock", unix_s: object) -> None:
+    if isinstance(unix_s, str) and len(unix_s) < 12 and unix_s.encode().isdigit():
+        unix_s = int(unix_s)
     if not isinstance(unix_s, int):
         raise Refusal("bad-value", 'send whole seconds since 1970: {"unix_s": 1772352902}', 422)
     try:

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 
 CONNACK = b"\x20\x02\x00\x00"
 _KEEP_ALIVE_S = const(15)
-_CLEAN_WITH_WILL = const(0x2E)  # clean session; a will that is retained, at QoS 1 [3.1.2.3]
+_CLEAN_WITH_WILL = const(0x0E)  # clean session; a will at QoS 1 [3.1.2.3]
+_RETAINED_WILL = const(0x20)
 _REFUSALS = (  # [3.2.2.3]
     "it does not speak MQTT 3.1.1",
     "it does not take this client_id",
@@ -21,8 +22,8 @@ _REFUSALS = (  # [3.2.2.3]
 )
 
 
-def connect(settings: "MqttConfig", status_topic: str) -> bytes:
-    flags = _CLEAN_WITH_WILL
+def connect(settings: "MqttConfig", status_topic: str, retains: bool = True) -> bytes:
+    flags = _CLEAN_WITH_WILL | _RETAINED_WILL * retains
     fields = text(settings["client_id"]) + text(status_topic) + text("offline")
     for key, flag in (("username", 0x80), ("password", 0x40)):
         if settings.get(key):

@@ -4,19 +4,16 @@ Nothing is queued. A reading is taken at the moment it can be sent, and weighing
 so a slow broker costs no memory and gets no old weight.
 """
 
-import json
-
 from weighgate.compat import const, ticks_diff
-from weighgate.drivers.state import AT_ZERO, FORM, STABLE, VALID
+from weighgate.drivers.state import AT_ZERO, FORM, VALID
 from weighgate.ondemand import load
-from weighgate.scales.decimal_text import to_text
+from weighgate.scales.reading_json import scale_json
 from weighgate.serve.mqtt.packets import QOS_1, RETAIN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from weighgate.scales.scale import Scale
     from weighgate.serve.mqtt.outbox import Outbox
     from weighgate.shapes import MqttConfig
     from weighgate.site import Site
@@ -24,15 +21,14 @@ if TYPE_CHECKING:
     Message = tuple[str, str, int]  # topic, payload, flags
 
 DISCOVERY = "weighgate.serve.mqtt.discovery"  # seldom needed, so loaded on demand
-_NOT_SENT = const(-1)  # no state word has this value, or its FORM
+_NOT_SENT = const(-1)  # no state word has this value
+_INTERVALS_AN_ANNOUNCEMENT = const(12)
 _WARNING_SHIFT = const(16)  # above the state word
-_READING = (
-    '{"id":%d,"name":%s,"quality":"%s","gross":%s,"tare":%s,"net":%s,"unit":%s,"decimals":%d,'
-    '"stable":%s%s}'
-)
 
 
 class Publisher:
+    retains = True  # False with a broker that keeps no messages: they are then repeated
+
     def __init__(
         self,
         site: "Site",
@@ -53,9 +49,9 @@ class Publisher:
     def messages(self) -> "Iterator[Message | None]":
         """For one connection. None means rest. After QoS 1, go on only once acknowledged."""
         clock, outbox = self._site.clock, self.outbox
-        sent = [[_NOT_SENT] * len(self.scales) for _ in range(3)]  # gross, tare and state
+        sent = [[_NOT_SENT] * len(self.scales) for _ in range(4)]  # gross, tare, state and form
         yield from load(DISCOVERY).withdrawals(self)
-        all_sent_ms = clock.ticks_ms()
+        all_sent_ms, intervals = clock.ticks_ms(), 0
         yield from self._readings(sent, True)
         # Only now, so that nobody takes a weight from before the outage for a present one.
         yield self.topic + "/status", "online", QOS_1 | RETAIN
@@ -65,23 +61,30 @@ class Publisher:
                 yield None
             all_due = ticks_diff(clock.ticks_ms(), all_sent_ms) >= self.settings["interval_ms"]
             if all_due:
-                all_sent_ms = clock.ticks_ms()
+                all_sent_ms, intervals = clock.ticks_ms(), intervals + 1
+                if not (self.retains or intervals % _INTERVALS_AN_ANNOUNCEMENT):
+                    sent[3] = [_NOT_SENT] * len(self.scales)
             yield from self._readings(sent, all_due)
+            if all_due and not self.retains:
+                yield self.topic + "/status", "online", QOS_1
 
     def _readings(self, sent: "list[list[int]]", all_due: bool) -> "Iterator[Message]":
-        grosses, tares, states = sent
+        grosses, tares, states, forms = sent
         for index in range(len(self.scales)):
             scale = self.scales[index]
-            form = scale.state & FORM
-            if self.settings["discovery"] and form != states[index] & FORM:
-                states[index] = _NOT_SENT
+            # Only a valid weight shows its decimals and unit, and Home Assistant keeps the first.
+            state = scale.state
+            if self.settings["discovery"] and state & VALID and state & FORM != forms[index]:
+                states[index], forms[index] = _NOT_SENT, state & FORM
                 yield load(DISCOVERY).announcement(self, scale)
             # A first look, without holding the pump: a torn one costs only a round's delay.
             state = scale.state | scale.warning << _WARNING_SHIFT
             changed = (state ^ states[index]) & ~AT_ZERO or scale.tare != tares[index]
             if all_due or changed or self._past_deadband(index, scale.gross - grosses[index]):
-                grosses[index], tares[index], state, payload = self._read(scale)
-                states[index] = state & ~FORM | form  # a newer form is still to be announced
+                told: list[int] = []
+                warning, payload = scale.warning, scale_json(self._site, scale, told)
+                grosses[index], tares[index], state = told
+                states[index] = state | warning << _WARNING_SHIFT
                 yield "%s/scales/%d" % (self.topic, scale.id), payload, 0
 
     def _past_deadband(self, index: int, change: int) -> bool:
@@ -89,23 +92,3 @@ class Publisher:
         if not change or not counts:
             return bool(change)
         return abs(change) * 10**decimals > counts * 10 ** self.scales[index].decimals()
-
-    def _read(self, scale: "Scale") -> "tuple[int, int, int, str]":
-        with self._site.pump:
-            self._site.freshness.expire()
-            gross, tare, state = scale.gross, scale.tare, scale.state
-            state |= scale.warning << _WARNING_SHIFT
-            quality, unit, decimals = scale.quality(), scale.unit(), scale.decimals()
-        payload = _READING % (
-            scale.id,
-            json.dumps(scale.name),
-            quality,
-            to_text(gross, decimals) if state & VALID else "null",
-            to_text(tare, decimals),
-            to_text(gross - tare, decimals) if state & VALID else "null",
-            json.dumps(unit),
-            decimals,
-            json.dumps(bool(state & STABLE)),
-            scale.more_json() if scale.capacity else "",
-        )
-        return gross, tare, state, payload

@@ -1,0 +1,93 @@
+"""Readings as JSON, for HTTP and MQTT alike.
+
+MicroPython searches its whole heap for any object over 16 bytes, which takes a chip 0.3 ms. So the
+pieces of a reading are printed straight into a buffer, and not formatted into strings first.
+"""
+
+import io
+import json
+
+from weighgate import units
+from weighgate.compat import MICROPYTHON, const
+from weighgate.drivers.state import (
+    AT_ZERO,
+    DECIMALS_SHIFT,
+    QUALITY,
+    STABLE,
+    TARED,
+    UNIT_SHIFT,
+    VALID,
+)
+from weighgate.scales.decimal_text import to_text
+from weighgate.scales.scale import QUALITY_NAMES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+    from typing import Any
+
+    from weighgate.scales.scale import Scale
+    from weighgate.scales.table import ScaleSite
+
+# One more reading then still fits in the 800 bytes of a Pico W's TCP segment.
+_PIECE_BYTES = const(540)
+_BUFFER_BYTES = const(800)
+
+
+def scale_json(site: "ScaleSite", scale: "Scale", brief: "list[int] | None" = None) -> str:
+    """With `brief` the details are left out, and it gets the gross, tare and state in the text."""
+    return next(readings_json(site, (scale,), brief))
+
+
+def readings_json(
+    site: "ScaleSite", scales: "Iterable[Scale]", brief: "list[int] | None" = None
+) -> "Iterator[str]":
+    """The readings with commas between them, a few at a time."""
+    out: Any = None
+    opening = '{"id":'
+    for scale in scales:
+        with site.pump:
+            site.freshness.expire()
+            gross, tare, state, at_fault = scale.gross, scale.tare, scale.state, scale.at_fault
+            reason = None if state & VALID else scale.why_not()
+            age_ms = scale.age_ms(site.clock.ticks_ms())
+        decimals, unit = state >> DECIMALS_SHIFT & 15, state >> UNIT_SHIFT
+        gross_text = to_text(gross, decimals) if state & VALID else "null"
+        if out is None:
+            out = io.StringIO(_BUFFER_BYTES if MICROPYTHON else "")  # type: ignore[arg-type]
+        print(opening, scale.id, ',"name":', sep="", end="", file=out)
+        opening = ',{"id":'
+        json.dump(scale.name, out)
+        print(
+            ',"quality":"', QUALITY_NAMES[state & QUALITY],
+            '","gross":', gross_text,
+            ',"tare":', to_text(tare, decimals),
+            ',"net":', to_text(gross - tare, decimals) if state & VALID and tare else gross_text,
+            ',"decimals":', decimals,
+            ',"stable":', "true" if state & STABLE else "false",
+            ',"unit":', sep="", end="", file=out,
+        )  # fmt: skip
+        json.dump(None if unit == units.NO_UNIT else units.NAMES[unit], out)
+        if brief is not None:
+            brief += (gross, tare, state)
+        else:
+            print(
+                ',"at_zero":', "true" if state & AT_ZERO else "false",
+                ',"tared":', "true" if state & TARED else "false",
+                ',"age_ms":', "null" if age_ms is None else age_ms,
+                ',"reason":', json.dumps(reason) if reason else "null",
+                ',"notice":', json.dumps(scale.notice) if scale.notice else "null",
+                sep="", end="", file=out,
+            )  # fmt: skip
+            if scale.module:
+                print(',"channel":', scale.channel(), ',"module":', sep="", end="", file=out)
+                json.dump(scale.module.name, out)
+            else:
+                print(',"at_fault":', at_fault.id if at_fault else "null", sep="", end="", file=out)
+                print(',"sum":', [member.id for member in scale.members], sep="", end="", file=out)
+        out.write(scale.more_json() + "}" if scale.capacity else "}")
+        if out.tell() >= _PIECE_BYTES:
+            yield out.getvalue()
+            out = None
+    if out is not None:
+        yield out.getvalue()
