@@ -121,7 +121,7 @@ def test_tare_and_zero_on_every_variant(board):
 
 def test_the_watchdog_ends_a_hang_and_nothing_else(board):
     assert board.starts == 1
-    board.hang()
+    board.execute("while True: pass", wait=False)
     board.wait_until(lambda: board.starts > 1)
     sites.wait_until_valid(board)
     assert ask(board, "GET", "/api/status")["reset_cause"] == "watchdog"

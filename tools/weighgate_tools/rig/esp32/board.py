@@ -87,9 +87,14 @@ class Esp32:
         self.qemu.probe.sendall(probe.REPORT)
         return self.wait_until(lambda: probe.parse(bytes(self.console.output[start:])))
 
-    def hang(self) -> None:
-        """Make a task spin for ever."""
-        self.qemu.probe.sendall(probe.HANG)
+    def execute(self, code: str, wait: bool = True) -> None:
+        """Run a short program in a task, beside the firmware."""
+        if len(code) > probe.MOST_CODE_BYTES:
+            raise ValueError(f"the probe takes at most {probe.MOST_CODE_BYTES} characters")
+        start = len(self.console.output)
+        self.qemu.probe.sendall(code.encode("ascii"))
+        if wait:
+            self.wait_until(lambda: probe.DONE.encode() in self.console.output[start:])
 
     def request(
         self,

@@ -7,7 +7,9 @@ import ast
 import re
 from dataclasses import dataclass
 
-REPORT, HANG = b"m", b"h"
+REPORT = b"?"
+MOST_CODE_BYTES = 127  # anything else is code to run, and must fit the FIFO
+DONE = "probe: done"
 
 _FIFO_AT, _STATUS_AT = 0x3FF6E000, 0x3FF6E01C
 # The watchdog over interrupts, not the firmware's: a host that stalls for 0.3 s would trip it.
@@ -20,13 +22,16 @@ while machine.mem32[{_GUARD_AT}]:
 async def probe():
     while True:
         await asyncio.sleep_ms(250)
-        if machine.mem32[{_STATUS_AT}] & 255:
-            if machine.mem32[{_FIFO_AT}] == {HANG[0]}:
-                while True:
-                    pass
+        order = b""
+        while machine.mem32[{_STATUS_AT}] & 255:
+            order += chr(machine.mem32[{_FIFO_AT}]).encode()
+        if order == {REPORT!r}:
             gc.collect()
             micropython.mem_info()
             print(esp32.idf_heap_info(esp32.HEAP_DATA))
+        elif order:
+            exec(order, globals())
+            print("{DONE}")
 asyncio.create_task(probe())
 """.encode()
 

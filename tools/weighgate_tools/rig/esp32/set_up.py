@@ -8,6 +8,7 @@ from weighgate_tools.rig.esp32 import sites
 from weighgate_tools.rig.esp32.board import Esp32
 from weighgate_tools.rig.esp32.sites import ask
 
+_SCAN_TIMEOUT_MS = 500  # the most, for a busy host
 _SCALE = 3
 _KNOWN_COUNTS = 4000
 
@@ -17,7 +18,7 @@ def scan(board: Esp32) -> None:
         board.wire.modules.append(sim.create("mavin"))
     ask(board, "GET", "/api/config/choices")
     ask(board, "GET", "/api/config")
-    wishes = {"port": sites.PORT, "depth": "factory", "timeout_ms": sites.TIMEOUT_MS}
+    wishes = {"port": sites.PORT, "depth": "factory", "timeout_ms": _SCAN_TIMEOUT_MS}
     ask(board, "POST", "/api/scan", wishes)
     board.wait_until(lambda: ask(board, "GET", "/api/scan")["state"] != "running")
     report = ask(board, "GET", "/api/scan")

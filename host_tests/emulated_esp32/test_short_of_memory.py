@@ -1,0 +1,54 @@
+"""What an emulated ESP32 does when a site, a request or the network has no room."""
+
+import pytest
+
+from weighgate_tools.fit import sites as typical
+from weighgate_tools.rig.esp32 import clients, sites
+from weighgate_tools.rig.esp32.sites import ask
+
+pytestmark = pytest.mark.esp32
+
+PIECE_BYTES = 512  # a `bytes` of 480, and its head
+
+
+def leave_free(board, free_bytes):
+    """Fills Python's heap."""
+    now = board.memory()
+    count = (now.python_total_bytes - now.python_used_bytes - free_bytes) // PIECE_BYTES
+    board.execute(f"ballast = [bytes(480) for _ in range({count})]")
+
+
+def test_a_site_that_does_not_fit_can_be_reached_and_replaced(release):
+    with sites.start(sites.with_servers(typical.logged(128)), release) as board:
+        (problem,) = board.wait_for_http()["config_problems"]
+        assert "memory" in problem
+        starts = board.starts
+        board.wait_until(lambda: ask(board, "GET", "/api/status")["uptime_s"] > 10)
+        assert board.starts == starts
+
+        ask(board, "PUT", "/api/config", sites.ten_scales())
+        board.wait_until(lambda: board.starts > starts)
+        sites.wait_until_valid(board)
+
+
+def test_a_full_heap_costs_a_request_and_a_starved_network_a_restart(release):
+    with sites.start(sites.ten_scales(), release) as board:
+        loads = sites.load_every_scale(board)
+        sites.wait_until_valid(board)
+        leave_free(board, 9000)
+        with clients.plc_reading(board, loads) as plc:
+            for path in ("/api/scales/1/calibration", "/api/modules/module-1/parameters"):
+                status, reply = board.request("GET", path)
+                assert (status, reply["error"]["code"]) == (503, "no-memory")
+            assert ask(board, "GET", "/api/scales/1")["net"] == loads[0]
+            assert board.memory().system_lowest_bytes >= 16 * 1024
+        assert plc.reads and not plc.failures
+
+        board.execute("del ballast")
+        ask(board, "GET", "/api/scales/1/calibration")
+
+        board.execute("ballast = []\nwhile gc.mem_free() > 20000: ballast.append(bytes(480))")
+        board.wait_until(lambda: board.starts > 1)
+        sites.wait_until_valid(board)
+        assert ask(board, "GET", "/api/status")["restart_cause"] == "the network had no memory left"
+        assert board.starts == 2
