@@ -8,6 +8,8 @@ from weighgate_moved.finder import install
 # Old place: new place. A place is "module" or "module:name". A package takes its modules along.
 MOVED = {
     "weighgate.serve.http.reading_routes:echo_hint": "weighgate.serve.http.status_routes:echo_hint",
+    "weighgate.config.addresses": "weighgate.drivers.facts",
+    "weighgate.polling.scan:TIMEOUT_MS": "weighgate.polling.scan_plan:TIMEOUT_MS",
     "weighgate.scales.units": "weighgate.units",
     "weighgate.serve.image:form_word": "weighgate.units:form_word",
     "weighgate.serve.slave:request_bytes": "weighgate.serve.functions:request_bytes",

@@ -2,10 +2,10 @@
 
 from weighgate import drivers
 from weighgate.config import limits
-from weighgate.config.addresses import claims
 from weighgate.config.parts import pack
 from weighgate.config.problems import loose, show, to_text
 from weighgate.config.section import REQUIRED, Section, to_whole
+from weighgate.drivers.facts import claims
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

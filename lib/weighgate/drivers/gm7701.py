@@ -5,7 +5,6 @@ from weighgate.drivers.base import Driver, Implausible
 from weighgate.drivers.state import AT_ZERO, DECIMALS_SHIFT, FAULT, OVERLOAD, STABLE, VALID
 from weighgate.wire import gm_sp1, modbus
 from weighgate.wire.core import common_prefix, read_int32
-from weighgate.wire.gm_sp1 import Sp1Query
 from weighgate.wire.modbus_rtu import RtuQuery
 
 TYPE_CHECKING = False
@@ -88,10 +87,13 @@ class Gm7701Sp1(_Gm7701):
 
     def __init__(self, config: "ModuleConfig") -> None:
         self.address = config["address"]
+        from weighgate.wire.gm_sp1 import Sp1Query  # only a site that speaks it pays for it
+
+        self._sp1_query = Sp1Query
         self.poll = Sp1Query(self.address, b"1RWT", b"", 8)
 
-    def check(self, index: int) -> Sp1Query:
-        return Sp1Query(self.address, b"1RMR" if index else b"1RPT", b"", 1)
+    def check(self, index: int) -> "Query":
+        return self._sp1_query(self.address, b"1RMR" if index else b"1RPT", b"", 1)
 
     def learn(self, index: int, buffer: bytearray, at: int) -> None:
         if index == 0:
@@ -112,8 +114,8 @@ class Gm7701Sp1(_Gm7701):
                 raise Implausible
         return self._report(-counts if status & _NEGATIVE else counts, status, channels)
 
-    def zero(self, channel: int) -> Sp1Query:
-        return Sp1Query(self.address, b"1OCZ", b"", 2)
+    def zero(self, channel: int) -> "Query":
+        return self._sp1_query(self.address, b"1OCZ", b"", 2)
 
     def refusal_words(self, code: int) -> str:
         return _SP1_ERRORS[code - 1] if 1 <= code <= len(_SP1_ERRORS) else "code %d" % code

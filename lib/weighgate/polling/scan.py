@@ -5,9 +5,8 @@ modules on one address, a module in another format, another protocol's module co
 line that is never quiet; `_explain_jumble` tells which.
 """
 
-from weighgate import drivers
 from weighgate.compat import const, ticks_diff
-from weighgate.config.addresses import claims
+from weighgate.drivers.facts import claims, facts, with_driver
 from weighgate.errors import Refusal
 from weighgate.polling.scan_identify import identify
 from weighgate.polling.scan_plan import STAGES, formats_at, steps, total
@@ -21,9 +20,8 @@ if TYPE_CHECKING:
 
     from weighgate.polling.port import FieldPort
     from weighgate.polling.scan_plan import ScanLine
+    from weighgate.shapes import ModuleConfig
     from weighgate.wire.query import Query
-
-TIMEOUT_MS = const(60)  # an SJ-101T may take 50
 
 _ADDRESSES = const(256)
 _TRIES = const(3)
@@ -113,7 +111,7 @@ class Scan:
         if not model:
             self._note("clash" if jumbled and not self._noisy else "unknown", line, address)
             return
-        family = drivers.family(model)
+        family = facts(model)
         protocol, baud, answered_in = line
         # A UART takes 8N1 for 8N2, and more. Of the formats that work, name the family's first.
         for format in family.FORMATS[protocol]:
@@ -128,7 +126,8 @@ class Scan:
             self._note("unknown", (protocol, baud, answered_in), address)
             return
         # Twins have the same settings, and differ only in their weights.
-        poll = family.create({"protocol": protocol, "address": address}).poll
+        entry: "ModuleConfig" = {"protocol": protocol, "address": address}
+        poll = with_driver(model, lambda driver: driver.create(entry).poll)
         if baud >= _LEAST_BAUD_FOR_WEIGHTS and await self._insist(line, poll) == JUMBLE:
             jumbled = True
         if jumbled and not self._noisy:
@@ -189,5 +188,5 @@ def _hears(module: "Mapping[str, Any]", protocol: str, baud: int, address: int) 
     """`module` is a configured one, or a finding."""
     if module["baud"] != baud:
         return False
-    family = drivers.family(module["model"])
+    family = facts(module["model"])
     return (protocol, address) in claims(family, module["protocol"], module["address"])

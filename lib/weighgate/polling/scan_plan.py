@@ -8,6 +8,8 @@ A line is (protocol, baud, format). Each stage leaves out what the stages before
 """
 
 from weighgate import drivers
+from weighgate.compat import const
+from weighgate.drivers.facts import facts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,15 +21,16 @@ if TYPE_CHECKING:
     ScanLine = tuple[str, int, str]
 
 STAGES = ("factory", "usual", "full")
+TIMEOUT_MS = const(60)  # an SJ-101T may take 50
 
-_MODELS = [(model, drivers.family(model)) for model in drivers.MODELS]
+_MODELS = [(model, facts(model)) for model in drivers.MODELS]
 
 # An SJ-101T whose RESET pin was grounded comes back at another rate than it left the factory with.
 _BAUD_AFTER_RESET = {"sj101t": 9600}
 
 
 def models_at(protocol: str, baud: int) -> "list[tuple[str, Family]]":
-    """The (model, driver file) of each family that can be set to this."""
+    """The (model, facts) of each family that can be set to this."""
     return [each for each in _MODELS if protocol in each[1].PROTOCOLS and baud in each[1].BAUDS]
 
 

@@ -2,9 +2,8 @@
 
 from collections import OrderedDict
 
-from weighgate import drivers
-from weighgate.config import limits
-from weighgate.config.addresses import claims
+from weighgate.config.limits import MODULES, SCALES
+from weighgate.drivers.facts import claims, facts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ _TAKEN = (
     'module "%s" has this address too: if that is this one, correct its settings;'
     " if not, give it another address and scan again"
 )
-_FULL = "a gateway takes at most %d modules" % limits.MODULES
+_FULL = "a gateway takes at most %d modules" % MODULES
 _SCALE_KEYS = ("id", "name", "module", "channel")
 _LINE_KEYS = ("protocol", "address", "baud", "format")
 
@@ -46,12 +45,12 @@ def review(
         if finding["kind"] != "module":
             finding["note"] = _ADVICE[finding["kind"]]
             continue
-        finding["title"] = drivers.family(finding["model"]).TITLE
+        finding["title"] = facts(finding["model"]).TITLE
         wanted = _claims(finding)
         rivals = [holders[claim] for claim in wanted if claim in holders]
         if rivals:
             finding["note"] = _TAKEN % rivals[0]
-        elif len(modules) >= limits.MODULES:
+        elif len(modules) >= MODULES:
             finding["note"] = _FULL
         else:
             name = finding["name"] = _free_name(finding, modules)
@@ -67,9 +66,9 @@ def review(
 def propose_scales(modules: "list[Entry]", taken_ids: "Iterable[int]") -> "Iterator[Entry]":
     """A scale for each channel, as far as the ids go. Only the user knows the unit."""
     taken = set(taken_ids)
-    free_ids = (number for number in range(1, limits.SCALES + 1) if number not in taken)
+    free_ids = (number for number in range(1, SCALES + 1) if number not in taken)
     for module in modules:
-        name, channels = module["name"], drivers.family(module["model"]).CHANNELS
+        name, channels = module["name"], facts(module["model"]).CHANNELS
         for channel, number in zip(range(1, channels + 1), free_ids):
             label = "%s channel %d" % (name, channel) if channels > 1 else name
             yield OrderedDict(zip(_SCALE_KEYS, (number, label, name, channel)))
@@ -77,7 +76,7 @@ def propose_scales(modules: "list[Entry]", taken_ids: "Iterable[int]") -> "Itera
 
 def _claims(module: "Entry") -> "list[tuple[str, int]]":
     """Now, and after its next power-up."""
-    family = drivers.family(module["model"])
+    family = facts(module["model"])
     later = module.get("pending")
     found = claims(family, module["protocol"], module["address"])
     if later:

@@ -3,8 +3,8 @@
 import asyncio
 
 from weighgate.errors import Refusal
+from weighgate.ondemand import load, unload
 from weighgate.polling.scan_report import propose_scales, review
-from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.replies import JSON_HEADERS, Response, dumps, reply
 
 TYPE_CHECKING = False
@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from typing import Any, Protocol
 
     from weighgate.needs import Busy, Configured, Wired, Working
-    from weighgate.polling.port import FieldPort
     from weighgate.polling.scan import Scan
     from weighgate.serve.http.routing import Request, Router
 
@@ -23,6 +22,8 @@ if TYPE_CHECKING:
 # Keys of `gateway.activities`. The progress is plain data, so it outlasts the scan's code.
 _PROGRESS = "scan"
 _TASK = "scan-task"
+_REQUEST = "weighgate.serve.http.scan_request"
+_BODIES = "weighgate.serve.http.bodies"
 
 
 def mount(app: "Router", gateway: "Needs") -> None:
@@ -30,10 +31,12 @@ def mount(app: "Router", gateway: "Needs") -> None:
 
     @app.post("/api/scan")
     async def start(request: "Request") -> Response:
-        wishes = await read_json(request)
+        port, depth, timeout_ms = await load(_REQUEST).read_wishes(request, gateway)
         if _TASK in activities:
             raise Refusal("scan-running", "a scan is under way; wait for it, or cancel it")
-        scan = _prepare(gateway, wishes)
+        unload(lambda name: name in (_REQUEST, _BODIES))  # the scan's own code needs their room
+        bauds = getattr(gateway.platform, "bauds", None)
+        scan = load("weighgate.polling.scan").Scan(port, depth, timeout_ms, bauds)
         activities[_PROGRESS] = scan.progress
         activities[_TASK] = asyncio.create_task(_run(gateway, scan))
         return _report(gateway, 202)
@@ -48,45 +51,6 @@ def mount(app: "Router", gateway: "Needs") -> None:
             activities[_PROGRESS]["state"] = "cancelled"
             activities.pop(_TASK).cancel()
         return _report(gateway, 200)
-
-
-def _prepare(gateway: "Needs", wishes: "dict[str, object]") -> "Scan":
-    # Not at the top: looking at a finished scan needs none of this.
-    from weighgate.polling.scan import TIMEOUT_MS, Scan
-    from weighgate.polling.scan_plan import STAGES
-
-    given: dict[str, object] = {"port": None, "depth": "usual", "timeout_ms": TIMEOUT_MS}
-    for key, value in wishes.items():
-        if key not in given:
-            raise _bad_request("the keys are port, depth and timeout_ms")
-        if value is not None:
-            given[key] = value
-    depth, timeout_ms = given["depth"], given["timeout_ms"]
-    if not isinstance(depth, str) or depth not in STAGES:
-        raise _bad_request("depth must be one of " + ", ".join(STAGES))
-    if type(timeout_ms) is not int or not 10 <= timeout_ms <= 500:
-        raise _bad_request("timeout_ms must be a whole number from 10 to 500")
-    port = _choose_port(gateway, given["port"])
-    return Scan(port, depth, timeout_ms, getattr(gateway.platform, "bauds", None))
-
-
-def _choose_port(gateway: "Needs", name: object) -> "FieldPort":
-    ports = gateway.site.ports
-    if name is None and len(ports) == 1:
-        name = ports[0].name
-    if not isinstance(name, str):
-        names = ", ".join(port.name for port in ports) or 'there is none; add one under "ports"'
-        raise _bad_request("name a field port: " + names)
-    if name == gateway.config["modbus"].get("rtu", {}).get("port"):
-        raise Refusal("port-in-use", "%s is the PLC's port, where we may not send" % name)
-    port = gateway.site.port(name)
-    if any(module.config.get("stream") for module in port.modules):
-        raise Refusal("port-in-use", "a module streams on %s, so no other can be there" % name)
-    return port
-
-
-def _bad_request(message: str) -> Refusal:
-    return Refusal("bad-request", message, 400)
 
 
 async def _run(gateway: "Needs", scan: "Scan") -> None:
