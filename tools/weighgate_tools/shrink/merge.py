@@ -32,7 +32,7 @@ GROUPS = {
     ],
     "weighgate_fw.gateway": [
         *_in("weighgate.polling", "turn schedule module pump port freshness"),
-        *_in("weighgate.scales", "scale channel table tare_store"),
+        *_in("weighgate.scales", "scale reading_json channel table tare_store"),
         *_in("weighgate.serve", "image slave"),
         "weighgate.site",
         "weighgate_fw.error_log",
