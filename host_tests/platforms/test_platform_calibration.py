@@ -205,3 +205,41 @@ def test_a_calibration_drops_the_tares_above_it(make_deck):
         assert deck.world.post(f"/api/scales/{scale_id}/preset-tare", {"tare": 5}).status == 200
     deck.calibrate().put(100)
     assert deck.world.get("/api/scales/21")["net"] == 100
+
+
+def calibrate_module(deck, member):
+    path = f"/api/scales/{member}/calibration"
+    deck.put(0)
+    assert deck.world.post(path, {"confirm": True}).status == 200
+    assert deck.world.post(path + "/zero").status == 200
+    deck.put(400)
+    assert deck.world.post(path + "/span", {"weight": 108}).status == 200
+    assert deck.world.post(path + "/finish").status == 200
+    deck.world.run(ms=500)
+
+
+def test_a_members_own_calibration_leaves_doubt_until_that_cell_is_calibrated(deck):
+    older = deck.calibrate().world.get(PATH + "/stored")
+    calibrate_module(deck, 2)
+    assert deck.world.get("/api/scales/2")["quality"] == "ok"
+    deck.world.reboot()
+    deck.put(0)
+    assert deck.read()["quality"] == "fault"
+    deck.step(member=1)
+    assert deck.refusal("zero")["member"] == 2
+    deck.world.request("DELETE", PATH)
+    assert deck.world.request("PUT", PATH + "/stored", older).status == 200
+    assert deck.read()["quality"] == "fault"
+    deck.step("undo")
+    deck.begin(member=2)
+    deck.put(200, 0.9, 0.1)
+    deck.step("corner", member=2, weight=200)
+    deck.step("finish")
+    assert_true_everywhere(deck, 200)
+
+
+def test_a_members_calibration_voids_the_readings_so_far(deck):
+    deck.adjust_corners()
+    calibrate_module(deck, 2)
+    assert deck.refusal("finish")["code"] == "wrong-step"
+    assert deck.world.get(PATH)["step"] == "zero"

@@ -1,24 +1,21 @@
-"""The last step of a platform's calibration, and the only one that changes it."""
+"""The last step of a platform's calibration: from what has been read to what is stored."""
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
-from weighgate.ondemand import load
-from weighgate.platforms.replace import replace
-from weighgate.platforms.session import deviations, end, next_cell, old_factors, zeros
+from weighgate.platforms.session import deviations, next_cell, old_factors, zeros
 from weighgate.platforms.stored import describe
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.platforms.scale import Platform
-    from weighgate.platforms.shapes import Needs, Session
+    from weighgate.platforms.shapes import Session, Stored
 
 _FAR_PERCENT = const(20)
 
 
-def finish(gateway: "Needs", platform: "Platform", session: "Session", confirmed: bool) -> None:
+def conclude(platform: "Platform", session: "Session", confirmed: bool) -> "tuple[Stored, bool]":
+    """The new calibration, and whether it ends a doubt."""
     factors, forms = session["factors"], session["forms"]
-    if session["start"] is None:
-        raise Refusal("wrong-step", "the zero is not taken yet")
     if factors is None:
         trusted = platform.calibrated and forms == [cell.form for cell in platform.cells]
         if any(session["placements"]):
@@ -45,9 +42,5 @@ def finish(gateway: "Needs", platform: "Platform", session: "Session", confirmed
         cell["factor"] = str(factors[index])
     # One cell's calibration ends no doubt that may be about another.
     only = session["member"]
-    mends = platform.doubt and (only is None or platform.cells[only].form != forms[only])
-    doubts = load("weighgate.scales.doubt").Doubts(gateway.site, gateway.store) if mends else None
-    replace(gateway, platform, stored)
-    if doubts:
-        doubts.end([platform])
-    end(gateway, platform, "done", "the platform weighs with its new calibration")
+    mends = only is None or platform.cells[only].form != forms[only]
+    return stored, bool(platform.doubt) and mends

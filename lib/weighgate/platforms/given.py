@@ -1,9 +1,9 @@
 """What a request gives to a step of a platform's calibration."""
 
 from weighgate.errors import Refusal
+from weighgate.ondemand import load
 from weighgate.platforms.cell import count_atoms
 from weighgate.scales.decimal_text import parse, to_text
-from weighgate.typed_weight import to_plain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,13 +19,13 @@ _KEYS = {
 }
 
 
-def new_session(platform: "Platform", body: "dict[str, object]") -> "Session":
+def new_session(platform: "Platform", body: "dict[str, object]", expires_s: int) -> "Session":
     _check_keys("start", body)
     if body.get("settings"):
         raise _bad("settings", "a platform's are in the configuration")
     return {
         "member": None if body.get("member") is None else _index(platform, body["member"]),
-        "expires_s": 0,
+        "expires_s": expires_s,
         "busy": False,
         "error": None,
         "start": None,
@@ -43,17 +43,19 @@ def read(
 ) -> "tuple[int | None, ...]":
     """The last arguments of the step's function."""
     _check_keys(step, body)
-    if step != "zero" and session["start"] and session["changes"] != platform.changes:
+    if session["changes"] != platform.changes:  # a cell's, so what has been read of it is void
         session["start"] = session["factors"] = None
-        raise Refusal("wrong-step", "a cell has changed since the zero: take the zero again")
+        session["placements"] = []
+    if step != "zero" and session["start"] is None:
+        raise Refusal("wrong-step", "first take the zero; and anew after a change to any cell")
     if step == "finish":
         return (body.get("confirm") is True,)
     if step == "zero":
         if body.get("keep_zero") in (None, False):
-            return (_atoms(platform, "content", body.get("content", 0), 0),)
+            return None, None, _atoms(platform, "content", body.get("content", 0), 0)
         if body["keep_zero"] is not True or "content" in body:
             raise _bad("keep_zero", "send true, and no content")
-        return (None,)
+        return None, None, None
     at = _index(platform, body.get("member")) if step == "corner" else session["member"]
     if session["member"] not in (None, at):
         raise _bad("member", "this calibration was started for another cell alone")
@@ -77,7 +79,9 @@ def _atoms(platform: "Platform", key: str, typed: object, least_counts: int) -> 
     if typed is None:
         raise _bad(key, "give it in the platform's unit")
     try:
-        counts, decimals = parse(to_plain(typed, platform.unit()))
+        if type(typed) is not int:
+            typed = load("weighgate.typed_weight").to_plain(typed, platform.unit())
+        counts, decimals = parse(str(typed))
     except ValueError as error:
         raise _bad(key, str(error))
     size, places = count_atoms(platform.state), platform.decimals()

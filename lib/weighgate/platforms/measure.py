@@ -8,23 +8,24 @@ from weighgate.drivers.state import FORM, VALID
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
 from weighgate.platforms.scale import INTERVAL
+from weighgate.platforms.session import PARTS, old_factors
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.platforms.scale import Platform
+    from weighgate.platforms.shapes import Reading
     from weighgate.scales.table import ScaleSite
 
-PARTS = const(16)  # of a count
 _LOOK_MS = const(10)
 _PATIENCE_MS = const(4000)
 _LEAST_MS = const(1000)
 _SLOW_US = const(200_000)
 
 
-async def measure(
-    site: "ScaleSite", platform: "Platform", factors: "list[int]", forms: "list[int]"
-) -> "list[int]":
-    """Each cell's mean, in PARTS, over a time in which their total has been at rest."""
+async def measure(site: "ScaleSite", platform: "Platform") -> "Reading":
+    """The means are over a time in which the cells' total has been at rest."""
+    forms, changes = _forms(site, platform), platform.changes
+    factors = old_factors(platform, forms)
     ticks_ms, cells = site.clock.ticks_ms, range(len(factors))
     rest_ms = max(platform.motion_ms, _LEAST_MS) + platform.filter_ms
     band = max(platform.band * platform.interval_atoms // INTERVAL, sum(factors))
@@ -46,14 +47,18 @@ async def measure(
         else:
             sums, rounds = [sums[i] + block[i] for i in cells], rounds + block_rounds
             if ticks_diff(asked_ms, anchor_ms) >= rest_ms - platform.filter_ms:
-                return [(2 * PARTS * each + rounds) // (2 * rounds) for each in sums]
+                return (
+                    [(2 * PARTS * each + rounds) // (2 * rounds) for each in sums],
+                    forms,
+                    changes,
+                )
         block, block_rounds, block_ms = [0 for _ in cells], 0, asked_ms
     if seen:
         raise Refusal("not-stable", "the weight did not come to rest")
     raise Refusal("not-valid", "no new sample came in time")
 
 
-def forms_of(site: "ScaleSite", platform: "Platform") -> "list[int]":
+def _forms(site: "ScaleSite", platform: "Platform") -> "list[int]":
     """Refusal unless every member has a weight."""
     with site.pump:
         site.freshness.expire()
@@ -69,8 +74,8 @@ def _fresh_counts(
 ) -> "list[int] | None":
     """None until every module has been asked after `since_ms`."""
     with site.pump:
-        if forms_of(site, platform) != forms:
-            raise Refusal("wrong-step", "a cell has changed since the zero: take the zero again")
+        if _forms(site, platform) != forms:
+            raise Refusal("not-stable", "a cell's decimals or unit changed meanwhile")
         if ticks_diff(platform.sampled_ms() or 0, since_ms) > 0:
             return [member.gross for member in platform.members]
     for module in platform.modules:

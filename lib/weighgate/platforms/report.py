@@ -1,8 +1,9 @@
 """The state of a platform's calibration, as every step answers."""
 
+from weighgate.compat import const
 from weighgate.drivers.state import FORM, STABLE, VALID
 from weighgate.platforms.cell import count_atoms
-from weighgate.platforms.session import ODD_PERCENT, deviations, find, next_cell, old_factors, zeros
+from weighgate.platforms.session import PARTS, deviations, next_cell, old_factors, zeros
 from weighgate.scales.decimal_text import Exact
 
 TYPE_CHECKING = False
@@ -10,8 +11,9 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.platforms.scale import Platform
-    from weighgate.platforms.shapes import Needs, Session
+    from weighgate.platforms.shapes import Ending, Needs, Session
 
+_ODD_PERCENT = const(7)  # from the middle cell: those within 3% of their rating pass
 _INSTRUCTIONS = {
     "zero": "empty the platform, then take its zero",
     "span": "put a known weight on it for the span, or over each corner in turn",
@@ -20,7 +22,7 @@ _INSTRUCTIONS = {
 }
 
 
-def report(gateway: "Needs", platform: "Platform") -> "dict[str, Any]":
+def report(gateway: "Needs", platform: "Platform", session: "Session | Ending") -> "dict[str, Any]":
     """Its keys are those of a module's calibration, and more."""
     state: dict[str, Any] = {
         key: None for key in "step error reading weight expires_s member next_member".split()
@@ -42,7 +44,6 @@ def report(gateway: "Needs", platform: "Platform") -> "dict[str, Any]":
         [each.zero for each in platform.cells],
         0,
     )
-    session = find(gateway, platform)
     if isinstance(session, tuple):
         state["state"], state["message"] = session
     else:
@@ -57,7 +58,7 @@ def report(gateway: "Needs", platform: "Platform") -> "dict[str, Any]":
             load = (reading - origins[index]) * factors[index]
         total = None if total is None or load is None else total + load
         cell["load"] = _weight(platform, load)
-        cell["deviation"], cell["odd"] = Exact(deviation, 2), abs(deviation) > 100 * ODD_PERCENT
+        cell["deviation"], cell["odd"] = Exact(deviation, 2), abs(deviation) > 100 * _ODD_PERCENT
         cell["changed"] = platform.calibrated and platform.cells[index].form != forms[index]
         cell["changed"] &= reading is not None
     if state["step"]:
@@ -84,7 +85,7 @@ def _add_progress(
         for key, factors in (("before", old), ("after", session["factors"])):
             if placement and factors:
                 read = sum(rise * factor for rise, factor in zip(placement[1], factors))
-                cell[key] = _weight(platform, (read - placement[0]) // 16)
+                cell[key] = _weight(platform, (read - placement[0]) // PARTS)
 
 
 def _weight(platform: "Platform", atoms: "int | None", step: int = 1) -> "Exact | None":

@@ -7,28 +7,14 @@ The platform goes on weighing as before until `finish`.
 
 from weighgate.compat import const
 from weighgate.platforms.cell import count_atoms
+from weighgate.platforms.scale import INTERVAL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.platforms.scale import Platform
-    from weighgate.platforms.shapes import Needs, Session
+    from weighgate.platforms.shapes import Session
 
-KEY = "calibration %d"
-TIMEOUT_S = const(14_400)  # a silo may have to wait for its lorry
-ODD_PERCENT = const(7)  # from the middle cell: those within 3% of their rating pass
-
-
-def find(gateway: "Needs", platform: "Platform") -> "Session | tuple[str, str | None]":
-    """Or else how the last one ended, in a word and a message."""
-    found = gateway.activities.get(KEY % platform.id, ("idle", None))
-    if isinstance(found, dict) and gateway.uptime_s() > found["expires_s"]:
-        return end(gateway, platform, "timed-out", "the calibration is as it was")
-    return found
-
-
-def end(gateway: "Needs", platform: "Platform", state: str, message: str) -> "tuple[str, str]":
-    gateway.activities[KEY % platform.id] = state, message
-    return state, message
+PARTS = const(16)  # of a count, in a reading
 
 
 def next_cell(session: "Session") -> "int | None":
@@ -60,15 +46,15 @@ def zeros(platform: "Platform", session: "Session") -> "tuple[list[int], int]":
     factors = session["factors"] or old_factors(platform, session["forms"])
     found, cells = [cell.zero for cell in platform.cells], range(len(start))
     if content is None:
-        return found, platform.shift * platform.interval_atoms >> 10
+        return found, platform.shift * platform.interval_atoms // INTERVAL
 
     def excess() -> int:
-        return sum((start[i] - 16 * found[i]) * factors[i] for i in cells) // 16 - content
+        return sum((start[i] - PARTS * found[i]) * factors[i] for i in cells) // PARTS - content
 
     # Which cell bears what of the content cannot be known, so they get even shares.
     loose = cells if session["member"] is None or not content else (session["member"],)
     for i in loose:
-        found[i] = start[i] + 8 >> 4
+        found[i] = (start[i] + PARTS // 2) // PARTS
     share = excess() // len(loose)
     for i in loose:
         found[i] += (2 * share + factors[i]) // (2 * factors[i])

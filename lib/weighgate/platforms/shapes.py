@@ -7,6 +7,9 @@ from weighgate.needs import Storing, Taring, Timed
 
 # The weight in atoms, and each cell's rise under it in sixteenths of a count.
 Placement = tuple[int, list[int]]
+# Each cell's mean in sixteenths of a count, each one's form, and the platform's count of changes.
+Reading = tuple[list[int], list[int], int]
+Ending = tuple[str, str | None]  # of the last calibration: its state and a message
 
 
 class StoredCell(TypedDict):

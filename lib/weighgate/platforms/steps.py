@@ -1,16 +1,14 @@
-"""The steps that take a reading: zero, then span or the corners. They change only the session."""
+"""What a reading means at each step: zero, then span or the corners. Only the session changes."""
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
-from weighgate.platforms.measure import PARTS, forms_of, measure
-from weighgate.platforms.session import old_factors
+from weighgate.platforms.session import PARTS, old_factors
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.platforms.scale import Platform
-    from weighgate.platforms.shapes import Session
-    from weighgate.scales.table import ScaleSite
+    from weighgate.platforms.shapes import Reading, Session
 
 # Each reading is up to half a count out, and the corners' equations multiply that.
 _LEAST_SPAN_COUNTS = const(100)
@@ -19,30 +17,41 @@ _NO_RESPONSE = const(50)  # a rise is none if it is this many times less than an
 _TOO_ALIKE = "the placements are too alike: put the weight right over scale %d (%s)"
 
 
-async def zero(
-    site: "ScaleSite", platform: "Platform", session: "Session", content: "int | None"
+def take(
+    platform: "Platform",
+    session: "Session",
+    reading: "Reading",
+    weight: "int | None",
+    at: "int | None",
+    content: "int | None" = None,
 ) -> None:
-    forms, changes = forms_of(site, platform), platform.changes
-    for index, cell in enumerate(platform.cells):
-        if platform.calibrated and cell.form != forms[index]:
-            if content is None or session["member"] not in (None, index):
-                words = "scale %d (%s) has changed, so what it had cannot be kept"
-                raise _about(platform, index, "in-doubt", words)
+    """With no `weight` it is the zero. `at` is the index of the cell under it; None for a span."""
+    if weight is None:
+        _zero(platform, session, reading, content)
+    elif reading[1:] != (session["forms"], session["changes"]):
+        session["start"] = session["factors"] = None
+        raise Refusal("wrong-step", "a cell has changed since the zero: take the zero again")
+    else:
+        _load(platform, session, reading[0], weight, at)
+
+
+def _zero(
+    platform: "Platform", session: "Session", reading: "Reading", content: "int | None"
+) -> None:
     if content is None and platform.doubt:
         raise Refusal("in-doubt", "it is in doubt, so its zero cannot be kept")
-    session["start"] = await measure(site, platform, old_factors(platform, forms), forms)
-    session["forms"], session["content"], session["factors"] = forms, content, None
-    session["placements"], session["changes"] = [None] * len(forms), changes
+    for index, cell in enumerate(platform.cells if platform.calibrated else ()):
+        if cell.form != reading[1][index] and session["member"] not in (None, index):
+            raise _about(platform, index, "in-doubt", "scale %d (%s) has changed: calibrate it too")
+    session["start"], session["forms"], session["changes"] = reading
+    session["content"], session["factors"] = content, None
+    session["placements"] = [None] * len(platform.cells)
 
 
-async def load_step(
-    site: "ScaleSite", platform: "Platform", session: "Session", weight: int, at: "int | None"
+def _load(
+    platform: "Platform", session: "Session", now: "list[int]", weight: int, at: "int | None"
 ) -> None:
-    """`at` is the index of the cell under the weight; None for a span."""
-    start, old = session["start"], old_factors(platform, session["forms"])
-    if start is None:
-        raise Refusal("wrong-step", "first empty the platform and take its zero")
-    now = await measure(site, platform, old, session["forms"])
+    start, old = session["start"] or (), old_factors(platform, session["forms"])
     rises = [after - before for before, after in zip(start, now)]
     loads = [rise * factor for rise, factor in zip(rises, old)]
     by_corners = at is not None and session["member"] is None and len(old) > 1

@@ -45,8 +45,6 @@ GROUPS = {
     ],
     "weighgate.polling.scan": _in("weighgate.polling", "scan_probe scan_identify"),
     "weighgate.platforms": _in("weighgate.platforms", "cell watch scale"),
-    "weighgate.platforms.steps": ["weighgate.platforms.measure"],
-    "weighgate.serve.http.platform_routes": ["weighgate.platforms.report"],
     "weighgate.setpoints": _in("weighgate.setpoints", "setpoint bank"),
     "weighgate.flow": _in("weighgate.flow", "meter registers"),
     "weighgate.weighings": ["weighgate.weighings.wall_clock"],
