@@ -2,7 +2,8 @@
 
 The scripts are ES modules that keep to two forms, so that no JavaScript tool is needed to join
 them: `import { a, b } from "./file.js";`, and `export` before a top-level declaration. Each becomes
-a function that returns its exports. Indentation and whole-line comments are left out.
+a function that returns its exports. Indentation and whole-line comments are left out, and each
+text is passed through the page's translation.
 """
 
 import base64
@@ -16,10 +17,13 @@ from weighgate.drivers import MODELS
 from weighgate_tools import parameter_notes, sources
 from weighgate_tools.errors import UserError
 from weighgate_tools.fit import model as fit_model
+from weighgate_tools.languages import packed as packed_language
+from weighgate_tools.languages import scripts
 
 PAGE = "page.html.gz"
 MAX_BYTES = 64_000  # of each file; a Pico W keeps them all beside the code and a full log
 
+_TRANSLATOR = "core/language.js"
 _STYLE_LINK = re.compile(r'<link rel="stylesheet" href="([^"]+)">\n')
 _SCRIPT_TAG = re.compile(r'<script type="module" src="([^"]+)"></script>')
 _DATA_TAG = '<script type="application/json" id="%s">%s</script>'
@@ -41,14 +45,21 @@ def pack(folder: Path = sources.PAGE) -> bytes:
 def languages(folder: Path = sources.PAGE) -> dict[str, bytes]:
     """languages/NAME.json is served as /?language=NAME."""
     packed = {}
+    for tag, language in read_languages(folder).items():
+        texts = packed_language.pack(language)
+        compact = json.dumps(texts, ensure_ascii=False, separators=(",", ":"))
+        packed[f"{tag}.json.gz"] = _gzip(compact, f"{tag}.json")
+    return packed
+
+
+def read_languages(folder: Path = sources.PAGE) -> dict[str, packed_language.Language]:
+    found = {}
     for path in sorted(folder.glob("languages/*.json")):
         try:
-            texts = json.loads(path.read_bytes())
+            found[path.stem] = json.loads(path.read_bytes())
         except ValueError as error:
             raise UserError(f"{path} is not JSON: {error}") from error
-        compact = json.dumps(texts, ensure_ascii=False, separators=(",", ":"))
-        packed[path.name + ".gz"] = _gzip(compact, path.name)
-    return packed
+    return found
 
 
 def _gzip(text: str, what: str) -> bytes:
@@ -64,7 +75,10 @@ def html(folder: Path = sources.PAGE) -> str:
     style = "".join(_read(folder / name) for name in _STYLE_LINK.findall(page))
     style = re.sub(r"(?<=[;{}])\n", "", style)
     (entry,) = _SCRIPT_TAG.findall(page)
-    script = _Linker().link(folder / entry)
+    linker = _Linker()
+    if (folder / _TRANSLATOR).exists():
+        linker.translate_with((folder / _TRANSLATOR).resolve())
+    script = linker.link(folder / entry)
     if re.search(r"</script|<!--", script, re.I):
         raise UserError("a script of the page holds </script or <!--, which would end it early")
     # The browser runs this script alone, and lets it talk to the board alone.
@@ -75,7 +89,11 @@ def html(folder: Path = sources.PAGE) -> str:
     head = f'<meta http-equiv="Content-Security-Policy" content="{policy}"><style>{style}</style>'
     page = _STYLE_LINK.sub("", page).replace("</head>", head + "</head>")
     notes = {model: parameter_notes.notes(model) for model in MODELS}
-    for name, data in (("parameter-notes", notes), ("memory-costs", fit_model.load())):
+    names = {"en": "English"} | {
+        tag: language.get("name", tag) for tag, language in read_languages(folder).items()
+    }
+    tables = {"parameter-notes": notes, "memory-costs": fit_model.load(), "languages": names}
+    for name, data in tables.items():
         text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
         page = page.replace(_DATA_TAG % (name, "{}"), _DATA_TAG % (name, text))
     return _SCRIPT_TAG.sub(lambda _: f'<script type="module">{script}</script>', page)
@@ -86,6 +104,14 @@ class _Linker:
         self._exports: dict[Path, list[str]] = {}
         self._under_way: list[Path] = []
         self._script = ""
+        self._translates = False
+
+    def translate_with(self, translator: Path) -> None:
+        """Scripts that are linked from now on wait for the language, and speak it."""
+        self.link(translator)
+        exports = f"${len(self._exports) - 1}"
+        self._script += f"await {exports}.ready;const $t={exports}.t;\n"
+        self._translates = True
 
     def link(self, path: Path) -> str:
         """The script so far, with `path` and all that it imports added."""
@@ -93,6 +119,8 @@ class _Linker:
             raise UserError(f"{path.name} imports itself, through {self._under_way[-1].name}")
         self._under_way.append(path)
         source = _IMPORT.sub(lambda found: self._import(path, *found.groups()), _read(path))
+        if self._translates:
+            source = scripts.mark(source)
         self._under_way.pop()
         names = [name for _, name in _EXPORT.findall(source)]
         source = _EXPORT.sub(r"\1", source)

@@ -4,6 +4,7 @@
 // request in flight: one for what the page polls, one for what the user asks for.
 
 import { sleep } from "./dom.js";
+import { translateReply } from "./messages.js";
 import { askForToken, authorization, hasToken, keepToken } from "./token.js";
 
 const POLL_TIMEOUT_MS = 6000;
@@ -49,11 +50,16 @@ async function exchange(path, options, timeoutMs) {
     content = await (isJson && !(options.raw && response.ok) ? response.json() : response.blob());
   } catch {
     report("silent");
-    const doubt = options.method === "GET" ? "" : ", so the outcome is unknown";
-    throw new ApiError({ code: "no-answer", message: `the gateway did not answer${doubt}` });
+    const message =
+      options.method === "GET"
+        ? "the gateway did not answer"
+        : "the gateway did not answer, so the outcome is unknown";
+    throw new ApiError({ code: "no-answer", message });
   } finally {
     clearTimeout(timer);
   }
+  const isUsersFile = response.ok && path === "/api/config" && options.method === "GET";
+  if (!isUsersFile) translateReply(content);
   if (response.ok) return content;
   throw new ApiError(content.error ?? { message: `error ${response.status}` }, response.status);
 }

@@ -1,19 +1,28 @@
 // Numbers and words as people read them.
 
+import { lookUp, t } from "./language.js";
+
 // Exact: a weight has at most ten digits, and a JavaScript number holds fifteen.
 export const digits = (value, decimals) => value.toFixed(decimals);
 
 export const weightText = (value, { decimals, unit }) =>
   digits(value, decimals) + (unit ? ` ${unit}` : "");
 
-export const counted = (count, noun) =>
-  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+export const grouped = (count) => count.toLocaleString("en");
 
 // The gateway's messages are clauses, so that programs can join them.
-export const sentence = (clause) =>
-  clause[0].toUpperCase() + clause.slice(1) + (/[.?!]$/.test(clause) ? "" : ".");
+export function sentence(clause) {
+  const stop = t(".");
+  // A script with a full stop of its own has no capitals, so a first letter there is a name's.
+  if (stop === ".") clause = clause[0].toUpperCase() + clause.slice(1);
+  return /\p{Sentence_Terminal}$/u.test(clause) ? clause : clause + stop;
+}
 
-export const words = (key) => key[0].toUpperCase() + key.slice(1).replace(/[-_]/g, " ");
+// One of the gateway's codes as a label.
+export const words = (key, context) =>
+  lookUp(`${key}|${context}`) ??
+  lookUp(key) ??
+  key[0].toUpperCase() + key.slice(1).replace(/[-_]/g, " ");
 
 export const lineText = (line) =>
   `${line.protocol}, address ${line.address}, ${line.baud} ${line.format}`;

@@ -4,6 +4,7 @@ import { get } from "../core/api.js";
 import { el, redrawer, saveFile, setText } from "../core/dom.js";
 import { choiceField, fields } from "../core/fields.js";
 import { csvMark } from "../core/format.js";
+import { t } from "../core/language.js";
 import { live } from "../core/live.js";
 import { button, hint, panel, table } from "../core/widgets.js";
 
@@ -48,10 +49,10 @@ export function registersPart(signal) {
             address,
             reference,
             name,
-            field,
+            t(field, type === "coil" ? type : "field"),
             "",
             "",
-            type,
+            t(type),
           ]),
         )
       : hint("This site has nothing in this block."),

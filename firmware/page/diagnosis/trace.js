@@ -3,7 +3,7 @@
 import { get, post, request } from "../core/api.js";
 import { el, saveFile, setText } from "../core/dom.js";
 import { choiceField, fields } from "../core/fields.js";
-import { counted, lineText } from "../core/format.js";
+import { grouped, lineText } from "../core/format.js";
 import { repeat } from "../core/live.js";
 import { button, hint, loading, panel } from "../core/widgets.js";
 
@@ -79,14 +79,9 @@ function tracePanel(signal, ports) {
     const atEnd = text.scrollHeight - text.scrollTop - text.clientHeight < 40;
     setText(text, trace.lines.slice(-SHOWN_LINES).join("\n"));
     if (atEnd) text.scrollTop = text.scrollHeight;
-    setText(
-      state,
-      running
-        ? `Tracing ${trace.port}.`
-        : trace.port
-          ? `Ended, with ${counted(trace.lines.length, "line")}.`
-          : "",
-    );
+    const { length } = trace.lines;
+    const ended = length === 1 ? "Ended, with 1 line." : `Ended, with ${grouped(length)} lines.`;
+    setText(state, running ? `Tracing ${trace.port}.` : trace.port ? ended : "");
     stop.hidden = !running;
     start.hidden = running;
     save.hidden = text.hidden = !trace.lines.length;

@@ -1,7 +1,8 @@
 // What is wrong and what to do about it; the wire's bytes; the PLC's registers.
 
 import { el, redrawer } from "../core/dom.js";
-import { duration, sentence } from "../core/format.js";
+import { duration, grouped, sentence } from "../core/format.js";
+import { t } from "../core/language.js";
 import { repeat } from "../core/live.js";
 import { badge, facts, heading, notice, panel, table, tabs } from "../core/widgets.js";
 import { registersPart } from "./registers.js";
@@ -18,11 +19,9 @@ const drawAdvice = (advice) =>
 
 const counters = (module) => [
   module.name,
-  badge(module.state === "online" ? "good" : "bad", module.state),
+  badge(module.state === "online" ? "good" : "bad", t(module.state)),
   module.polls_per_s.toFixed(1),
-  ...["samples", "timeouts", "checksum_errors", "refusals"].map((key) =>
-    module[key].toLocaleString("en"),
-  ),
+  ...["samples", "timeouts", "checksum_errors", "refusals"].map((key) => grouped(module[key])),
   module.last_error,
 ];
 

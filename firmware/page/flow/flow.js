@@ -2,12 +2,13 @@
 
 import { choiceField, fields, optionalSection, wholeField } from "../core/fields.js";
 import { digits } from "../core/format.js";
+import { t } from "../core/language.js";
 import { hasWeight } from "../scales/readings.js";
 
 const PERIODS = [
-  ["s", "second"],
-  ["min", "minute"],
-  ["h", "hour"],
+  ["s", t("second")],
+  ["min", t("minute")],
+  ["h", t("hour")],
 ];
 
 // Never empty on a scale that has a flow, so that no button moves under a finger.

@@ -4,7 +4,8 @@ import { get, post } from "../core/api.js";
 import { ask, toast } from "../core/dialogs.js";
 import { chooseFile, el, saveFile } from "../core/dom.js";
 import { flagField } from "../core/fields.js";
-import { counted, sentence } from "../core/format.js";
+import { sentence } from "../core/format.js";
+import { translateMessage } from "../core/messages.js";
 import { bullets, button, hint, panel } from "../core/widgets.js";
 import { modulePath } from "./inputs.js";
 
@@ -32,7 +33,7 @@ async function restore(module) {
     confirm: true,
   });
   ask("Restored", [
-    el("p", `${counted(changed.length, "value")} changed.`),
+    el("p", changed.length === 1 ? "1 value changed." : `${changed.length} values changed.`),
     bullets(changed),
     skipped.length > 0 && [el("p", "Left as they were:"), bullets(skipped)],
     notice && el("p", sentence(notice)),
@@ -44,7 +45,8 @@ export function backupPart(module) {
     const file = await get(modulePath(module.name, "backup"), { raw: true });
     saveFile(`${module.name}-backup.json`, file);
     const { unread } = JSON.parse(await file.text());
-    if (unread.length) ask("The backup lacks what the module would not give", bullets(unread));
+    if (unread.length)
+      ask("The backup lacks what the module would not give", bullets(unread.map(translateMessage)));
   }
 
   return panel(

@@ -3,27 +3,32 @@
 import { byId, el } from "../core/dom.js";
 import { choiceField, decimalField, flagField, textField } from "../core/fields.js";
 import { digits, sentence, words } from "../core/format.js";
+import { t } from "../core/language.js";
+import { translateMessage } from "../core/messages.js";
 
 const UNBOUNDED_COUNTS = 2e9; // a limit that is only the register's width tells a user nothing
 const NOTES = JSON.parse(byId("parameter-notes").textContent);
 
 export const modulePath = (name, rest) => `/api/modules/${encodeURIComponent(name)}/${rest}`;
 
-export const noteOn = (model, name) => (NOTES[model]?.[name] ?? "").replaceAll("_", " ");
+export const noteOn = (model, name) => t(NOTES[model]?.[name] ?? "").replaceAll("_", " ");
 
 const shown = (field, value) =>
   typeof value === "number" && Number.isInteger(field.decimals)
     ? digits(value, field.decimals)
     : value;
 
+const choiceText = (choice) => translateMessage(String(choice));
+
 export function valueText(field) {
   if (field.value === null) return field.error ?? "–";
-  if (field.type === "flag") return field.value ? "yes" : "no";
-  return `${shown(field, field.value)} ${field.unit ?? ""}`.trim();
+  if (field.type === "flag") return field.value ? t("yes") : t("no");
+  const value = field.type === "choice" ? choiceText(field.value) : shown(field, field.value);
+  return `${value} ${t(field.unit ?? "")}`.trim();
 }
 
 function input(model, field, values) {
-  const label = words(field.name) + (field.unit ? ` (${field.unit})` : "");
+  const label = words(field.name) + (field.unit ? ` (${t(field.unit)})` : "");
   const range =
     field.max * 10 ** (field.decimals ?? 0) < UNBOUNDED_COUNTS &&
     `From ${shown(field, field.min)} to ${shown(field, field.max)}.`;
@@ -31,8 +36,10 @@ function input(model, field, values) {
     .filter(Boolean)
     .join(" ");
   if (field.type === "flag") return flagField(label, values, field.name, { note });
-  if (field.type === "choice")
-    return choiceField(label, values, field.name, field.choices, { note });
+  if (field.type === "choice") {
+    const choices = field.choices.map((choice) => [choice, choiceText(choice)]);
+    return choiceField(label, values, field.name, choices, { note });
+  }
   if (field.type === "text") return textField(label, values, field.name, { note });
   // A phone's decimal keypad has no minus.
   return decimalField(label, values, field.name, {

@@ -4,7 +4,8 @@ import { get, post } from "../core/api.js";
 import { ask, toast } from "../core/dialogs.js";
 import { el, setText } from "../core/dom.js";
 import { choiceField, fields } from "../core/fields.js";
-import { counted, sentence, words } from "../core/format.js";
+import { sentence, words } from "../core/format.js";
+import { t } from "../core/language.js";
 import { bullets, button, facts, hint, loadInto, loading, notice, panel } from "../core/widgets.js";
 import { makeInputs, modulePath, noteOn, valueText } from "./inputs.js";
 
@@ -34,7 +35,7 @@ function groupPanels(model, parameters, inputs) {
       members.filter((each) => each.writable === flag),
     );
     return panel(
-      GROUP_TITLES[group] ?? words(group),
+      GROUP_TITLES[group] ?? words(group, "group"),
       writable.length > 0 && inputs.nodes(writable),
       fixed.length > 0 && facts(fixed.map(reading)),
     );
@@ -60,7 +61,10 @@ async function parameterForm(module, reload) {
         channel,
         confirm: grave.length > 0,
       });
-      toast(`${counted(reply.changed.length, "value")} written and read back.`);
+      const { length } = reply.changed;
+      toast(
+        length === 1 ? "1 value written and read back." : `${length} values written and read back.`,
+      );
       if (reply.notice) ask("Written", sentence(reply.notice));
     } catch (error) {
       if (error.changed?.length) reload(); // show what the module now holds
@@ -72,7 +76,8 @@ async function parameterForm(module, reload) {
   const save = button("Write", write, ".primary");
   const update = () => {
     const count = Object.keys(inputs.changes()).length;
-    setText(state, count ? `${counted(count, "change")}, not written` : "No changes");
+    const few = ["No changes", "1 change, not written"];
+    setText(state, few[count] ?? `${count} changes, not written`);
     save.hidden = !count;
   };
   update();
@@ -108,7 +113,7 @@ async function run(module, action) {
   };
   if (!action.confirm && !action.arguments.length) await perform();
   else if (!(await ask(`${title}?`, body, "Run", action.confirm, perform))) return;
-  const values = Object.entries(reply.values).map(([name, value]) => [words(name), String(value)]);
+  const values = Object.entries(reply.values).map(([name, value]) => [words(name), t(String(value))]);
   if (values.length || reply.notice)
     ask(`${title}: done`, [facts(values), reply.notice && el("p", sentence(reply.notice))]);
   else toast(`${title}: done.`);

@@ -3,6 +3,7 @@
 import { get } from "../core/api.js";
 import { el, redrawer } from "../core/dom.js";
 import { lineText, sentence } from "../core/format.js";
+import { t } from "../core/language.js";
 import { repeat } from "../core/live.js";
 import {
   backLink,
@@ -49,7 +50,7 @@ const drawModule = ({ name, state, about, trouble }) =>
   el(
     "a.panel.module",
     { href: addressOf(name) },
-    el(".row", el("h2", name), badge(state === "online" ? "good" : "bad", state)),
+    el(".row", el("h2", name), badge(state === "online" ? "good" : "bad", t(state))),
     about.map((line) => hint(line)),
     trouble && el("p", sentence(trouble)),
   );

@@ -4,6 +4,7 @@ import { post } from "../core/api.js";
 import { ask, toast } from "../core/dialogs.js";
 import { decimalField } from "../core/fields.js";
 import { weightText } from "../core/format.js";
+import { t } from "../core/language.js";
 import { reportRefusal } from "./refusals.js";
 
 const TIMEOUT_MS = 15_000;
@@ -42,7 +43,7 @@ export async function clearTare(scale) {
 
 export function presetTare(scale) {
   const body = {};
-  const label = scale.unit ? `Tare in ${scale.unit}` : "Tare";
+  const label = scale.unit ? `Tare in ${scale.unit}` : t("Tare", "weight");
   const field = decimalField(label, body, "tare", { required: true });
   const preset = async () => announceTare(await send(scale, "preset-tare", body));
   return ask(`Preset the tare of ${scale.name}`, field, "Set tare", false, preset);

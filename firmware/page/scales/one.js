@@ -5,6 +5,7 @@ import { ask } from "../core/dialogs.js";
 import { el, redrawer } from "../core/dom.js";
 import { textField } from "../core/fields.js";
 import { weightText } from "../core/format.js";
+import { t } from "../core/language.js";
 import { backLink, button, emptyState, facts, hint, linkButton, panel } from "../core/widgets.js";
 import { setpointsPanel } from "../setpoints/panel.js";
 import { makeCard } from "./card.js";
@@ -20,7 +21,7 @@ function about(scale, { capacity, division }) {
     : `${scale.module}, channel ${scale.channel}`;
   return [
     ["Gross", weight(scale.gross)],
-    ["Tare", weight(scale.tare)],
+    [t("Tare", "weight"), weight(scale.tare)],
     ["Net", weight(scale.net)],
     ["Capacity", capacity ? weightText(capacity, scale) : ""],
     ["Division", division ? weightText(division, scale) : ""],

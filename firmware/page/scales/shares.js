@@ -1,6 +1,7 @@
 // Each member's share of a sum, so that a bad corner stands out.
 
 import { el, redrawer } from "../core/dom.js";
+import { t } from "../core/language.js";
 import { hasWeight, sizeOf } from "./readings.js";
 
 const ODD_BY = 0.25; // of the middle share
@@ -22,7 +23,7 @@ function shares(sum, scales) {
   const members = sum.sum.map((id) => scales.get(id)).filter(Boolean);
   const rows = members.map(({ name, fresh, quality }) => ({
     name,
-    flag: fresh && quality !== "ok" ? `✕ ${quality}` : "",
+    flag: fresh && quality !== "ok" ? `✕ ${t(quality)}` : "",
   }));
   if (!hasWeight(sum) || !members.every(hasWeight)) return rows;
   const total = members.reduce((load, member) => load + loadOf(member), 0);

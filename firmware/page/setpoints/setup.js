@@ -3,6 +3,7 @@
 import { toast } from "../core/dialogs.js";
 import { el, fill } from "../core/dom.js";
 import { choiceField, fields, textField, wholeField } from "../core/fields.js";
+import { t } from "../core/language.js";
 import { button, hint, notice, panel } from "../core/widgets.js";
 import { draft, isObject, scaleTitle } from "../setup/draft.js";
 import { valueFields } from "./panel.js";
@@ -70,7 +71,7 @@ const setpointFields = (setpoint) => [
   choiceField("Follows", setpoint, "source", SOURCES, { fallback: "net" }),
   valueFields(setpoint),
   (draft.choices.relays.length > 0 || setpoint.relay) &&
-    choiceField("Relay", setpoint, "relay", [["", "none"], ...draft.choices.relays]),
+    choiceField("Relay", setpoint, "relay", [["", t("none")], ...draft.choices.relays]),
   wholeField("Id", setpoint, "id", { note: "It fixes the PLC's bit." }),
 ];
 

@@ -6,6 +6,7 @@ import { button, notice } from "../core/widgets.js";
 import { hasWeight, historyOf, watchScales } from "../scales/readings.js";
 import { draft, removeScales } from "./draft.js";
 import { saveModulesAndScales } from "./save.js";
+import { channelName } from "./scan.js";
 
 const PRESSED_FOR_MS = 2500;
 const PRESSED_COUNTS = 10;
@@ -76,13 +77,18 @@ export function liveWeights(signal, restarted) {
   return { node, follow: (latest) => (pairs = latest.filter(([scale]) => !scale.sum)) };
 }
 
+// In English, or in the page's language.
+const hasScansName = (scale) =>
+  / channel (\d+)$/.exec(scale.name)?.[1] === String(channelOf(scale)) ||
+  String(scale.name).endsWith(channelName("", channelOf(scale)));
+
 // Those that still have the scan's name and serve nothing, on a module where others are in use.
 function unusedChannels() {
   const { scales, setpoints } = draft.config;
   const users = [scales.map(({ sum }) => sum), [setpoints].flat().map((each) => each?.scale)];
   const usedIds = users.flat(2).map(Number);
   const isUnused = (scale) =>
-    String(scale.name).endsWith(` channel ${channelOf(scale)}`) &&
+    hasScansName(scale) &&
     !scale.record &&
     !usedIds.includes(Number(scale.id));
   const inUse = new Set(scales.filter((scale) => !isUnused(scale)).map(({ module }) => module));

@@ -2,6 +2,7 @@
 // puts into the page, and a test holds the two to the same answers.
 
 import { byId, el } from "../core/dom.js";
+import { t } from "../core/language.js";
 import { bullets, notice } from "../core/widgets.js";
 
 const MODEL = JSON.parse(byId("memory-costs").textContent);
@@ -54,7 +55,7 @@ export function fitNotice(config, status) {
     short > 0
       ? `This site does not fit the board: it needs about ${short} KB more to run, and ${-spare} KB more for set-up too. If you save it, no weights may be served.`
       : `This site runs on the board, but leaves about ${-spare} KB too little for scanning, calibrating and module settings, which may be refused.`;
-  const line = ([what, bytes]) => `${what} (${(bytes / KB).toFixed(1)} KB)`;
+  const line = ([what, bytes]) => `${t(what)} (${(bytes / KB).toFixed(1)} KB)`;
   return notice(
     short > 0 ? "bad" : "warn",
     el("p", finding),

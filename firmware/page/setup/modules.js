@@ -13,11 +13,16 @@ import {
   textField,
   wholeField,
 } from "../core/fields.js";
-import { counted } from "../core/format.js";
+import { t } from "../core/language.js";
 import { button, hint, panel } from "../core/widgets.js";
 import { draft, freeModuleName, freeScaleId, isObject, removeScales } from "./draft.js";
 import { scanPanel } from "./scan.js";
 import { makeSearch } from "./search.js";
+
+const STATUS_BITS = [
+  ["commands", t("commands", "status bits")],
+  ["table", t("table", "status bits")],
+];
 
 export const modelOf = (module) =>
   draft.choices.models.find(({ model }) => sameValue(model, module?.model));
@@ -38,7 +43,7 @@ export function lineFields(model, line, changed) {
     choiceField("Protocol", line, "protocol", names, { fallback: names[0], after: changed }),
     wholeField("Address", line, "address", {
       placeholder: addresses[0],
-      note: addresses.join(" to "),
+      note: `${addresses[0]} to ${addresses[1]}`,
     }),
     choiceField("Baud rate", line, "baud", model.bauds, { fallback: model.factory_baud }),
     choiceField("Format", line, "format", formats, { fallback: formats[0] }),
@@ -54,9 +59,7 @@ function rareFields(module, model) {
       wholeField("Time-out (ms)", module, "timeout_ms", usual),
       wholeField("Offline after (ms)", module, "offline_ms", usual),
       model?.model === "sj101t" &&
-        choiceField("Status bits", module, "status_bits", ["commands", "table"], {
-          fallback: "commands",
-        }),
+        choiceField("Status bits", module, "status_bits", STATUS_BITS, { fallback: "commands" }),
     ),
     model?.model === "mavin" &&
       flagField("It sends continuously, alone on its port", module, "stream"),
@@ -71,10 +74,8 @@ function moduleEditor(module, removed) {
   );
   const showTitle = () => {
     setText(title, module.name ?? "");
-    setText(
-      summary,
-      `${modelOf(module)?.title ?? module.model}, ${counted(scales.length, "scale")}`,
-    );
+    const model = modelOf(module)?.title ?? module.model;
+    setText(summary, scales.length === 1 ? `${model}, 1 scale` : `${model}, ${scales.length} scales`);
   };
 
   function renamed() {
@@ -91,7 +92,9 @@ function moduleEditor(module, removed) {
     if (
       !(await ask(
         `Remove ${module.name}?`,
-        `Its ${counted(scales.length, "scale")} will go with it.`,
+        scales.length === 1
+          ? "Its scale will go with it."
+          : `Its ${scales.length} scales will go with it.`,
         "Remove",
         true,
       ))
@@ -145,7 +148,7 @@ export function modulesStep(signal) {
   }
 
   function addByHand() {
-    const name = freeModuleName("module");
+    const name = freeModuleName(t("module"));
     draft.config.modules.push({
       name,
       model: draft.choices.models[0].model,

@@ -11,6 +11,7 @@ import {
   wholeField,
 } from "../core/fields.js";
 import { sentence } from "../core/format.js";
+import { t } from "../core/language.js";
 import { button, hint, notice, panel } from "../core/widgets.js";
 import { draft, isObject } from "./draft.js";
 import { addressFields, ethernetPanel, hasRadioBesideCable } from "./ethernet.js";
@@ -18,7 +19,7 @@ import { addressFields, ethernetPanel, hasRadioBesideCable } from "./ethernet.js
 const MASK = "********";
 const SCAN_TIMEOUT_MS = 15_000;
 
-const strength = (dbm) => (dbm > -60 ? "strong" : dbm > -75 ? "fair" : "weak");
+const strength = (dbm) => (dbm > -60 ? t("strong") : dbm > -75 ? t("fair") : t("weak"));
 
 function radioState(radio) {
   if (!radio && hasRadioBesideCable(draft.status))

@@ -12,6 +12,7 @@ import {
   textField,
   wholeField,
 } from "../core/fields.js";
+import { t } from "../core/language.js";
 import { button, hint, panel } from "../core/widgets.js";
 import { platformFields } from "../platforms/settings.js";
 import { flowSection } from "../flow/flow.js";
@@ -71,7 +72,7 @@ function settingsOf(scale, removed) {
 
 function scaleEditor(scale, removed) {
   const model = modelOf(moduleOf(scale));
-  const noUnit = scale.sum ? "automatic" : model?.own_unit ? "module's" : "none";
+  const noUnit = scale.sum ? t("automatic") : model?.own_unit ? t("module's") : t("none");
   const [summary, settings] = [el("span"), el(".stack")];
   const details = more(summary, settings);
   const describe = () => {
@@ -83,7 +84,7 @@ function scaleEditor(scale, removed) {
         }`
       : `Module ${scale.module}`;
     const channel = model?.channels > 1 && `channel ${scale.channel ?? 1}`;
-    setText(summary, [source, channel, scale.record && "recorded"].filter(Boolean).join(", "));
+    setText(summary, [source, channel, scale.record && t("recorded")].filter(Boolean).join(", "));
   };
   // Drawn on opening, which keeps 128 of them light, and a sum's list of scales up to date.
   details.ontoggle = () => fill(settings, details.open && settingsOf(scale, removed));

@@ -3,7 +3,7 @@
 import { poll, post, request } from "../core/api.js";
 import { el, redrawer, setText } from "../core/dom.js";
 import { choiceField, fields, sameValue } from "../core/fields.js";
-import { counted, duration, lineText, sentence } from "../core/format.js";
+import { duration, lineText, sentence } from "../core/format.js";
 import { repeat } from "../core/live.js";
 import { badge, button, hint, notice, panel } from "../core/widgets.js";
 import { draft, freeModuleName, freeScaleId, isObject } from "./draft.js";
@@ -15,6 +15,8 @@ const DEPTHS = [
   ["full", "Every setting (half an hour)"],
 ];
 const KINDS = { unknown: "Unknown device", clash: "Address clash", noise: "Noise" };
+
+export const channelName = (module, channel) => `${module} channel ${channel}`;
 
 const wishes = { depth: "usual" };
 
@@ -41,7 +43,10 @@ function accept(proposal, entry) {
   const name = freeModuleName(entry.name);
   modules.push({ ...entry, name });
   for (const scale of proposal.scales.filter(({ module }) => module === entry.name)) {
-    scales.push({ ...scale, id: freeScaleId(), module: name });
+    // The proposed name is the gateway's text until the user accepts it.
+    const unnamed = scale.name === `${entry.name} channel ${scale.channel}`;
+    const title = unnamed ? channelName(entry.name, scale.channel) : scale.name;
+    scales.push({ ...scale, id: freeScaleId(), name: title, module: name });
   }
   for (const [port, settings] of Object.entries(proposal.ports ?? {})) {
     ports[port] = { ...(isObject(ports[port]) && ports[port]), ...settings };
@@ -49,13 +54,14 @@ function accept(proposal, entry) {
 }
 
 function progressWords({ state, trying, found, error, done, total, elapsed_ms }) {
-  const modules = counted(found.filter(({ kind }) => kind === "module").length, "module");
+  const { length } = found.filter(({ kind }) => kind === "module");
+  const tally = length === 1 ? "Found 1 module." : `Found ${length} modules.`;
   if (state === "failed") return sentence(`the scan failed: ${error}`);
-  if (state === "done") return `The scan is done. Found ${modules}.`;
-  if (state !== "running") return `The scan was stopped. Found ${modules}.`;
+  if (state === "done") return `The scan is done. ${tally}`;
+  if (state !== "running") return `The scan was stopped. ${tally}`;
   if (!done) return `Trying ${trying}.`;
   const left = duration((elapsed_ms * (total - done)) / done / 1000);
-  return `About ${left} left. Trying ${trying}. Found ${modules} so far.`;
+  return `About ${left} left. Trying ${trying}. ${tally}`;
 }
 
 // `added` is called when the draft has gained a module, or one of them has moved.

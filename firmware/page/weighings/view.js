@@ -2,7 +2,8 @@
 
 import { get } from "../core/api.js";
 import { el, fill, redrawer } from "../core/dom.js";
-import { counted, digits, duration, sentence, weightText } from "../core/format.js";
+import { digits, duration, grouped, sentence, weightText } from "../core/format.js";
+import { t } from "../core/language.js";
 import { repeat } from "../core/live.js";
 import {
   button,
@@ -26,8 +27,12 @@ const TITLES = ["#No.", "Scale", "#Net", "Time", "#Gross", "#Tare", "How"];
 
 const nameOf = ({ name, scale }) => name ?? `Scale ${scale}`;
 
-const timeOf = ({ time, boot, uptime_s }) =>
-  time ? new Date(time).toLocaleString() : `Unknown (start ${boot}, after ${duration(uptime_s)})`;
+// English is read in many countries, so there the device says how a date is written.
+function timeOf({ time, boot, uptime_s }) {
+  const { lang } = document.documentElement;
+  if (time) return new Date(time).toLocaleString(lang === "en" ? undefined : lang);
+  return `Unknown (start ${boot}, after ${duration(uptime_s)})`;
+}
 
 const row = (weighing) => [
   weighing.sequence,
@@ -36,7 +41,7 @@ const row = (weighing) => [
   timeOf(weighing),
   digits(weighing.gross, weighing.decimals),
   digits(weighing.tare, weighing.decimals),
-  weighing.trigger,
+  t(weighing.trigger),
 ];
 
 // A total may have more digits than a JavaScript number, so it is quoted before it is parsed.
@@ -49,10 +54,10 @@ async function fetchTotals(query) {
 function totalsPanel(query) {
   const [body, behind] = [el(""), el(".actions")];
   let [summedTo, newest] = [Infinity, 0];
-  const drawBehind = redrawer(
-    behind,
-    (count) => count > 0 && button(`Add ${counted(count, "newer weighing")}`, load, ".small"),
-  );
+  const drawBehind = redrawer(behind, (count) => {
+    const label = count === 1 ? "Add 1 newer weighing" : `Add ${grouped(count)} newer weighings`;
+    return count > 0 && button(label, load, ".small");
+  });
 
   function load() {
     return loadInto(body, async () => {
@@ -93,7 +98,9 @@ function logPanel(signal, onNewest) {
     weighings.length
       ? [
           hint(
-            `${counted(last - first + 1, "weighing")}. The log keeps at least the last ${capacity.toLocaleString("en")}.`,
+            last === first
+              ? `1 weighing. The log keeps at least the last ${grouped(capacity)}.`
+              : `${grouped(last - first + 1)} weighings. The log keeps at least the last ${grouped(capacity)}.`,
           ),
           table(TITLES, weighings.map(row).reverse()),
         ]
@@ -215,7 +222,9 @@ export function weighingsView(signal) {
       mqtt?.problem &&
         notice(
           "warn",
-          `${counted(mqtt.unsent, "weighing")} not yet sent to the MQTT broker. `,
+          mqtt.unsent === 1
+            ? "1 weighing not yet sent to the MQTT broker. "
+            : `${grouped(mqtt.unsent)} weighings not yet sent to the MQTT broker. `,
           sentence(mqtt.problem),
         ),
       filtered(signal, named),

@@ -1,0 +1,71 @@
+// The gateway speaks English. Its messages are translated here, as its replies come in.
+//
+// It joins clauses and puts one inside another, so a message is read in every way that fits, and
+// the reading that accounts for the most of it wins. What no reading knows stays in English.
+
+import { fillIn, lookUp, patterns, t } from "./language.js";
+
+// The fields of a reply that hold messages. No other is touched, so no name is.
+const SPOKEN =
+  /^(message|reason|notice|hint|note|meaning|warnings|changed|skipped|unread|(\w+_)?(error|problems?|cause))$/;
+const JOINTS = /[:;,] | or |(?<=\d) (?=[a-z_]+$)/g;
+const VALUE = /^("[^"]*"?|[-\d.]+)$/;
+const MOST_REMEMBERED = 2000;
+
+// Below any pattern's worth, so that a name which is also a word of ours is left to its pattern.
+const WORD_WORTH = 0.1;
+const JOINT_WORTH = 0.2;
+
+const readings = new Map();
+
+function* waysToRead(english) {
+  if (VALUE.test(english)) return yield { text: english, worth: WORD_WORTH };
+  const whole = !/^[A-Z][a-z]/.test(english) && lookUp(english); // a capital begins no clause
+  if (whole) yield { text: whole, worth: english.includes(" ") ? english.length : WORD_WORTH };
+  for (const [pattern, translation] of patterns) {
+    const values = pattern.exec(english)?.slice(1);
+    if (!values) continue;
+    let worth = english.length - values.join("").length;
+    const text = fillIn(translation, (at, isMessage) => {
+      if (!isMessage) {
+        worth -= values[at].match(/[a-z] [a-z]/g)?.length ?? 0; // or "%s to %s" would fit any prose
+        return values[at];
+      }
+      const inner = read(values[at].trim());
+      worth += inner.worth;
+      return inner.text;
+    });
+    yield { text, worth };
+  }
+  for (const { 0: joint, index } of whole ? [] : english.matchAll(JOINTS)) {
+    const before = english.slice(0, index);
+    if (before.split('"').length % 2 === 0) continue; // inside a quotation
+    const [left, right] = [before, english.slice(index + joint.length)].map(read);
+    const worth = left.worth + right.worth;
+    if (worth) yield { text: left.text + t(joint) + right.text, worth: worth + JOINT_WORTH };
+  }
+}
+
+function read(english) {
+  if (!readings.has(english)) {
+    let best = { text: english, worth: 0 };
+    for (const way of waysToRead(english)) if (way.worth > best.worth) best = way;
+    readings.set(english, best);
+  }
+  return readings.get(english);
+}
+
+export function translateMessage(english) {
+  if (readings.size > MOST_REMEMBERED) readings.clear();
+  return read(english).text;
+}
+
+// In place, at any depth.
+export function translateReply(value, isSpoken = false) {
+  if (!patterns.length) return value;
+  if (typeof value === "string") return isSpoken ? translateMessage(value) : value;
+  if (Array.isArray(value)) return value.map((each) => translateReply(each, isSpoken));
+  if (value?.constructor === Object)
+    for (const key in value) value[key] = translateReply(value[key], SPOKEN.test(key));
+  return value;
+}
