@@ -7,7 +7,7 @@ import pytest
 
 from support.variants import one_scale
 from support.world import World
-from weighgate import storage
+from weighgate import splice
 from weighgate.config import ConfigError, load
 from weighgate_tools import profiles
 
@@ -36,6 +36,14 @@ def test_a_change_acts_at_once_and_outlasts_a_power_cut(start):
     assert (state["on_at"], state["off_at"], state["delay_ms"]) == (59.5, Decimal("40.25"), 500)
 
 
+def test_the_utmost_that_it_accepts_still_starts(start):
+    site = start(on_at=100, off_at=90)
+    most = "9" * 12 + "." + "9" * 9
+    changed = put(site, on_at=most, off_at="-.5", delay_ms=3_600_000).json
+    site.reboot()
+    assert site.get("/api/setpoints/1") == changed and changed["on_at"] == Decimal(most)
+
+
 def test_a_change_keeps_it_on_between_the_new_weights_only(start):
     site = start(on_at=100, off_at=90)
     site.weigh(100)
@@ -57,12 +65,15 @@ def test_reversing_it_needs_confirmation_and_starts_off(start):
         ({"on_at": 90}, "below on_at for a high limit"),
         ({"on_at": "1,250"}, "ambiguous"),
         ({"on_at": "5 lb"}, "cannot be turned exactly into kg"),
-        ({"on_at": None}, "on_at is missing"),
-        ({"off_at": [1]}, "give a weight"),
-        ({"off_at": "--1"}, "is not a number"),
+        ({"on_at": None}, "is not a number"),
+        ({"off_at": [1]}, "is not a number"),
+        ({"off_at": "--1"}, "is not a decimal number"),
+        ({"off_at": ""}, "is not a decimal number"),
+        ({"on_at": 10**12}, "too many digits"),
+        ({"off_at": "0.0000000001"}, "too many digits"),
         ({"delay_ms": -1}, "from 0 to 3600000"),
-        ({"onat": 120}, 'did you mean "on_at"'),
-        ({"relay": 1}, 'unknown key "relay"'),
+        ({"delay_ms": 3_600_001}, "from 0 to 3600000"),
+        ({"relay": 1}, "relay: only on_at, off_at and delay_ms"),
     ],
 )
 def test_a_bad_value_changes_nothing(start, values, words):
@@ -79,7 +90,7 @@ def test_what_cannot_be_stored_does_not_act(start, monkeypatch):
 
     site = start(on_at=100, off_at=90)
     assert site.request("PUT", "/api/setpoints/1", {"on_at": 95}, token=None).status == 401
-    monkeypatch.setattr(storage, "replace_file", full)
+    monkeypatch.setattr(splice, "replace_file", full)
     assert put(site, on_at=95).status == 507
     site.config_path.write_text("{}")
     monkeypatch.undo()

@@ -25,13 +25,13 @@ def read_setpoints(top: Section, board: "dict[str, Any] | None") -> None:
             setpoint.keep("name", "Set-point %s" % number)
         unit = setpoint.keep("unit", read_scale(setpoint, top).get("unit"))
         setpoint.choice("source", ("net", "gross"), "net")
-        read_values(setpoint, unit)
+        _read_values(setpoint, unit)
         if setpoint.has("relay"):
             read_terminal(setpoint, "relay", board, relays)
 
 
-def read_values(setpoint: Section, unit: "str | None") -> None:
-    """Those that may change while the gateway runs."""
+def _read_values(setpoint: Section, unit: "str | None") -> None:
+    """`setpoints.change` has the same rules, for a running gateway."""
     on_at, off_at = _read_weight(setpoint, "on_at", unit), _read_weight(setpoint, "off_at", unit)
     if on_at and on_at == off_at:
         setpoint.refuse("off_at", "put it below on_at for a high limit, or above for a low one")

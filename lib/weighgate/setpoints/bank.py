@@ -1,9 +1,7 @@
 """A site's set-points, and the registers in which a PLC reads them."""
 
-import json
-
 from weighgate.compat import const
-from weighgate.scales.decimal_text import parse, to_text
+from weighgate.scales.decimal_text import parse
 from weighgate.wire.core import copy_bytes
 
 TYPE_CHECKING = False
@@ -17,10 +15,6 @@ SETPOINTS_AT = const(800)
 INPUTS_AT = const(3008)
 REGISTERS = const(5)
 _FAULT_AT = const(8)  # bytes
-_STATE = (
-    '{"id":%d,"name":%s,"scale":%d,"on":%s,"valid":%s,"on_at":%s,"off_at":%s,"unit":%s,'
-    '"source":"%s","delay_ms":%d,"relay":%s,"relay_problem":%s}'
-)
 
 
 class Bank:
@@ -48,24 +42,6 @@ class Bank:
         with self.site.pump:
             self.site.freshness.expire()
             return setpoint.on, setpoint.valid, setpoint.relay and self.relays.problem
-
-    def json_of(self, setpoint: "Setpoint", state: "State | None" = None) -> str:
-        on, valid, problem = state or self.state_of(setpoint)
-        on_at, off_at, decimals = setpoint.limits
-        return _STATE % (
-            setpoint.id,
-            json.dumps(setpoint.name),
-            setpoint.scale.id,
-            json.dumps(on),
-            json.dumps(valid),
-            to_text(on_at, decimals),
-            to_text(off_at, decimals),
-            json.dumps(setpoint.unit or setpoint.scale.unit()),
-            "net" if setpoint.on_net else "gross",
-            setpoint.delay_ms,
-            json.dumps(setpoint.relay),
-            json.dumps(problem),
-        )
 
 
 def to_limits(on_text: str, off_text: str) -> "Limits":

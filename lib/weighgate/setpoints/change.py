@@ -1,9 +1,12 @@
-"""Changes a set-point's values: first in the stored configuration, then in the running site."""
+"""Changes a set-point's values: first in the stored configuration, then in the running site.
 
-from weighgate.config.parts import forget, forget_all, part
-from weighgate.config.problems import ConfigError, Problems
+It accepts nothing that `config.setpoints` would refuse, without the heap that those checks take.
+"""
+
+from weighgate.compat import const
 from weighgate.errors import Refusal
-from weighgate.scales.decimal_text import to_text
+from weighgate.ondemand import load, unload
+from weighgate.scales.decimal_text import parse, to_text
 from weighgate.setpoints.bank import to_limits
 
 TYPE_CHECKING = False
@@ -11,7 +14,10 @@ if TYPE_CHECKING:
     from weighgate.setpoints.bank import Bank
     from weighgate.setpoints.setpoint import Setpoint
 
-_KEYS = ("on_at", "off_at", "delay_ms", "confirm")
+_LONGEST_DELAY_MS = const(3_600_000)
+_MOST_DIGITS = const(12)  # before the point
+_MOST_DECIMALS = const(9)
+_TYPED = "weighgate.typed_weight"
 _REVERSED = (
     "that turns a high limit into a low one or the reverse, so it would be on where it is now off;"
     ' confirm it with "confirm": true'
@@ -19,68 +25,51 @@ _REVERSED = (
 
 
 def change(bank: "Bank", setpoint: "Setpoint", body: dict, config_path: str) -> None:
-    try:
-        values = _checked(setpoint, body)
-        limits, before = to_limits(values["on_at"], values["off_at"]), setpoint.limits
-        if (limits[0] > limits[1]) != (before[0] > before[1]) and body.get("confirm") is not True:
-            raise Refusal("confirmation-needed", _REVERSED, 428)
-        forget("setpoints", "terminals", "schema", "section")
-        _store(config_path, setpoint.id, values)
-    finally:
-        forget_all()
+    """A value that is left out stays."""
+    confirmed = body.pop("confirm", None) is True
+    unit = setpoint.unit or setpoint.scale.unit()
+    values = {key: _checked(key, body[key], unit) for key in body}
+    on_at, off_at, decimals = setpoint.limits
+    limits = to_limits(
+        values.get("on_at", to_text(on_at, decimals)),
+        values.get("off_at", to_text(off_at, decimals)),
+    )
+    if limits[0] == limits[1]:
+        raise _bad("off_at", "put it below on_at for a high limit, or above for a low one")
+    if (limits[0] > limits[1]) != (on_at > off_at) and not confirmed:
+        raise Refusal("confirmation-needed", _REVERSED, 428)
+    delay_ms = int(values.get("delay_ms", setpoint.delay_ms))
+    if delay_ms == setpoint.delay_ms:
+        if limits == setpoint.limits:
+            return  # a program that repeats itself spares the flash so
+        values.pop("delay_ms", None)
+    unload(lambda name: name == _TYPED)
+    load("weighgate.splice").set_values(config_path, "setpoints", setpoint.id, values)
     with bank.site.pump:
         bank.site.freshness.expire()
-        setpoint.delay_ms = values["delay_ms"]
+        setpoint.delay_ms = delay_ms
         setpoint.set_limits(limits)
 
 
-def _checked(setpoint: "Setpoint", body: dict) -> dict:
-    """By the configuration's own rules. A value that is left out stays."""
-    from weighgate.config.section import Section  # here, so that it can go before the writer comes
+def _bad(key: str, mend: str) -> Refusal:
+    return Refusal("bad-value", "%s: %s" % (key[:32], mend), 422)
 
-    on_at, off_at, decimals = setpoint.limits
-    written = {
-        "on_at": to_text(on_at, decimals),
-        "off_at": to_text(off_at, decimals),
-        "delay_ms": setpoint.delay_ms,
-    }
-    written.update(body)
-    problems = Problems()
-    section = Section(written, _KEYS, "", problems)
-    part("setpoints").read_values(section, setpoint.unit or setpoint.scale.unit())
+
+def _checked(key: str, given: object, unit: "str | None") -> str:
+    """As a JSON number."""
+    text = str(given).strip()
+    if key == "delay_ms":
+        if not (text.encode().isdigit() and len(text) < 9 and int(text) <= _LONGEST_DELAY_MS):
+            raise _bad(key, "use a whole number from 0 to %d" % _LONGEST_DELAY_MS)
+        return str(int(text))
+    if key not in ("on_at", "off_at"):
+        raise _bad(key, "only on_at, off_at and delay_ms change without a restart")
     try:
-        problems.raise_if_any()
-    except ConfigError as error:
-        raise Refusal("bad-value", error.problems[0], 422)
-    return section.values
-
-
-def _store(path: str, setpoint_id: int, values: dict) -> None:
-    found = []
-
-    def amend(piece: dict) -> None:
-        entry = piece.get("setpoints")
-        if isinstance(entry, dict) and _is_id(entry.get("id"), setpoint_id):
-            found.append(setpoint_id)
-            # Bytes are written as a bare number.
-            entry["on_at"], entry["off_at"] = values["on_at"].encode(), values["off_at"].encode()
-            if values["delay_ms"] or "delay_ms" in entry:
-                entry["delay_ms"] = values["delay_ms"]
-
-    try:
-        part("writer").rewrite(path, path, amend)
-        if not found:
-            raise ConfigError(["the stored configuration has no set-point %d" % setpoint_id])
-    except ConfigError as error:
-        raise Refusal("unreadable-config", "it was not changed: %s" % error)
-    except OSError as error:
-        raise Refusal("storage-failed", "it could not be stored, so it stays: %s" % error, 507)
-
-
-def _is_id(written: object, setpoint_id: int) -> bool:
-    """`section` is loaded again only for an id that is spelt oddly."""
-    if type(written) is int:
-        return written == setpoint_id
-    from weighgate.config.section import to_whole
-
-    return to_whole(written) == setpoint_id
+        if text.strip("-.0123456789"):
+            text = load(_TYPED).to_plain(text, unit)
+        counts, decimals = parse(text)
+    except ValueError as error:
+        raise _bad(key, str(error))
+    if decimals > _MOST_DECIMALS or abs(counts) >= 10 ** (_MOST_DIGITS + decimals):
+        raise _bad(key, "it has too many digits")
+    return to_text(counts, decimals)

@@ -1,8 +1,9 @@
 """/api/setpoints. The page asks every second, so the code for a change is loaded apart."""
 
 from weighgate.errors import Refusal
-from weighgate.ondemand import load
+from weighgate.ondemand import load, unload
 from weighgate.serve.http.replies import JSON_HEADERS, list_reply
+from weighgate.setpoints.state import setpoint_json
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,9 +18,15 @@ if TYPE_CHECKING:
     class Needs(Busy, Configured, Protocol): ...
 
 
+_CHANGE = "weighgate.setpoints.change"
+
+
 def mount(app: "Router", gateway: "Needs") -> None:
     bank: Bank = gateway.activities.get("setpoints", ())
     setpoints = bank.setpoints if bank else []
+
+    def describe(setpoint: "Setpoint") -> str:
+        return setpoint_json(setpoint, bank.state_of(setpoint))
 
     def find(setpoint_id: int) -> "Setpoint":
         for setpoint in setpoints:
@@ -29,12 +36,15 @@ def mount(app: "Router", gateway: "Needs") -> None:
 
     @app.get("/api/setpoints")
     async def every(request: "Request") -> "Response":
-        return list_reply("setpoints", (bank.json_of(setpoint) for setpoint in setpoints))
+        return list_reply("setpoints", (describe(setpoint) for setpoint in setpoints))
 
     @app.route("/api/setpoints/<int:setpoint_id>", ("GET", "PUT"))
     async def one(request: "Request", setpoint_id: int) -> "Answer":
         setpoint = find(setpoint_id)
         if request.method == "PUT":
             body = await load("weighgate.serve.http.bodies").read_json(request)
-            load("weighgate.setpoints.change").change(bank, setpoint, body, gateway.config_path)
-        return bank.json_of(setpoint), 200, JSON_HEADERS
+            try:
+                load(_CHANGE).change(bank, setpoint, body, gateway.config_path)
+            finally:  # or an ESP32 would have no room to read the next request
+                unload(lambda name: name in (_CHANGE, "weighgate.splice", "weighgate.typed_weight"))
+        return describe(setpoint), 200, JSON_HEADERS
