@@ -77,6 +77,10 @@ def _start_mqtt(gateway: "Gateway") -> None:
     site, recorder = gateway.site, gateway.activities.get("weighings")
     outbox = setup.open_outbox(gateway.store, recorder and recorder.log, site.scales)
     publisher = setup.make_publisher(site, gateway.config, gateway.platform.unique_id(), outbox)
+    if "setpoints" in gateway.activities:
+        publisher.setpoints = load("weighgate.setpoints.mqtt").States(
+            gateway.activities["setpoints"]
+        )
     link = gateway.activities["mqtt"] = Link(gateway, publisher)
     gateway.status_parts.append(link.status)
     gateway.spawn("mqtt", link.run)

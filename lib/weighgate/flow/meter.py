@@ -5,8 +5,9 @@ the change from the youngest mark that is a whole span old to the latest sample,
 really lies between them. So half an hour takes no more memory than a second.
 """
 
+from weighgate import units
 from weighgate.compat import const, ticks_add, ticks_diff
-from weighgate.drivers.state import FORM, VALID
+from weighgate.drivers.state import DECIMALS_SHIFT, FORM, UNIT_SHIFT, VALID
 from weighgate.scales.decimal_text import to_text
 
 TYPE_CHECKING = False
@@ -18,6 +19,7 @@ _MARKS = const(18)  # a span's parts, its far end, and one that is about to be p
 _AFTER_SHIFT_MS = const(500)  # a module may report a zero done before its weight shows it
 _NEWS_MS = const(1000)
 _NO_FORM = const(-1)
+_FIELDS = ',"flow":%s,"flow_unit":"%s/%s","flow_decimals":%d'
 
 
 class Meter:
@@ -101,11 +103,11 @@ class Meter:
     def unit(self) -> str:
         return "%s/%s" % (self.scale.unit() or "", self.per)
 
-    def json_fields(self) -> str:
-        """To go at the end of its scale's object. Hold the pump."""
-        rate, decimals = self.rate(), self.decimals()
+    def json_fields(self, rate: "int | None", state: int) -> str:
+        """For its scale's object. `rate` and the scale's `state` were read at one moment."""
+        decimals = (state >> DECIMALS_SHIFT & 15) + self.more_decimals
         text = "null" if rate is None else to_text(rate, decimals)
-        return ',"flow":%s,"flow_unit":"%s","flow_decimals":%d' % (text, self.unit(), decimals)
+        return _FIELDS % (text, units.name(state >> UNIT_SHIFT) or "", self.per, decimals)
 
 
 def _scaled(amount: int, divisor: int, factors: "tuple[int, ...]") -> int:

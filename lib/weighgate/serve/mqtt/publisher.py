@@ -13,12 +13,21 @@ from weighgate.serve.mqtt.packets import QOS_1, RETAIN
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import Protocol
 
     from weighgate.serve.mqtt.outbox import Outbox
     from weighgate.shapes import MqttConfig
     from weighgate.site import Site
 
     Message = tuple[str, str, int]  # topic, payload, flags
+
+    class Setpoints(Protocol):
+        ids: list[int]
+
+        def announcements(self, publisher: "Publisher") -> Iterator[Message]: ...
+
+        def messages(self, topic: str, all_due: bool) -> Iterator[Message]: ...
+
 
 DISCOVERY = "weighgate.serve.mqtt.discovery"  # seldom needed, so loaded on demand
 _NOT_SENT = const(-1)  # no state word has this value
@@ -28,6 +37,7 @@ _WARNING_SHIFT = const(16)  # above the state word
 
 class Publisher:
     retains = True  # False with a broker that keeps no messages: they are then repeated
+    setpoints: "Setpoints | None" = None
 
     def __init__(
         self,
@@ -51,6 +61,8 @@ class Publisher:
         clock, outbox = self._site.clock, self.outbox
         sent = [[_NOT_SENT] * len(self.scales) for _ in range(4)]  # gross, tare, state and form
         yield from load(DISCOVERY).withdrawals(self)
+        if self.setpoints:
+            yield from self.setpoints.announcements(self)
         all_sent_ms, intervals = clock.ticks_ms(), 0
         yield from self._readings(sent, True)
         # Only now, so that nobody takes a weight from before the outage for a present one.
@@ -64,12 +76,16 @@ class Publisher:
                 all_sent_ms, intervals = clock.ticks_ms(), intervals + 1
                 if not (self.retains or intervals % _INTERVALS_AN_ANNOUNCEMENT):
                     sent[3] = [_NOT_SENT] * len(self.scales)
+                    if self.setpoints:
+                        yield from self.setpoints.announcements(self)
             yield from self._readings(sent, all_due)
             if all_due and not self.retains:
                 yield self.topic + "/status", "online", QOS_1
 
     def _readings(self, sent: "list[list[int]]", all_due: bool) -> "Iterator[Message]":
         grosses, tares, states, forms = sent
+        if self.setpoints:
+            yield from self.setpoints.messages(self.topic, all_due)
         for index in range(len(self.scales)):
             scale = self.scales[index]
             # Only a valid weight shows its decimals and unit, and Home Assistant keeps the first.
@@ -77,9 +93,12 @@ class Publisher:
             if self.settings["discovery"] and state & VALID and state & FORM != forms[index]:
                 states[index], forms[index] = _NOT_SENT, state & FORM
                 yield load(DISCOVERY).announcement(self, scale)
+                if scale.flow:
+                    yield load(DISCOVERY).flow_announcement(self, scale)
             # A first look, without holding the pump: a torn one costs only a round's delay.
             state = scale.state | scale.warning << _WARNING_SHIFT
             changed = (state ^ states[index]) & ~AT_ZERO or scale.tare != tares[index]
+            changed = scale.flow and scale.flow.is_news() or changed
             if all_due or changed or self._past_deadband(index, scale.gross - grosses[index]):
                 told: list[int] = []
                 warning, payload = scale.warning, scale_json(self._site, scale, told)
