@@ -7,7 +7,6 @@ serves the rest of itself as a read-only file system. The page's files lie besid
 """
 
 import binascii
-import errno
 import struct
 import sys
 
@@ -29,6 +28,8 @@ _MOST_EARLY = const(0)  # by how many entries one may come before where its CRC 
 _SEARCH_BYTES = const(0)
 _WINDOW_BITS = const(0)  # 0 if no member is deflated
 
+_ENOENT = const(2)
+
 INDEX = b""  # a copy, which speeds up the many imports at start-up
 _latest = bytearray(16)  # an entry and the next: an import asks about one path three times
 
@@ -37,46 +38,47 @@ _latest = bytearray(16)  # an entry and the next: an import asks about one path 
 admit: "Callable[[int], None] | None" = None
 
 
-def _open_at(distance_from_end: int) -> "BinaryIO":
+def _open_at(end: int) -> "BinaryIO":
+    """So many bytes before the bundle's end."""
     file = open("/" + __name__ + ".mpy", "rb")
-    file.seek(-distance_from_end, 2)
+    file.seek(-end, 2)
     return file
 
 
 def _look_up(path: str) -> "tuple[int, int]":
-    """The member's place, and its size as stored: negative if there is none."""
-    key = struct.pack("<I", binascii.crc32(path.encode()))
+    """The member's place, and its size as stored."""
+    key = struct.pack("I", binascii.crc32(path.encode()))
     if _latest[:4] != key:
         entries = INDEX
         if not entries:
-            first = max(0, (key[3] * _ENTRIES >> 8) - _MOST_EARLY)
-            with _open_at(_INDEX_FROM_END - 8 * first) as file:
-                entries = file.read(_SEARCH_BYTES)
+            file = _open_at(_INDEX_FROM_END - 8 * max(0, (key[3] * _ENTRIES >> 8) - _MOST_EARLY))
+            entries = file.read(_SEARCH_BYTES)
+            file.close()
         at = entries.find(key)
-        _latest[:] = key + struct.pack("<III", 0, 0, 2) if at % 8 else entries[at : at + 16]
-    _, place, _, following = struct.unpack("<IIII", _latest)
+        _latest[:] = key + bytes(12) if at % 8 else entries[at : at + 16]
+    _, place, following_crc, following = struct.unpack("4I", _latest)
+    if not following_crc:
+        raise OSError(_ENOENT)
     return place, (place >> 1) - (following >> 1)
 
 
 class _Members:
     """As much of a file system as `import` and `open` need."""
 
-    def mount(self, read_only: bool, make: bool) -> None:
+    def mount(self, readonly: bool, mkfs: bool) -> None:
         pass
 
     def stat(self, path: str) -> "tuple[int, ...]":
-        stem, _, suffix = path.partition(".")
-        size = -1 if suffix == "py" else _look_up(stem)[1]
-        if size > 0 if suffix else size == 0:
-            return (0x8000 if size else 0x4000, 0, 0, 0, 0, 0, size, 0, 0, 0)
-        raise OSError(errno.ENOENT)
+        if not path.endswith(".py"):
+            size = _look_up(path.split(".")[0])[1]
+            if path.endswith(".mpy") == (size > 0):
+                return (0x8000 if size else 0x4000,) + (0,) * 9
+        raise OSError(_ENOENT)
 
     def open(self, path: str, mode: str) -> "BinaryIO":
         if not path.endswith(".mpy"):
             return open("/" + __name__ + "." + path.split("/")[-1], "rb")
         place, size = _look_up(path[:-4])
-        if size <= 0:
-            raise OSError(errno.ENOENT)
         if admit:
             admit(size)
         file = _open_at(place >> 1)  # the bundle itself, so that it is read at full speed

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from support.chip_deployment import CONFIG, over_usb, wait_until_polling, weighgate, with_module
-from weighgate_tools import board_build
+from weighgate_tools import board_build, page_pack
 from weighgate_tools.rig.flash import read_folder
 from weighgate_tools.rig.images import PICO_W
 
@@ -75,7 +75,22 @@ def test_updating_a_running_board_outlasts_its_watchdog(running, next_release, c
     assert "1234 kg" in printed and SECRETS["token"] in printed
     after = running.files()
     changed = {path for path in before | after if before.get(path) != after.get(path)}
-    assert sorted(path[:9] for path in changed) == ["versions.", "weighgate", "weighgate"]
+    two_versions = ["weighgate"] * 2 * (1 + len(page_pack.files()))
+    assert sorted(path[:9] for path in changed) == ["versions.", *two_versions]
+
+
+def test_with_little_flash_the_page_follows_the_trial(make_board, installed, next_release, capsys):
+    code_bytes = max(map(len, installed.values()))
+    log = bytes(PICO_W.file_system_bytes - 2 * code_bytes - 18 * 4096)
+    board = with_module(make_board({**installed, "data/log": log}, PICO_W))
+    wait_until_polling(board)
+    next_release(renumbered)
+    assert weighgate(board, "deploy") == 0
+    printed, files = capsys.readouterr().out, board.files()
+    assert "once more" in printed and "Running weighgate 99.0" in printed and "1234 kg" in printed
+    new = json.loads(files["versions.json"])["current"]
+    assert {board_build.owner(path) for path in files} == {new, None} and files["data/log"] == log
+    assert all(files[f"{new}.{name}"] == content for name, content in page_pack.files().items())
 
 
 @pytest.mark.parametrize("power_cut", [True, False], ids=["power cut", "cable pulled"])

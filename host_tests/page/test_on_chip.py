@@ -28,8 +28,10 @@ def ask(running, method, path, body=None):
     return content
 
 
-def test_the_page_comes_whole_out_of_the_bundle(running):
+def test_the_page_comes_whole_from_the_flash(running):
     assert ask(running, "GET", "/") == page_pack.pack()
+    for name, content in page_pack.languages().items():
+        assert ask(running, "GET", "/?language=" + name.removesuffix(".json.gz")) == content
 
 
 def test_the_register_map_names_what_the_plc_reads(running):

@@ -18,8 +18,9 @@ import binascii, machine
 def prepare(state, accept):
     return run, (accept,)
 def run(on_started):
-    with open("/app/{page}", "rb") as page:
-        assert binascii.crc32(page.read()) == {crc}
+    if {crc}:
+        with open("/app/{page}", "rb") as page:
+            assert binascii.crc32(page.read()) == {crc}
     {before}
     on_started()
     {after}
@@ -28,7 +29,7 @@ def run(on_started):
 
 
 def version(name, before="pass", after="pass", size=9000):
-    """A firmware that checks that it is whole, and then says its name."""
+    """A firmware that checks that it is whole, and then says its name. `size` is its page's."""
     page = random.Random(name).randbytes(size)
     fields = {"page": board_build.PAGE, "crc": zlib.crc32(page), "before": before, "after": after}
     modules = {
@@ -77,9 +78,8 @@ class RamBoard:
         flow.deploy(self.stop(), order)
         return order
 
-    def update(self, bundle, **order):
-        """All that the command does. Returns the outcomes of the trial's starts."""
-        order = self.deploy(bundle, **order)
+    def finish(self, order):
+        """What the command does after `deploy`. Returns the outcomes of the trial's starts."""
         outcomes = self.start_until_running()
         if order.page_owed:
             flow.finish(self.stop(), order)

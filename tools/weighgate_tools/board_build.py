@@ -86,8 +86,15 @@ def write(bundle: Bundle, out_dir: Path) -> Path:
 def bundle_for(profile: Profile) -> Bundle:
     modules = shrink(board_sources(profile))
     usable = {path: text for path, text in modules.items() if small_flash.can_use(profile, path)}
-    members = compile_all(usable, profile["march"])
-    return pack(members | page_pack.files(), small_flash.to_deflate(profile, members))
+    return pack_to_fit(profile, compile_all(usable, profile["march"]) | page_pack.files())
+
+
+def pack_to_fit(profile: Profile, members: Mapping[str, bytes]) -> Bundle:
+    for deflated in small_flash.ways_to_deflate(profile, members):
+        bundle = pack(members, deflated)
+        if len(bundle.content) <= small_flash.MOST_CODE_BYTES:
+            break
+    return bundle
 
 
 def board_sources(profile: Profile) -> dict[str, str]:

@@ -1,11 +1,12 @@
 """Keeps a bundle small enough that a Pico W holds two of them beside a full log."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from fnmatch import fnmatch
 
 from weighgate_tools.profiles import Profile
 
 _SHORT_OF_FLASH = "RPI_PICO_W"  # 848 KB; every other image leaves 1.3 MB or more
+MOST_CODE_BYTES = 64 * 4088  # the blocks that each of two bundles has there, less their links
 
 # Code that only a board with one of these keys in its profile ever loads.
 _HARDWARE = {
@@ -16,9 +17,9 @@ _HARDWARE = {
     "weighgate_fw/terminals/*": ("relays", "inputs"),
 }
 
-# What stays in the heap of most sites, and what must run first, is read as it is. These are the
-# names that modules have once shrink/merge.py has joined them.
-_NEVER_DEFLATED = (
+# Modules by the names that they have once shrink/merge.py has joined them. First, what stays in the
+# heap of most sites, or must run before all else.
+_RESIDENT = (
     "weighgate/__init__",
     "weighgate/drivers/*",
     "weighgate/serve/blocks",
@@ -37,6 +38,15 @@ _NEVER_DEFLATED = (
     "weighgate_fw/plc_tasks",
     "weighgate_fw/terminals/*",
 )
+_IN_DAILY_USE = (
+    "weighgate/platforms/__init__",
+    "weighgate/scales/zeroing",
+    "weighgate/serve/http/metrics_routes",
+    "weighgate/serve/http/status_routes",
+    "weighgate/serve/http/weighing_routes",
+    "weighgate/serve/mqtt/__init__",
+    "weighgate/weighings/recorder",
+)
 _PARAMETER_TABLES = "weighgate/drivers/*_table"
 
 
@@ -49,13 +59,18 @@ def can_use(profile: Profile, path: str) -> bool:
     return all(any(key in profile for key in keys) for keys in wanted)
 
 
-def to_deflate(profile: Profile, members: Iterable[str]) -> list[str]:
-    """Inflating takes time and heap, so only a board that may be a Pico W does it."""
+def ways_to_deflate(profile: Profile, members: Collection[str]) -> list[list[str]]:
+    """Which members to deflate. A later way gives a smaller bundle that loads more slowly.
+
+    Inflating takes time and heap, so only a board that may be a Pico W does any.
+    """
     if profile["chip"] != "rp2" or _SHORT_OF_FLASH not in profile.get("images", [_SHORT_OF_FLASH]):
-        return []
-    return [path for path in members if not _stays_plain(path.removesuffix(".mpy"))]
+        return [[]]
+    plain = (_RESIDENT + _IN_DAILY_USE, _RESIDENT, ())
+    return [[path for path in members if not _is_among(patterns, path)] for patterns in plain]
 
 
-def _stays_plain(stem: str) -> bool:
-    listed = any(fnmatch(stem, pattern) for pattern in _NEVER_DEFLATED)
+def _is_among(patterns: tuple[str, ...], path: str) -> bool:
+    stem = path.removesuffix(".mpy")
+    listed = any(fnmatch(stem, pattern) for pattern in patterns)
     return listed and not fnmatch(stem, _PARAMETER_TABLES)
