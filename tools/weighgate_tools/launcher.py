@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from weighgate.shapes import Config
@@ -62,12 +63,20 @@ class FirmwareProcess:
         self._command, self._environment = firmware_command(
             config_path, data_dir, Path(self._stage.name), cpython
         )
+        self._starting = Path(self._stage.name, "starting")
+        self._starting.touch()
+        self._environment["WEIGHGATE_STARTING"] = str(self._starting)
 
     def __enter__(self) -> "FirmwareProcess":
         self._process = subprocess.Popen(
             self._command, env=self._environment, stdin=subprocess.DEVNULL
         )
         return self
+
+    def wait_until_running(self) -> None:
+        """UserError if it fails instead."""
+        while self._starting.exists() and not self.wants_restart():
+            time.sleep(0.02)
 
     def wants_restart(self) -> bool:
         """As it does after its configuration has changed. UserError if it has failed."""

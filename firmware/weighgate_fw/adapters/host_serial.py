@@ -55,6 +55,9 @@ class _TermiosDevice:
         self._termios.tcsetattr(self._file.fileno(), self._termios.TCSANOW, modes)
 
     def readinto(self, buffer: bytearray) -> int:
+        for _, events in self._poller.ipoll(0):
+            if events & (self._select.POLLHUP | self._select.POLLERR):
+                raise OSError("the device has gone")  # a read would only give nothing, for ever
         return self._file.readinto(buffer) or 0
 
     def write(self, data: bytes) -> None:

@@ -80,6 +80,7 @@ def _serve(
     on_tick: Callable[[], None] = lambda: None,
 ) -> None:
     from weighgate_tools.launcher import FirmwareProcess, why_not_micropython
+    from weighgate_tools.port_locks import reserved
 
     for number in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, number):
@@ -91,7 +92,11 @@ def _serve(
             why_not = "--cpython was given" if cpython else why_not_micropython(config)
             interpreter = f"CPython ({why_not})" if why_not else "MicroPython"
             heading = [f"weighgate is running on {interpreter}. Ctrl-C stops it."]
-            with FirmwareProcess(config_path, data_dir, bool(why_not)) as firmware:
+            with (
+                reserved(config["ports"]),
+                FirmwareProcess(config_path, data_dir, bool(why_not)) as firmware,
+            ):
+                firmware.wait_until_running()
                 refresh = _show([*heading, *_addresses(config), *notes], config.get("http"))
                 while not (restarted := firmware.wants_restart()):
                     on_tick()
