@@ -33,8 +33,8 @@ _STATUS_BITS = ("valid", "stable", "at zero", "tared", "overload", "starting", "
 _WEIGHING_BITS = ("recorded", "automatic", "time known")
 _MODULE_STATES = ("none", "online", "offline")
 
-# Each field is "name:kind". A kind is a type, or one of _KINDS, whose values have a meaning.
-_KINDS = {
+# Each field is "name:kind". A kind is a type, or one of KINDS, whose values have a meaning.
+KINDS = {
     "weight": "int32",
     "status": "uint16",
     "form": "uint16",
@@ -77,14 +77,22 @@ BLOCKS = (
 
 def entries(site: "Site", blocks: "tuple[str, ...]", skip: int = 0) -> "Iterator[Entry]":
     for block in blocks:
-        fields = [field.split(":") for field in _FIELDS[block].split(",")]
-        for group in _groups(site, block):
+        fields = fields_of(block)
+        for group in groups(site, block):
             if skip < len(fields):
                 yield from _read_group(site, group, fields)[skip:]
             skip = max(skip - len(fields), 0)
 
 
-def _groups(site: "Site", block: str) -> "Iterator[Group]":
+def fields_of(block: str) -> "list[list[str]]":
+    return [field.split(":") for field in _FIELDS[block].split(",")]
+
+
+def reference(address: int, kind: str) -> str:
+    return "%05d" % (address + _FIRST_BIT_REFERENCES.get(kind, _FIRST_REFERENCE))
+
+
+def groups(site: "Site", block: str) -> "Iterator[Group]":
     if block in ("header", "commands"):
         yield block, 0 if block == "header" else BLOCK_AT, None, None
     elif block == "setpoints":
@@ -113,15 +121,15 @@ def _exists(site: "Site", address: int) -> bool:
         return site.image.read(address, 1, bytearray(2), 0)
 
 
-def _width(kind: str) -> int:
-    return 2 if _KINDS.get(kind, kind).endswith("32") else 1
+def width(kind: str) -> int:
+    return 2 if KINDS.get(kind, kind).endswith("32") else 1
 
 
 def _read_group(site: "Site", group: "Group", fields: "list[list[str]]") -> "list[Entry]":
     """All of one scale or module at once, so that its values are of one sample."""
     block, first, owner, scale = group
     data = bytearray(_LONGEST_GROUP_BYTES)
-    count = sum(_width(kind) for _, kind in fields)
+    count = sum(width(kind) for _, kind in fields)
     with site.pump:
         if block == "inputs":
             site.image.read(WEIGHTS_AT + first // 4 + 2, 1, data, 0)
@@ -141,19 +149,19 @@ def _read_group(site: "Site", group: "Group", fields: "list[list[str]]") -> "lis
     for name, kind in fields:
         value = _value(kind, data, offset, site.image.order)
         address = first + offset
-        reference = "%05d" % (address + _FIRST_BIT_REFERENCES.get(kind, _FIRST_REFERENCE))
+        number = reference(address, kind)
         text = _float_text(value, form[0]) if kind == "float32" else str(value)
-        type_name = _KINDS.get(kind, kind)
+        type_name = KINDS.get(kind, kind)
         meaning = _meaning(kind, value, *form)
-        found.append((block, address, reference, owner, name, type_name, text, meaning))
-        offset += _width(kind)
+        found.append((block, address, number, owner, name, type_name, text, meaning))
+        offset += width(kind)
     return found
 
 
 def _value(kind: str, data: bytearray, offset: int, order: int) -> int:
     if kind in _FIRST_BIT_REFERENCES:
         return data[0] >> offset & 1
-    if _width(kind) == 1:
+    if width(kind) == 1:
         return data[2 * offset] << 8 | data[2 * offset + 1]
     value = read_int32(data, 2 * offset, order)
     return value & 0xFFFFFFFF if kind == "uint32" else value

@@ -4,6 +4,7 @@ import json
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
+from weighgate.ondemand import load
 from weighgate.serve.http.csv_text import csv_reply, decimal_mark, text_cell
 from weighgate.serve.http.query_string import query_number
 from weighgate.serve.http.replies import list_reply
@@ -11,12 +12,16 @@ from weighgate.serve.register_map import BLOCKS, entries
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator, Sequence
+    from typing import Any
 
     from weighgate.needs import Wired
     from weighgate.serve.http.replies import Response
     from weighgate.serve.http.routing import Request, Router
     from weighgate.serve.register_map import Entry
+    from weighgate.site import Site
+
+    Listing = Callable[[Site, tuple[str, ...], int], Iterator[Any]]
 
 _ALL = const(10_000)
 _COLUMNS = ("block", "address", "reference", "name", "field", "type", "value", "meaning")
@@ -27,12 +32,12 @@ _ENTRY = (
 
 
 def mount(app: "Router", gateway: "Wired") -> None:
-    def chosen(request: "Request") -> "Iterator[Entry]":
+    def chosen(request: "Request", listing: "Listing" = entries) -> "Iterator[Any]":
         block = request.args.get("block")
         if block is not None and block not in BLOCKS:
             raise Refusal("bad-request", "block: use one of " + ", ".join(BLOCKS), 400)
         skip, limit = query_number(request, "offset", 0), query_number(request, "limit", _ALL)
-        found = entries(gateway.site, (block,) if block else BLOCKS, skip)
+        found = listing(gateway.site, (block,) if block else BLOCKS, skip)
         return (entry for _, entry in zip(range(limit), found))
 
     @app.get("/api/registers")
@@ -42,11 +47,26 @@ def mount(app: "Router", gateway: "Wired") -> None:
     @app.get("/api/registers.csv")
     async def as_csv(request: "Request") -> "Response":
         mark = decimal_mark(request)
+        layout = request.args.get("layout", "map")
+        if layout == "tags":
+            tag_list = load("weighgate.serve.tag_list")
+            rows = _tag_rows(tag_list.COLUMNS.split(), chosen(request, tag_list.tags), mark)
+            return csv_reply("tags.csv", rows, mark)
+        if layout != "map":
+            raise Refusal("bad-request", "layout: use map or tags", 400)
         return csv_reply("registers.csv", _rows(chosen(request), mark), mark)
 
 
 def _json(entry: "Entry") -> str:
     return _ENTRY % (entry[:3] + (json.dumps(entry[3]),) + entry[4:7] + (json.dumps(entry[7]),))
+
+
+def _tag_rows(
+    columns: "list[str]", tags: "Iterator[tuple[str, ...]]", mark: str
+) -> "Iterator[Sequence[str]]":
+    yield columns
+    for tag in tags:
+        yield tag[:-3] + (tag[-3].replace(".", mark), tag[-2], text_cell(tag[-1]))
 
 
 def _rows(found: "Iterator[Entry]", mark: str) -> "Iterator[tuple[str, ...]]":
