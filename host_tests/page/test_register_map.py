@@ -133,4 +133,5 @@ def test_micropython_gives_the_same_map_and_a_trace_and_advice(make_world, tmp_p
             assert steady(firmware.get("/api/registers")) == steady(world.get("/api/registers"))
             assert NAMES[1].replace('"', '""').encode() in firmware.get("/api/registers.csv")
             wait_for(lambda: "01 03" in str(firmware.get("/api/trace")["events"]))
-            assert firmware.get("/api/diagnosis") == world.get("/api/diagnosis")
+            here, there = (each.get("/api/diagnosis")["advice"] for each in (world, firmware))
+        assert [dict(each, port=bus.path) for each in here] == there

@@ -59,6 +59,8 @@ export async function loadDraft() {
   }
   draft.stored = JSON.stringify(config);
   adopt(isObject(config) ? config : { version: 1, http: {} });
+  // No PLC can count on the older way with a site that has no scales yet.
+  if (fitsTheForms() && !draft.config.scales.length) draft.config.modbus.coils ??= "rising-edge";
   draft.original = textOf(draft.config);
 }
 

@@ -24,6 +24,10 @@ const INVALID_WEIGHTS = [
   ["marker", "0x80000000"],
   ["last", "The last value, marked not valid"],
 ];
+const COILS = [
+  ["rising-edge", "When it goes from 0 to 1"],
+  ["each-write", "Each time 1 is written"],
+];
 
 const tcpFields = (tcp) => [
   fields(wholeField("TCP port", tcp, "port", { placeholder: 502 })),
@@ -62,6 +66,7 @@ export function plcStep() {
         choiceField("An invalid weight reads as", modbus, "invalid", INVALID_WEIGHTS, {
           fallback: "marker",
         }),
+        choiceField("A coil runs its command", modbus, "coils", COILS, { fallback: "each-write" }),
       ),
     ),
   ];

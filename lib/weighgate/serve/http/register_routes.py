@@ -7,19 +7,20 @@ from weighgate.errors import Refusal
 from weighgate.ondemand import load
 from weighgate.serve.http.csv_text import csv_reply, decimal_mark, text_cell
 from weighgate.serve.http.query_string import query_number
-from weighgate.serve.http.replies import list_reply
+from weighgate.serve.http.replies import JSON_HEADERS, Response
 from weighgate.serve.register_map import BLOCKS, entries
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
-    from typing import Any
+    from typing import Any, Protocol
 
-    from weighgate.needs import Wired
-    from weighgate.serve.http.replies import Response
+    from weighgate.needs import Configured, Wired
     from weighgate.serve.http.routing import Request, Router
     from weighgate.serve.register_map import Entry
     from weighgate.site import Site
+
+    class Needs(Wired, Configured, Protocol): ...
 
     Listing = Callable[[Site, tuple[str, ...], int], Iterator[Any]]
 
@@ -31,7 +32,7 @@ _ENTRY = (
 )
 
 
-def mount(app: "Router", gateway: "Wired") -> None:
+def mount(app: "Router", gateway: "Needs") -> None:
     def chosen(request: "Request", listing: "Listing" = entries) -> "Iterator[Any]":
         block = request.args.get("block")
         if block is not None and block not in BLOCKS:
@@ -42,7 +43,9 @@ def mount(app: "Router", gateway: "Wired") -> None:
 
     @app.get("/api/registers")
     async def as_json(request: "Request") -> "Response":
-        return list_reply("registers", map(_json, chosen(request)))
+        modbus = gateway.config["modbus"]
+        more = {"tcp_port": modbus.get("tcp", {}).get("port"), "word_order": modbus["word_order"]}
+        return Response(_pieces(more, chosen(request)), 200, JSON_HEADERS)
 
     @app.get("/api/registers.csv")
     async def as_csv(request: "Request") -> "Response":
@@ -55,6 +58,13 @@ def mount(app: "Router", gateway: "Wired") -> None:
         if layout != "map":
             raise Refusal("bad-request", "layout: use map or tags", 400)
         return csv_reply("registers.csv", _rows(chosen(request), mark), mark)
+
+
+def _pieces(more: dict, found: "Iterator[Entry]") -> "Iterator[str]":
+    yield json.dumps(more)[:-1] + ',"registers":['
+    for index, entry in enumerate(found):
+        yield ("," if index else "") + _json(entry)
+    yield "]}"
 
 
 def _json(entry: "Entry") -> str:
