@@ -116,7 +116,11 @@ class FieldPort:
             verdict = self._listen(turn)
             if verdict == NEED_MORE and ticks_diff(now_us, self._deadline_us) < 0:
                 return self._next_look_us(turn, now_us)
+            if self.pump.plc_waits():
+                self.pump.give_way()
             self._finish(turn, verdict)
+            if self.pump.plc_waits():
+                self.pump.give_way()
         elif self.line.any():
             self._overhear()
         elif self._planned is not None:
@@ -149,6 +153,8 @@ class FieldPort:
                 return began_us
         self.line.write(query.frame, len(query.frame))
         self._sent_us = self._ticks_us()
+        if self.pump.plc_waits():
+            self.pump.give_way()
         began_us = ticks_add(began_us, self._begin(turn))
         if self.freshness.postponed:
             self.freshness.catch_up()

@@ -30,6 +30,7 @@ _AFTER_CRASH_US = const(100_000)
 
 class Pump:
     on_long_step: "Callable[[], None] | None" = None
+    plc_waits: "Callable[[], object]" = int  # a quick look at whether to `give_way`
 
     def __init__(self, clock: "Clock", on_crash: "Callable[[str, Exception], None]") -> None:
         self._clock = clock
@@ -58,9 +59,9 @@ class Pump:
         self.make_due(engine)
         self.run()
 
-    def make_due(self, engine: "Engine") -> None:
-        """Step `engine` at the next `run`."""
-        self._due_us[self._engines.index(engine)] = self._clock.ticks_us()
+    def make_due(self, engine: "Engine", delay_us: int = 0) -> None:
+        """Step `engine` at the next `run`, or that much later."""
+        self._due_us[self._engines.index(engine)] = ticks_add(self._clock.ticks_us(), delay_us)
 
     def give_way(self) -> None:
         """Call it midway through a long step, so that a PLC need not wait for all of it."""

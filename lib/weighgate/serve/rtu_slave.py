@@ -30,6 +30,7 @@ _MIRRORED = (WRITE_COIL, WRITE_REGISTER, DIAGNOSTICS)
 _READ_BYTES = const(8)
 _SHORTEST_BYTES = const(4)
 _IDENTIFY_BYTES = const(7)  # the shortest request that we serve
+_AFTER_POLL_US = const(1300)  # a field port's next request may go first, within our t3.5
 _LATEST_ECHO_US = const(20_000)
 _NOTIFIED_LOOK_US = const(50_000)  # only in case a notice from the line was lost
 
@@ -69,21 +70,26 @@ class RtuSlave:
         self._look_us = _NOTIFIED_LOOK_US if notified else self._settings.t35_us // 2
 
     def restart(self) -> None:
+        self._pump.plc_waits = self.line.any
         self._end = self._noticed_bytes = 0
         self._burst_at = 0  # where the bytes since the last silence begin
         self._reply_bytes = 0  # of a reply that is ready and waits for the silence
         self._sent_bytes = 0  # of a reply whose echo may yet come
 
     def _on_idle_line(self, line: object) -> None:
-        self._noticed_bytes = self.line.any()
-        self._noticed_us = self._ticks_us()  # the silence runs from here, however late the step
+        count = self.line.any()
+        if count != self._noticed_bytes:  # the silence runs from here, however late the step
+            self._noticed_bytes, self._noticed_us = count, self._ticks_us()
         self._pump.make_due(self)  # not `wake`, which takes one more call of the stack
         self._pump.run()
 
     def _on_long_step(self) -> None:
-        if self._reply_bytes and not self.line.any():
+        count = self.line.any()
+        if count > self._noticed_bytes:
+            self._noticed_bytes, self._noticed_us = count, self._ticks_us()
+            self._pump.make_due(self, _AFTER_POLL_US)
+        elif self._reply_bytes and not count:
             self._answer()
-        self._on_idle_line(None)
 
     def step(self) -> int:
         self.progressed = True
@@ -187,6 +193,7 @@ class RtuSlave:
         reply[end] = crc & 0xFF
         reply[end + 1] = crc >> 8
         self._reply_bytes = end + 2
+        self._pump.plc_waits = self._ticks_us  # always
 
     def _answer(self) -> int:
         wait_us = self._settings.t35_us - ticks_diff(self._ticks_us(), self._heard_us)
