@@ -6,7 +6,7 @@ import struct
 import pytest
 
 from support.variants import one_scale
-from weighgate import __version__, assembly
+from weighgate import __version__, assembly, storage
 from weighgate.serve import image, slave
 from weighgate.serve.tcp_session import BROKEN, NEED_MORE
 from weighgate_tools.sim.modbus import rtu_frame
@@ -186,3 +186,20 @@ def test_the_diagnosis_names_the_slave_address_that_the_plc_asks_for(plant):
     world = plant()
     assert world.plc(h("03 0064 0002"), address=7) is None
     assert "address 7" in advice(world)["no-plc"]
+
+
+def test_a_write_to_the_flash_waits_for_the_end_of_a_long_reply(plant, monkeypatch):
+    world = plant()
+    rtu, began_us = world.site.rtu_slave, []
+    monkeypatch.setattr(storage, "on_writing", [rtu.guard_replies])
+
+    def chunks():
+        began_us.append(world.clock.now_us)
+        yield b"{}"
+
+    rtu.line.transcript = []
+    rtu.line.inject(rtu_frame(h("01 03 0064 007C")))
+    world.run_until(lambda: rtu.requests)
+    storage.replace_file(str(world.folder / "file"), chunks())
+    reply_us = rtu.line.transcript[-1][0]
+    assert (253 - 32) * 87 < began_us[0] - reply_us < 253 * 87

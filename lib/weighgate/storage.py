@@ -11,11 +11,14 @@ from weighgate.compat import MICROPYTHON, const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
     from typing import Any
 
 _ENOENT = const(2)
 _ENOSPC = const(28)
+
+# Its one function is told 1 before a write, and -1 after: an erase stops a chip for some 50 ms.
+on_writing: "list[Callable[[int], object]]" = [bool]
 
 
 def holds(path: str, chunks: "Iterable[bytes]") -> bool:
@@ -33,6 +36,7 @@ def holds(path: str, chunks: "Iterable[bytes]") -> bool:
 def replace_file(path: str, chunks: "Iterable[bytes]") -> None:
     """If this raises, as with OSError on a full disk, the old file is as it was."""
     draft = path + ".new"
+    on_writing[0](1)
     try:
         with open(draft, "wb") as file:
             for chunk in chunks:
@@ -45,6 +49,8 @@ def replace_file(path: str, chunks: "Iterable[bytes]") -> None:
     except Exception:
         discard(draft)
         raise
+    finally:
+        on_writing[0](-1)
 
 
 def discard(path: str) -> None:

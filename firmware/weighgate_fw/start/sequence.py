@@ -5,7 +5,7 @@ import os
 from weighgate.compat import const
 from weighgate.errors import CannotStart
 from weighgate.ondemand import load, unload
-from weighgate.storage import Store
+from weighgate.storage import Store, on_writing
 from weighgate_fw.start import last_restart, networks
 
 TYPE_CHECKING = False
@@ -130,6 +130,8 @@ def start(gateway: "Gateway") -> None:
         gateway.attempt("plant", lambda: load("weighgate_fw.start.extras").start(gateway))
     pump, platform = gateway.site.pump, gateway.platform
     pump.start(platform.start_timer(pump.run), platform.wire_must_wait)
+    if platform.board is not None and gateway.site.rtu_slave is not None:
+        on_writing[0] = gateway.site.rtu_slave.guard_replies
     if "rtu" in config["modbus"] or config["modbus"].get("tcp", {}).get("allow_writes"):
         from weighgate_fw import plc_tasks
 

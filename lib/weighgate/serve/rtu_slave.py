@@ -31,6 +31,8 @@ _READ_BYTES = const(8)
 _SHORTEST_BYTES = const(4)
 _IDENTIFY_BYTES = const(7)  # the shortest request that we serve
 _AFTER_POLL_US = const(1300)  # a field port's next request may go first, within our t3.5
+_FIFO_BYTES = const(16)  # that a UART surely sends by itself
+_LONGEST_HOLD_US = const(300_000)  # at 9600 baud. At less, a full FIFO outlasts an erase
 _LATEST_ECHO_US = const(20_000)
 _NOTIFIED_LOOK_US = const(50_000)  # only in case a notice from the line was lost
 
@@ -38,6 +40,7 @@ _NOTIFIED_LOOK_US = const(50_000)  # only in case a notice from the line was los
 class RtuSlave:
     name = "modbus-rtu"
     echo_seen: "bool | None" = None
+    _flash_writes = 0  # under way
     other_address = 0  # of the last sound frame that was not for us
 
     def __init__(
@@ -57,6 +60,7 @@ class RtuSlave:
         self._is_sure = echo  # whether the line echoes
         self._echo_us = max(line.latency_us, _LATEST_ECHO_US)
         self._slave = slave
+        self._any = line.any
         self._ticks_us = clock.ticks_us
         self._sleep_us = clock.sleep_us
         self._pump = pump
@@ -70,7 +74,7 @@ class RtuSlave:
         self._look_us = _NOTIFIED_LOOK_US if notified else self._settings.t35_us // 2
 
     def restart(self) -> None:
-        self._pump.plc_waits = self.line.any
+        self._pump.plc_waits = self._any
         self._end = self._noticed_bytes = 0
         self._burst_at = 0  # where the bytes since the last silence begin
         self._reply_bytes = 0  # of a reply that is ready and waits for the silence
@@ -121,6 +125,7 @@ class RtuSlave:
         return ticks_add(self._heard_us, min(missing_us, self._settings.t35_us))
 
     def _idle(self, now_us: int) -> int:
+        self._pump.plc_waits = self._any
         if self._sent_bytes and ticks_diff(now_us, self._sent_until_us) > self._echo_us:
             self._miss_echo()
         elif self._sent_bytes:
@@ -193,7 +198,7 @@ class RtuSlave:
         reply[end] = crc & 0xFF
         reply[end + 1] = crc >> 8
         self._reply_bytes = end + 2
-        self._pump.plc_waits = self._ticks_us  # always
+        self._pump.plc_waits = self._ticks_us  # as good as always true, and quick
 
     def _answer(self) -> int:
         wait_us = self._settings.t35_us - ticks_diff(self._ticks_us(), self._heard_us)
@@ -209,7 +214,18 @@ class RtuSlave:
         self.requests += 1
         self.restart()
         self._sent_bytes = count
+        if self._flash_writes:
+            self.guard_replies(0)
         return ticks_add(self._sent_until_us, self._settings.char_us)
+
+    def guard_replies(self, change: int) -> None:
+        """An erase would tear a long reply, so writes to the flash wait for the end of one."""
+        self._flash_writes += change
+        if self._flash_writes and self._sent_bytes:
+            left_us = ticks_diff(self._sent_until_us, self._ticks_us())
+            left_us -= _FIFO_BYTES * self._settings.char_us
+            if 0 < left_us <= _LONGEST_HOLD_US:
+                self._sleep_us(left_us)
 
     def _serve_other_request(self) -> None:
         heard, start = self._heard, self._burst_at

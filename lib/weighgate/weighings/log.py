@@ -9,7 +9,7 @@ The newest file is never removed, which is why no sequence number can come twice
 import os
 
 from weighgate.compat import MICROPYTHON, const
-from weighgate.storage import replace_file
+from weighgate.storage import on_writing, replace_file
 from weighgate.weighings.record import RECORD_BYTES, Weighing, is_sound, pack
 
 TYPE_CHECKING = False
@@ -72,16 +72,20 @@ class Log:
         scale_id = sample[0]
         record = pack(sample, self.last + 1, self.count(scale_id) + 1, unix_s, self.boot)
         name, index = divmod(self.last, FILE_RECORDS)
-        self._remove_overrun_files()
-        if not index:
-            self._prepare_new_file()
-        with open(self._path(name), "r+b" if index else "wb") as file:
-            file.seek(index * RECORD_BYTES)
-            if file.write(record) != RECORD_BYTES:
-                raise OSError(_ENOSPC)
-            file.flush()
-            if not MICROPYTHON:
-                os.fsync(file.fileno())
+        on_writing[0](1)
+        try:
+            self._remove_overrun_files()
+            if not index:
+                self._prepare_new_file()
+            with open(self._path(name), "r+b" if index else "wb") as file:
+                file.seek(index * RECORD_BYTES)
+                if file.write(record) != RECORD_BYTES:
+                    raise OSError(_ENOSPC)
+                file.flush()
+                if not MICROPYTHON:
+                    os.fsync(file.fileno())
+        finally:
+            on_writing[0](-1)
         self.last += 1
         self.latest[scale_id] = record
         return record

@@ -98,7 +98,7 @@ def start_plant() -> tuple[Running, MqttBroker]:
     broker = MqttBroker(running.board)
     running.settle()
     running.run_until(lambda: any(topic.endswith("/status") for topic, _ in broker.messages))
-    running.board.run_for(1000)
+    plant_replies_ms(running, 2)  # which loads the code that is not resident
     return running, broker
 
 
@@ -113,7 +113,7 @@ def reply_plant() -> Iterator[Figure]:
     yield Figure(f"{name}: maximum", delays_ms[-1], "ms", at_most=80)
     yield Figure("  reads with no sound reply", failed, "", at_most=0)
     weighings = sum(topic.endswith("/weighings") for topic, _ in broker.messages)
-    yield Figure("  weighings that reached the broker", weighings, "", at_least=_PLANT_S - 2)
+    yield Figure("  weighings that reached the broker", weighings, "", at_least=_PLANT_S)
 
 
 def http_scales() -> Iterator[Figure]:
