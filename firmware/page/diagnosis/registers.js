@@ -7,15 +7,18 @@ import { csvMark } from "../core/format.js";
 import { t } from "../core/language.js";
 import { live } from "../core/live.js";
 import { button, hint, panel, table } from "../core/widgets.js";
+import { drawMbpoll } from "./mbpoll.js";
 
 const EVERY_MS = 700;
 const ROWS = 48;
 const BLOCKS = [
   ["weights", "Weights"],
   ["details", "Details of each scale"],
+  ["floats", "Net weights as floats"],
   ["header", "Header"],
   ["commands", "Command block"],
   ["coils", "Coils"],
+  ["inputs", "Status bits as inputs"],
   ["modules", "Module counters"],
   ["weighings", "Last weighings"],
   ["setpoints", "Set-points"],
@@ -41,6 +44,10 @@ export function registersPart(signal) {
   ];
   const download = async () =>
     saveFile("registers.csv", await get(`/api/registers.csv?decimal=${csvMark()}`));
+  const downloadTags = async () =>
+    saveFile("tags.csv", await get(`/api/registers.csv?layout=tags&decimal=${csvMark()}`));
+  const examples = el(".stack");
+  const showExamples = redrawer(examples, drawMbpoll);
   const layOut = redrawer(body, (rows) =>
     rows.length
       ? table(
@@ -58,8 +65,9 @@ export function registersPart(signal) {
       : hint("This site has nothing in this block."),
   );
 
-  function show({ registers, fresh }, latest) {
+  function show({ registers, fresh, tcp_port, word_order }, latest) {
     if (!latest) return;
+    showExamples([tcp_port, word_order]);
     const shown = registers.slice(0, ROWS);
     layOut(
       shown.map(({ address, reference, name, field, type }) => [
@@ -91,8 +99,13 @@ export function registersPart(signal) {
       "Addresses count from 0, as on the wire; references from 40001, as in many PLCs. Functions 03 and 04 read the same.",
     ),
     fields(choiceField("Block", wishes, "block", BLOCKS, { after: turn(-Infinity) })),
-    el(".actions", button("Download all as CSV", download)),
+    el(
+      ".actions",
+      button("Download all as CSV", download),
+      button("Download a tag list for an HMI", downloadTags),
+    ),
     body,
     el(".actions", back, onward),
+    examples,
   );
 }
