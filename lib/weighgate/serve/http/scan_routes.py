@@ -2,17 +2,19 @@
 
 import asyncio
 
+from weighgate.compat import const
 from weighgate.errors import Refusal
+from weighgate.heap import has_room
 from weighgate.ondemand import load, unload
-from weighgate.polling.scan_report import propose_scales, review
 from weighgate.serve.http.replies import JSON_HEADERS, Response, dumps, reply
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
     from typing import Any, Protocol
 
     from weighgate.needs import Busy, Configured, Wired, Working
+    from weighgate.polling.port import FieldPort
     from weighgate.polling.scan import Scan
     from weighgate.serve.http.routing import Request, Router
 
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 _PROGRESS = "scan"
 _TASK = "scan-task"
 _REQUEST = "weighgate.serve.http.scan_request"
+_REPORT_BYTES = const(6000)
 _BODIES = "weighgate.serve.http.bodies"
 
 
@@ -70,22 +73,24 @@ async def _run(gateway: "Needs", scan: "Scan") -> None:
 def _report(gateway: "Needs", status: int) -> Response:
     if _PROGRESS not in gateway.activities:
         return reply({"state": "idle"})
-    return Response(_pieces(gateway, dict(gateway.activities[_PROGRESS])), status, JSON_HEADERS)
+    progress = dict(gateway.activities[_PROGRESS])
+    site, findings = gateway.site, progress.pop("found")
+    found = modules = scales = ()
+    # Where the report's code has no room beside the scan's, the findings wait for its end.
+    if findings and (_TASK not in gateway.activities or has_room(_REPORT_BYTES)):
+        report = load("weighgate.polling.scan_report")
+        found, modules = report.review(findings, progress["port"], [m.config for m in site.modules])
+        scales = report.propose_scales(modules, [scale.id for scale in site.scales])
+    pieces = _pieces(progress, site.port(progress["port"]), found, modules, scales)
+    return Response(pieces, status, JSON_HEADERS)
 
 
-def _pieces(gateway: "Needs", progress: "dict[str, Any]") -> "Iterator[str]":
+def _pieces(
+    progress: "dict[str, Any]", port: "FieldPort", *lists: "Iterable[object]"
+) -> "Iterator[str]":
     """An entry at a time: 128 proposed scales would be too large an allocation."""
-    site = gateway.site
-    port = site.port(progress["port"])
-    found, modules = review(progress.pop("found"), port.name, [m.config for m in site.modules])
-    scales = propose_scales(modules, [scale.id for scale in site.scales])
     yield dumps(progress)[:-1]
-    lists = (
-        (',"found":[', found),
-        ('],"proposal":{"modules":[', modules),
-        ('],"scales":[', scales),
-    )
-    for opening, entries in lists:
+    for opening, entries in zip((',"found":[', '],"proposal":{"modules":[', '],"scales":['), lists):
         yield opening
         for index, entry in enumerate(entries):
             yield ("," if index else "") + dumps(entry)
