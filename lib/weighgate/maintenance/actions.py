@@ -28,14 +28,31 @@ async def run_action(
         if replaces:
             claim.why = name + " has replaced its calibration"
         if action.traits & (CALIBRATES | WEIGHTLESS) == CALIBRATES and claim.scale() is not None:
-            empty = 0 if link.zeroes_at_once else None
-            await part("points").calibrate_point(claim, action, raws, empty)
+            await _calibrate(claim, action, raws)
         else:
             await perform(claim, action, raws)
-        if action.traits & (RESCALES | ZEROES) and not replaces:
-            claim.verified()
+            if action.traits & (RESCALES | ZEROES) and not replaces:
+                claim.verified()
         values = await part("reading").shown(link, action.shows) if action.shows else {}
     return {"values": values, "notice": claim.notice}
+
+
+async def _calibrate(claim: Claim, action: "Action", raws: "list[int]") -> None:
+    """Where the reading may not show a calibrated zero, a span could rest on an abandoned one."""
+    link, activities = claim.link, claim.gateway.activities
+    follows_zero, earlier_doubt = claim.zeroed_key() in activities, claim.scale().doubt
+    empty = 0 if link.zeroes_at_once else None
+    shown = await part("points").calibrate_point(claim, action, raws, empty)
+    is_zero = action.name == "calibrate_zero"
+    if not is_zero and follows_zero and claim.scale().doubt is earlier_doubt:
+        claim.doubts().end([claim.scale()])  # that was a whole calibration
+    if shown and (is_zero or follows_zero or link.zeroes_at_once and not link.zero_may_lag):
+        claim.verified()
+    else:
+        claim.why = "calibrate_zero and then calibrate_span go together"
+        claim.risk()
+    if is_zero:
+        activities[claim.zeroed_key()] = True
 
 
 async def perform(claim: Claim, action: "Action", raws: "list[int]") -> None:

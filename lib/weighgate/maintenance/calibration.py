@@ -110,7 +110,7 @@ class Calibration:
         self.step, self.weight = step, None
         self.claim.calibrated = True
         if step == "span":
-            self.spanned = False
+            self.spanned, self._doubt_at_span = False, self.claim.scale().doubt
 
     async def weightless(self, given: "dict[str, object]") -> None:
         await part("weightless").calibrate(self, given)
@@ -130,8 +130,8 @@ class Calibration:
             empty = self.empty if self.step == "span" and claim.link.zeroes_at_once else None
             if empty is None or self.needs_span() or abs(empty) > 2 * await claim.link.division():
                 raise Refusal("wrong-step", "the %s is not calibrated yet" % self.step)
-        if self.spanned:
-            claim.doubts().end([claim.scale()])  # any from before as well
+        if self.spanned and claim.scale().doubt is self._doubt_at_span:
+            claim.doubts().end([claim.scale()])  # one from before, but none that has come since
         claim.verified()
         await self.end("done", claim.notice or "the scale is back in service")
 

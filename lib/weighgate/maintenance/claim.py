@@ -110,7 +110,12 @@ class Claim:
                 self.risks[each] = self._foreseen[each]
         self.withhold()
         self.changes += 1
+        self.gateway.activities.pop(self.zeroed_key(), None)
         return before
+
+    def zeroed_key(self) -> str:
+        """An activity while the last change of this channel is a zero calibration, as an action."""
+        return "zeroed %s %d" % (self._key, self.link.channel)
 
     def spare(self, before: "Risks") -> None:
         """What followed that `risk` is known to have changed nothing."""
@@ -167,7 +172,8 @@ class Claim:
                 with self.gateway.site.pump:
                     each.hold_tare(0)
                 self.notice = each.notice = _TARE_DROPPED
-        self.gateway.attempt("tares.json", self.gateway.tares.save)
+        # Whatever the ration: no power cut may bring a void tare back.
+        self.gateway.attempt("tares.json", self.gateway.tares.save_before_restart)
         if link.family.OWN_TARE:  # always: a scale that has had no weight has shown no tare
             try:
                 await link.ask(link.module.driver.tare(0), True)

@@ -25,8 +25,11 @@ async def calibrate_point(
     raws: "list[int]",
     empty: "int | None" = 0,
     on_taken: "Callable[[], None]" = lambda: None,
-) -> None:
-    """`empty` is what the empty scale reads. `on_taken` is called once the module is changed."""
+) -> bool:
+    """Whether the reading shows it: for a zero, the module's word may have to do.
+
+    `empty` is what the empty scale reads. `on_taken` is called once the module is changed.
+    """
     link = claim.link
     is_span = action.name == "calibrate_span"
     decimals, division = await link.raw("decimals"), await link.division()
@@ -68,6 +71,7 @@ async def calibrate_point(
             pass  # the span is judged by the weight all the same
         await claim.await_sample(lambda: claim.sample[1] & (STABLE | OVERLOAD), _SAMPLE_MS)
     on_taken()
+    return as_expected()
 
 
 async def _require_still(claim: "Claim") -> None:

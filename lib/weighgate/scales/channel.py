@@ -43,10 +43,11 @@ class ChannelScale(Scale):
 
     def update(self, gross: int, tare: int, state: int) -> None:
         state |= self._unit_bits
+        passes = self.guard is None or self.guard.passes(gross, tare, state)
         if self.diverted is not None:
             self.diverted(gross, state)
             self._withhold(STARTING, _CALIBRATING)
-        elif self.guard is None or self.guard.passes(gross, tare, state):
+        elif passes:
             if state & VALID:
                 self.publish(gross, tare, state)
             else:

@@ -60,10 +60,12 @@ class _Guard:
             if self._was_out or self._was_unwatched():
                 near = max(_NEAR_COUNTS, (last or 0) // _NEAR_SHARE)
                 if (last is None or last > _NEAR_COUNTS) and (state & AT_ZERO or gross <= near):
-                    scale.doubt = scale.doubt or _WHY
-            self._last, self._was_out = gross, False
+                    scale.doubt = _WHY
+            self._last, self._was_out = abs(gross), False
         elif state & (OFFLINE | STARTING):
             self._was_out = True
+        else:
+            self._last = None  # overloaded or faulty: any load
         if scale.doubt is _WHY and scale.state & VALID:
             scale.module.doubted = True  # the weight before goes on ageing until it is withheld
         return self._next is None or self._next.passes(gross, tare, state)
