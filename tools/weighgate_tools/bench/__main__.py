@@ -9,6 +9,7 @@ from weighgate_tools.bench import esp32, fit, masters, memory, outputs, platform
 from weighgate_tools.bench.figure import line
 from weighgate_tools.bench.profile import print_profile
 from weighgate_tools.bench.running import Running
+from weighgate_tools.bench.set_up_heap import set_up_heap
 from weighgate_tools.errors import UserError
 from weighgate_tools.rig.firmware import firmware_files
 from weighgate_tools.rig.images import Missing
@@ -31,6 +32,7 @@ _MEASURES = {
         memory.heap_small,
         memory.heap_large,
         memory.heap_plant,
+        set_up_heap,
         memory.log_pause,
         platforms.platform_4,
         platforms.platform_16,
