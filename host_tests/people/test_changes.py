@@ -6,7 +6,8 @@ from decimal import Decimal
 import pytest
 
 from support.bench_module import done, refusal
-from weighgate import maintenance, storage
+from weighgate import storage
+from weighgate.maintenance import parts
 from weighgate_tools.sim import VARIANTS
 
 PATH = "/api/scales/1/calibration"
@@ -188,15 +189,15 @@ def test_with_a_full_disk_nothing_is_sent(bench, monkeypatch):
     assert (it.value("decimals"), it.scale()["gross"]) == (0, 1230)
 
 
-@pytest.mark.parametrize("missing", ["planning", "points", "sj101t_actions"])
+@pytest.mark.parametrize("missing", ["arguments", "witness", "sj101t_actions"])
 def test_want_of_memory_comes_before_the_wire_or_leaves_doubt(bench, monkeypatch, missing):
-    def load(name, load=maintenance.load):
+    def load(name, load=parts.load):
         if name.endswith(missing):
             raise MemoryError
         return load(name)
 
     it = bench("sj101t")
-    monkeypatch.setattr(maintenance, "load", load)
+    monkeypatch.setattr(parts, "load", load)
     assert refusal(it.do("calibrate_zero"))[0] == "no-memory"
     assert not any(frame[:2] == b"\x01\x06" for frame in it.sent())
     it.world.run(ms=400)

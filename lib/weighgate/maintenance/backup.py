@@ -8,6 +8,7 @@ from weighgate.polling.command import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from weighgate.maintenance.link import Link
@@ -16,7 +17,8 @@ FORMAT = "weighgate-module-backup"
 VERSION = const(1)
 
 
-async def back_up(link: "Link") -> dict:
+async def back_up(link: "Link", pack: "Callable[[dict], object]" = lambda saved: saved) -> dict:
+    """`pack` can make each channel smaller as soon as it is read."""
     config = link.module.config
     scale: Any = link.module.channels[0]
     channels = []
@@ -33,7 +35,7 @@ async def back_up(link: "Link") -> dict:
                     part[row.name] = decode(row.values, await link.read(row), decimals)
                 except Refused:
                     unread.add(row.name)
-        channels.append(saved)
+        channels.append(pack(saved))
     document = {
         "format": FORMAT,
         "version": VERSION,

@@ -8,7 +8,7 @@ from weighgate.compat import const, sleep_ms, ticks_diff
 from weighgate.drivers.state import FAULT, FORM, OFFLINE, QUALITY, VALID
 from weighgate.errors import Refusal
 from weighgate.heap import require_room
-from weighgate.maintenance import shed_parts
+from weighgate.maintenance.parts import Part
 from weighgate.ondemand import load
 from weighgate.polling.command import poll_now
 from weighgate.scales.scale import Scale
@@ -20,14 +20,16 @@ if TYPE_CHECKING:
 
     from weighgate.maintenance.link import Link
     from weighgate.needs import Maintaining
-    from weighgate.scales.doubt import Doubts
 
     Risks = tuple[dict[Scale, str], int]
 
 _LOOK_MS = const(10)
 _SAMPLE_MS = const(1500)
-_HEADROOM_BYTES = const(5000)  # for the parts of one step
-_TARE_DROPPED = "the tare was dropped: the scale was set up anew"
+_HEADROOM_BYTES = const(2500)  # for the largest part
+_DOUBT = "weighgate.scales.doubt"
+
+# An activity while the last change of a module's channel is the action calibrate_zero.
+ZEROED = "zeroed %s %d"
 
 
 def require_confirmation(confirmed: object, what: str) -> None:
@@ -39,6 +41,11 @@ def require_confirmation(confirmed: object, what: str) -> None:
 class Claim:
     """`async with` ends it, and waits for a sample that shows what was done."""
 
+    notice: "str | None" = None
+    calibrated = False  # a zero or a span may have reached the module
+    changes = 0  # that may have reached it
+    ends_doubt = False
+
     def __init__(self, gateway: "Maintaining", link: "Link", purpose: str) -> None:
         self._key = "module " + link.module.name
         if self._key in gateway.activities:
@@ -48,12 +55,9 @@ class Claim:
         gateway.activities[self._key] = purpose
         self.gateway = gateway
         self.link = link
-        self.notice: str | None = None
         self.why = purpose + " was not verified"
         self.sample = (0, OFFLINE)  # gross and state of a withheld scale
         self.risks: dict[Scale, str] = {}  # each reason, should the claim end now
-        self.calibrated = False  # a zero or a span may have reached the module
-        self.changes = 0  # that may have reached the module
         self._foreseen: dict[Scale, str] = {}
         self._withheld: list[Any] = []
 
@@ -85,7 +89,7 @@ class Claim:
         gateway.on_demand.kept.pop(self._key, None)  # what the diagnosis has read of its settings
         if self._withheld:
             poll_now(self.link.module)
-        if self._foreseen:
+        if self._foreseen or self.ends_doubt:
             gateway.attempt("doubts.json", self._store_outcome)
 
     def _store_outcome(self) -> None:
@@ -93,36 +97,42 @@ class Claim:
             for member in self._withheld:
                 if member in scale.members:
                     load("weighgate.platforms.changes").cell_changed(scale, member)
-        self.doubts().lift(list(self._foreseen))
+        with Part(_DOUBT) as doubt:
+            doubts = doubt.Doubts(self.gateway.site, self.gateway.store)
+            if self.ends_doubt:
+                doubts.end([self.scale()])
+            doubts.lift(list(self._foreseen))
 
-    def doubts(self) -> "Doubts":
-        shed_parts()
-        return load("weighgate.scales.doubt").Doubts(self.gateway.site, self.gateway.store)
-
-    def risk(self) -> "Risks":
-        """Returns what `spare` needs. A platform's own calibration outlasts no such change."""
-        before, scale = (dict(self.risks), self.changes), self.scale()
+    def foresee(self) -> "dict[Scale, str]":
+        """Store the doubt that `risk` may leave. A platform's calibration outlasts no change."""
+        scale, reasons = self.scale(), {}
         for each in (scale,) + scale.sums if scale else ():
             if each is scale or getattr(each, "capacity", None):
                 why = self.why if each is scale else "scale %d was set up anew" % scale.id
                 if not self._foreseen.get(each, "").startswith(why):
-                    self._foreseen[each] = self.doubts().foresee([each], why)
-                self.risks[each] = self._foreseen[each]
+                    with Part(_DOUBT) as doubt:
+                        doubts = doubt.Doubts(self.gateway.site, self.gateway.store)
+                        self._foreseen[each] = doubts.foresee([each], why)
+                reasons[each] = self._foreseen[each]
+        return reasons
+
+    def risk(self) -> "Risks":
+        """Returns what `spare` needs."""
+        before = dict(self.risks), self.changes
+        self.risks.update(self.foresee())
         self.withhold()
         self.changes += 1
-        self.gateway.activities.pop(self.zeroed_key(), None)
+        self.gateway.activities.pop(ZEROED % (self.link.module.name, self.link.channel), None)
         return before
-
-    def zeroed_key(self) -> str:
-        """An activity while the last change of this channel is a zero calibration, as an action."""
-        return "zeroed %s %d" % (self._key, self.link.channel)
 
     def spare(self, before: "Risks") -> None:
         """What followed that `risk` is known to have changed nothing."""
         self.risks, self.changes = before
 
-    def verified(self) -> None:
+    def verified(self, wholly: bool = False) -> None:
+        """`wholly` ends a doubt from before the claim too."""
         self.risks.pop(self.scale(), None)
+        self.ends_doubt = wholly
 
     def scale(self) -> "Any":
         """That of the link's channel, if there is one."""
@@ -164,19 +174,5 @@ class Claim:
 
     async def rescaled(self) -> None:
         """A count may now mean something else, so a tare taken before is void."""
-        scale, link = self.scale(), self.link
-        if scale is None:
-            return
-        for each in self.gateway.site.scales:
-            if each.held_tare and scale in each.channels():
-                with self.gateway.site.pump:
-                    each.hold_tare(0)
-                self.notice = each.notice = _TARE_DROPPED
-        # Whatever the ration: no power cut may bring a void tare back.
-        self.gateway.attempt("tares.json", self.gateway.tares.save_before_restart)
-        if link.family.OWN_TARE:  # always: a scale that has had no weight has shown no tare
-            try:
-                await link.ask(link.module.driver.tare(0), True)
-            except Refusal:
-                raise Refusal("unknown-outcome", "the module's tare could not be cleared", 504)
-            self.notice = _TARE_DROPPED if scale.tare else self.notice
+        with Part("tares") as tares:
+            await tares.drop(self)

@@ -1,13 +1,10 @@
 """A module's table, and the way to its rows in the protocol that the module speaks."""
 
-import sys
-from collections import namedtuple
-
 from weighgate import units
 from weighgate.compat import const
-from weighgate.drivers import MODELS, family
+from weighgate.drivers import family
 from weighgate.errors import Refusal
-from weighgate.ondemand import load, unload
+from weighgate.maintenance.parts import Part
 from weighgate.polling.command import ModuleCommand, ModuleRead, NoReply, NotSent, Refused, ask
 from weighgate.shallow import shallow
 
@@ -28,11 +25,8 @@ _REPLY_MS = const(300)
 _SLOW_REPLY_MS = const(700)  # any longer, and one lost reply takes the port's scales offline
 _REPLY_MARGIN_MS = const(20)
 
-_Rows = namedtuple("_Rows", ("PARAMETERS", "ACTIONS", "BLOCKS"))
-
 _WORDS = {
     "not-stable": "not stable",
-    "not-valid": "the module reports a fault, or is starting",
     "outside-zero-range": "outside the zero range",
     "wrong-direction": "load applied in the wrong direction",
     "no-load": "no load detected",
@@ -61,23 +55,9 @@ async def follow_up(read: "Awaitable[Any]") -> "Any":
         raise unknown("the module refused a read: " + error.message)
 
 
-def _belongs_to_a_family(name: str) -> bool:
-    package, _, leaf = name.rpartition(".")
-    return package == "weighgate.maintenance" and leaf in MODELS
-
-
 def open_link(module: "Module", channel: object = 1) -> "Link":
-    config = module.config
-    if config.get("stream"):
-        raise Refusal("streaming", "%s sends continuously and takes no command" % module.name)
-    name = "weighgate.maintenance." + config["model"]
-    if name not in sys.modules:
-        unload(_belongs_to_a_family)  # the heap has room for one at a time
-    link = load(name).create(module)
-    if str(channel) not in [str(index + 1) for index in range(len(module.channels))]:
-        raise bad_value("channel", "use 1 to %d" % len(module.channels))
-    link.channel = int(str(channel))
-    return link
+    with Part("opening") as opening:
+        return opening.create(module, channel)
 
 
 class Link:
@@ -92,7 +72,7 @@ class Link:
     most_divisions = 1 << 31
     restart_ms = 0  # the silence that it needs after a restart
     highest_new_address = 0xFF
-    _rows: "Any" = None
+    rows: "Any" = None
 
     def __init__(self, module: "Module") -> None:
         self.module = module
@@ -102,11 +82,10 @@ class Link:
     @property
     def table(self) -> "Table":
         """Loaded at first use: a line change has no need of it, and no heap to spare."""
-        if self._rows is None:  # only the rows stay, and not the code that made them
-            made: Any = family(self.module.config["model"] + "_table")
-            type(self)._rows = _Rows(made.PARAMETERS, made.ACTIONS, made.BLOCKS)
-            unload(lambda name: name in (made.__name__, "weighgate.drivers.rows"))
-        return self._rows
+        if self.rows is None:
+            with Part("opening") as opening:
+                opening.load_table(self)
+        return self.rows
 
     def has(self, row: "Parameter | Action") -> bool:
         in_modbus = self.module.config["protocol"].startswith("modbus")

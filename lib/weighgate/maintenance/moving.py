@@ -9,7 +9,6 @@ from weighgate.drivers import family
 from weighgate.drivers.rows import RESETS_LINE
 from weighgate.drivers.state import STARTING
 from weighgate.errors import Refusal
-from weighgate.maintenance import shed_parts
 from weighgate.maintenance.link import unknown
 from weighgate.polling import pending
 from weighgate.polling.command import ModuleCommand, NoReply, NotSent, Refused, ask
@@ -48,8 +47,6 @@ async def record(
     changes: Any = line and (
         {key: new for key, new in line.items() if new != config.get(key)} or line
     )
-    # The configuration's code is large, so earlier procedures make way for it.
-    shed_parts()
     try:
         # The present settings too, in case an earlier save of them failed.
         await shallow(pending.edit(gateway, module, dict(line_of(config), pending=changes), save))

@@ -2,71 +2,39 @@
 
 from weighgate.drivers.rows import WRITABLE
 from weighgate.maintenance.link import bad_value
-from weighgate.maintenance.values import encode
+from weighgate.maintenance.parts import Part
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from weighgate.drivers.rows import Action
     from weighgate.maintenance.link import Link
-
-
-async def decimals_for(link: "Link", given: "dict[str, object]") -> int:
-    if "decimals" in given:
-        return encode(link.parameter("decimals"), given["decimals"], 0)
-    weighs = any(link.parameter(name).values.kind == "weight" for name in given)
-    return await link.read(link.parameter("decimals")) if weighs else 0
-
-
-async def _unit_for(link: "Link", given: "dict[str, object]") -> "str | None":
-    if "unit" not in given:
-        return await link.weight_unit()
-    row = link.parameter("unit")
-    return row.values.choices[encode(row, given["unit"], 0)]
 
 
 async def plan(
     link: "Link", given: "dict[str, object]", may_keep: bool = False
 ) -> "dict[str, int]":
     """Raw values by name. With `may_keep`, one out of range passes if the module has it now."""
-    link.wanted = {}
-    decimals = await decimals_for(link, given)
-    raws = {}
-    for name in given:
-        row = link.parameter(name)
-        if not row.traits & WRITABLE:
-            mend = "change it with the line settings" if name.startswith("stored_") else ""
-            if name == "power_on_zero":
-                mend = "all ten channels are set together, by the action set_power_on_zero"
-            raise bad_value(name, mend or "it can only be read")
-        unit = await _unit_for(link, given) if row.values.kind == "weight" else None
-        raws[name] = encode(row, given[name], decimals, not may_keep, unit)
-        if may_keep and raws[name] != await link.read(row):
-            encode(row, given[name], decimals, True, unit)
+    raws: dict[str, int] = {}
     link.wanted = raws
+    with Part("values") as values:
+        # Decimals and unit first, since a weight is read in those that will hold.
+        for name in sorted(given, key=lambda name: name not in ("decimals", "unit")):
+            row = link.parameter(name)
+            if not row.traits & WRITABLE:
+                raise bad_value(name, _why_fixed(name))
+            weighs = row.values.kind == "weight"
+            decimals = await link.raw("decimals") if weighs else 0
+            unit = await link.weight_unit() if weighs else None
+            raw = values.encode(row, given[name], decimals, not may_keep, unit)
+            if may_keep and raw != await link.read(row):
+                values.encode(row, given[name], decimals, True, unit)
+            raws[name] = raw
     await link.check()
     return raws
 
 
-async def encode_arguments(
-    link: "Link", action: "Action", given: object, within_capacity: bool = True
-) -> "list[int]":
-    if not isinstance(given, dict):
-        raise bad_value("arguments", "send an object")
-    names = [each.name for each in action.arguments if each.name]
-    for name in given:
-        if name not in names:
-            raise bad_value(name, "%s takes %s" % (action.name, ", ".join(names) or "no argument"))
-    raws = []
-    for each in action.arguments:
-        if each.name not in given:
-            if each.default is None:
-                raise bad_value(each.name, "it is missing")
-            raws.append(each.default)
-        elif each.values.kind != "weight":
-            raws.append(encode(each, given[each.name], 0))
-        else:
-            decimals, unit = await link.raw("decimals"), await link.weight_unit()
-            raws.append(encode(each, given[each.name], decimals, True, unit))
-            if within_capacity and raws[-1] > await link.raw("capacity"):
-                raise bad_value(each.name, "it is more than the scale's capacity")
-    return raws
+def _why_fixed(name: str) -> str:
+    if name == "power_on_zero":
+        return "all ten channels are set together, by the action set_power_on_zero"
+    return (
+        "change it with the line settings" if name.startswith("stored_") else "it can only be read"
+    )

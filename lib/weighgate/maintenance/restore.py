@@ -10,9 +10,9 @@ from weighgate.compat import const
 from weighgate.drivers.rows import CALIBRATES, SAVED, WEIGHTLESS, WRITABLE
 from weighgate.drivers.state import STABLE
 from weighgate.errors import Refusal
-from weighgate.maintenance import part
 from weighgate.maintenance.backup import FORMAT, VERSION, is_whole
 from weighgate.maintenance.claim import Claim, require_confirmation
+from weighgate.maintenance.parts import Part
 from weighgate.polling.command import Refused
 from weighgate.scales.decimal_text import to_counts
 
@@ -111,7 +111,8 @@ async def _restore_power_on_zero(claim: Claim, plans: "list[_Plan]") -> None:
             differing.append(plan)
     usable = off_mask and all(plan.power_on_zero in ("on", "off") for plan in plans)
     if differing and usable:
-        await part("actions").perform(claim, link.action("set_power_on_zero"), [off_mask])
+        with Part("performing") as performing:
+            await performing.perform(claim, link.action("set_power_on_zero"), [off_mask])
     for plan in differing:
         plan.report("changed" if usable else "skipped", [_POWER_ON_ZERO])
 
@@ -177,7 +178,8 @@ class _Plan:
             if row.name == name:
                 decimals, held = await link.raw("decimals"), await link.read(row)
                 try:
-                    return part("planning").encode(row, value, decimals, False) == held
+                    with Part("values") as values:
+                        return values.encode(row, value, decimals, False) == held
                 except Refusal:
                     break
         return False
@@ -187,17 +189,19 @@ class _Plan:
         for _, row in link.parameters():
             if row.name in rest and row.traits & WRITABLE:
                 given[row.name] = rest.pop(row.name)
-        self._raws = await part("planning").plan(link, given, True)
+        with Part("planning") as planning:
+            self._raws = await planning.plan(link, given, True)
         self._actions: list[tuple[Action, list[int]]] = []
         for action in link.actions():
             names = [each.name for each in action.arguments]
             if action.traits & WEIGHTLESS and all(name in rest for name in names):
                 # Written back, a signal that was read with fewer digits would shift the weight.
-                arguments, held = {name: rest.pop(name) for name in names}, True
+                saved, held = {name: rest.pop(name) for name in names}, True
                 for name in names:
-                    held = held and await self._is_held(name, arguments[name])
+                    held = held and await self._is_held(name, saved[name])
                 if not held:
-                    raws = await part("planning").encode_arguments(link, action, arguments, False)
+                    with Part("arguments") as arguments:
+                        raws = await arguments.encode_arguments(link, action, saved, False)
                     self._actions.append((action, raws))
         self._skip(rest)  # this protocol has no way to set them
         has_form = "decimals" in given and ("unit" in given or not link.family.OWN_UNIT)
@@ -210,9 +214,11 @@ class _Plan:
         try:
             if link.zero_may_lag and "zero_code" in self._raws:
                 exact = await self._move_zero(claim, names) and exact
-            await part("writing").apply(claim, self._raws, names)
+            with Part("applying") as applying:
+                await applying.apply(claim, self._raws, names)
             for action, arguments in self._actions:
-                await part("actions").perform(claim, action, arguments)
+                with Part("performing") as performing:
+                    await performing.perform(claim, action, arguments)
                 names += [each.name for each in action.arguments]
         finally:
             self.report("changed", names)
@@ -236,6 +242,7 @@ class _Plan:
         claim.withhold()
         still = await claim.await_sample(lambda: claim.sample[1] & STABLE, _SAMPLE_MS)
         before, tolerance = claim.sample, await link.read(link.parameter("division"))
-        await part("writing").apply(claim, zero, names)
+        with Part("applying") as applying:
+            await applying.apply(claim, zero, names)
         await claim.await_sample(lambda: claim.sample[1] & STABLE, _SAMPLE_MS)
         return still and bool(claim.sample[1] & STABLE) and not claim.reads_as(before, tolerance)

@@ -2,8 +2,8 @@
 
 from weighgate.compat import const
 from weighgate.drivers.rows import CALIBRATES, HOLDING, LONG, WORD
-from weighgate.maintenance import part
 from weighgate.maintenance.modbus_link import ModbusLink
+from weighgate.maintenance.parts import Part
 from weighgate.wire import modbus
 from weighgate.wire.core import common_prefix, crc16
 from weighgate.wire.modbus_rtu import RtuQuery
@@ -84,7 +84,8 @@ class Sj101tLink(ModbusLink):
 
     async def perform(self, action: "Action", raws: "list[int]") -> None:
         if action.traits & CALIBRATES:
-            await part("sj101t_actions").calibrate(self, action, raws)
+            with Part("sj101t_actions") as actions:
+                await actions.calibrate(self, action, raws)
         else:
             await super().perform(action, raws)
 

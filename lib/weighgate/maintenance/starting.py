@@ -1,8 +1,8 @@
 """The first step of a guided calibration: its settings."""
 
 from weighgate import units
-from weighgate.maintenance import part
 from weighgate.maintenance.claim import Claim, require_confirmation
+from weighgate.maintenance.parts import Part
 from weighgate.ondemand import load
 
 TYPE_CHECKING = False
@@ -25,7 +25,8 @@ async def start(
     claim = Claim(gateway, link, "the calibration of scale %d" % scale.id)
     try:
         await link.require_answer()
-        raws = await part("planning").plan(link, settings)
+        with Part("planning") as planning:
+            raws = await planning.plan(link, settings)
         await _keep_weights(link, raws)
         undo = {}
         for name in raws:
@@ -33,15 +34,19 @@ async def start(
             if before != raws[name]:
                 undo[name] = before
         link.forget()
-        part("undo").remember(claim, undo)
-        if not scale.doubt:
-            claim.why = part("undo").ONLY_SETTINGS
+        with Part("undo") as old_settings:
+            old_settings.remember(claim, undo)
+            if not scale.doubt:
+                claim.why = old_settings.ONLY_SETTINGS
+        if "decimals" in undo:
+            claim.foresee()  # now, while the heap has room
         calibration = load("weighgate.maintenance.calibration").Calibration(claim, undo)
     except BaseException:
         claim.release()
         raise
     try:
-        await calibration.run(lambda: part("writing").apply(claim, raws, []))
+        with Part("applying") as applying:
+            await calibration.run(lambda: applying.apply(claim, raws, []))
     except Exception:
         calibration.expires_ms = gateway.clock.ticks_ms()  # its task puts the settings back
         calibration.ends_as = "cancelled"

@@ -2,9 +2,9 @@
 
 from weighgate.compat import const
 from weighgate.drivers.rows import HOLDING
-from weighgate.maintenance import part
 from weighgate.maintenance.link import bad_value
 from weighgate.maintenance.modbus_link import ModbusLink
+from weighgate.maintenance.parts import Part
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,9 +37,11 @@ class Tr010Link(ModbusLink):
 
     async def perform(self, action: "Action", raws: "list[int]") -> None:
         if action.code is not None:
-            await part("tr010_commands").perform(self, action, raws)
+            with Part("tr010_commands") as commands:
+                await commands.perform(self, action, raws)
         elif action.name == "accumulate":
-            await part("tr010_commands").accumulate(self, action)
+            with Part("tr010_commands") as commands:
+                await commands.accumulate(self, action)
         else:
             await super().perform(action, raws)
 

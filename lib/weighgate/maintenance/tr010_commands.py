@@ -50,8 +50,10 @@ async def perform(link: "ModbusLink", action: "Action", raws: "list[int]") -> No
     zero_code = await link.raw("zero_code") if word == _CALIBRATE_ZERO else None
     if word in (_CALIBRATE_ZERO, _CALIBRATE_SPAN):  # it checks nothing itself
         status = await link.raw("status")
-        if status & _STARTING_OR_FAULT or not status & _STABLE:
-            raise refused("not-valid" if status & _STARTING_OR_FAULT else "not-stable")
+        if status & _STARTING_OR_FAULT:
+            raise refused("not-valid", "the module reports a fault, or is starting")
+        if not status & _STABLE:
+            raise refused("not-stable")
     try:
         await _command(link, word, data)
     except NoReply:

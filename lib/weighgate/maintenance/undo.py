@@ -6,11 +6,9 @@ taken the old settings are kept, in a file too, and an abandoned calibration put
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
-from weighgate.maintenance import part
 from weighgate.maintenance.claim import Claim
 from weighgate.maintenance.link import open_link
 from weighgate.ondemand import load
-from weighgate.polling.command import NotSent
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -63,18 +61,8 @@ def remember(claim: Claim, undo: "dict[str, int]") -> None:
         raise Refusal("storage", "the old settings could not be saved: %s" % error, 507)
 
 
-async def put_back(calibration: "Calibration") -> None:
-    """It raises, and so the calibration stays, while the module does not answer."""
-    claim, scale = calibration.claim, calibration.claim.scale()
-    try:
-        await part("writing").apply(claim, calibration.undo, [])
-    except Refusal as error:
-        if isinstance(error, NotSent) or error.code in ("unknown-outcome", "storage"):
-            raise
-        claim.why = "its settings from before a calibration could not be put back"
-        claim.risk()
-        return
-    if not claim.calibrated:
-        if (scale.doubt or "").startswith(ONLY_SETTINGS):
-            claim.doubts().end([scale])
-        claim.spare(({}, 0))
+def forget(calibration: "Calibration") -> None:
+    """The settings that the module has now are to stay."""
+    if calibration.undo:
+        calibration.undo = {}
+        calibration.claim.gateway.attempt(_FILE, lambda: remember(calibration.claim, {}))

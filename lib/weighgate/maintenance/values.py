@@ -4,6 +4,7 @@
 """
 
 from weighgate.maintenance.link import bad_value
+from weighgate.maintenance.parts import Part
 from weighgate.ondemand import load
 from weighgate.scales.decimal_text import parse, to_counts, to_text
 
@@ -31,7 +32,8 @@ def encode(
     if values.kind != "flag" and text.strip("-.0123456789") and text not in (values.choices or ()):
         unit = weight_unit if values.kind == "weight" else values.unit
         try:
-            text = load("weighgate.typed_weight").to_plain(text, unit)
+            with Part("weighgate.typed_weight") as typed_weight:
+                text = typed_weight.to_plain(text, unit)
         except ValueError as error:
             if not values.choices:
                 raise bad_value(

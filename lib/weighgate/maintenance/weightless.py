@@ -3,12 +3,13 @@
 from weighgate.compat import const
 from weighgate.drivers.rows import WEIGHTLESS
 from weighgate.errors import Refusal
-from weighgate.maintenance import part
 from weighgate.maintenance.calibration import UNFINISHED
 from weighgate.maintenance.link import bad_value
+from weighgate.maintenance.parts import Part
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from weighgate.drivers.rows import Action
     from weighgate.maintenance.calibration import Calibration
 
 _SAMPLE_MS = const(1500)
@@ -16,31 +17,35 @@ _SAMPLE_MS = const(1500)
 
 async def calibrate(calibration: "Calibration", given: "dict[str, object]") -> None:
     claim, plans = calibration.claim, []
-    if list(given) == ["gravity"] and calibration.needs_span():
-        raise Refusal("wrong-step", "gravity only corrects a span, which is not calibrated yet")
+    with Part("ending") as ending:
+        if list(given) == ["gravity"] and ending.needs_span(calibration):
+            raise Refusal("wrong-step", "gravity only corrects a span, which is not calibrated yet")
     for action in claim.link.actions():
         names = [each.name for each in action.arguments if each.name in given]
         if action.traits & WEIGHTLESS and names:
-            arguments = {name: given.pop(name) for name in names}
-            raws = await part("planning").encode_arguments(claim.link, action, arguments)
-            plans.append((action, raws))
+            values = {name: given.pop(name) for name in names}
+            with Part("arguments") as arguments:
+                plans.append((action, await arguments.encode_arguments(claim.link, action, values)))
     if given or not plans:
         name = sorted(given)[0] if given else "weightless"
         raise bad_value(name, "send the values that this module lists under weightless")
     claim.why = UNFINISHED
     for action, raws in plans:
-        is_zero, changes, spanned = (
-            action.name == "set_zero_signal",
-            claim.changes,
-            calibration.spanned,
-        )
+        await _send(calibration, action, raws)
+    await claim.await_sample(lambda: True, _SAMPLE_MS)
+
+
+async def _send(calibration: "Calibration", action: "Action", raws: "list[int]") -> None:
+    claim, is_span = calibration.claim, action.name != "set_zero_signal"
+    changes, spanned = claim.changes, calibration.spanned
+    with Part("performing") as performing, Part("points") as points:
         try:
-            await part("actions").perform(claim, action, raws)
+            await performing.perform(claim, action, raws)
         finally:
             if claim.changes != changes:
-                calibration.reopen("zero" if is_zero else "span")
-        calibration.step, calibration.empty = "span" if is_zero else "verify", 0
-        if not is_zero:
-            calibration.keep_settings()
-            calibration.spanned = spanned if action.name == "correct_gravity" else True
-    await claim.await_sample(lambda: True, _SAMPLE_MS)
+                points.reopen(calibration, is_span)
+    if is_span:
+        with Part("undo") as undo:
+            undo.forget(calibration)
+        calibration.spanned = spanned if action.name == "correct_gravity" else True
+    calibration.step, calibration.empty = "verify" if is_span else "span", 0

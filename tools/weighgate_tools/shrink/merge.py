@@ -44,6 +44,7 @@ GROUPS = {
         "weighgate_fw.net.http_server",
     ],
     "weighgate.polling.scan": _in("weighgate.polling", "scan_probe scan_identify"),
+    "weighgate.maintenance": _in("weighgate.maintenance", "parts link modbus_link"),
     "weighgate.platforms": _in("weighgate.platforms", "cell watch scale"),
     "weighgate.setpoints": _in("weighgate.setpoints", "setpoint bank"),
     "weighgate.flow": _in("weighgate.flow", "meter registers"),

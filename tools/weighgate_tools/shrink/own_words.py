@@ -17,6 +17,7 @@ remark replan reply rescaled resolve respond resume review rewrite rewritten roo
 seal show spawn spoke started starved steps store switch take trusted unescape
 unload unsettled unwritten wake wanted watch watched where whole withdrawals
 withhold wlan
+diverted foresee guard lift reopen risk risks spanned spare unchecked verified
 balanced conclude deviations postponed smooth suspects weigh
 """
 

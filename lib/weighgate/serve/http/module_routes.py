@@ -2,11 +2,12 @@
 
 from weighgate.compat import const, sleep_ms
 from weighgate.drivers.rows import CALIBRATES, CONFIRMED
-from weighgate.maintenance import part
 from weighgate.maintenance.link import bad_value, open_link
+from weighgate.maintenance.parts import Part
 from weighgate.ondemand import load
-from weighgate.serve.http.bodies import path_text, read_json
+from weighgate.scales.decimal_text import Exact
 from weighgate.serve.http.replies import dumps, list_reply, reply
+from weighgate.serve.http.routing import unquote
 from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
@@ -18,12 +19,13 @@ if TYPE_CHECKING:
     from weighgate.serve.http.replies import Response
     from weighgate.serve.http.routing import Request, Router
 
+_READING = "weighgate.maintenance.reading"
 _LOOK_MS = const(50)
 
 
 def mount(app: "Router", gateway: "Maintaining") -> None:
     def module_of(name: str) -> "Module":
-        return gateway.site.module(path_text(name))
+        return gateway.site.module(unquote(name))
 
     def link_of(request: "Request", name: str, body: "dict[str, object] | None" = None) -> "Link":
         channel = request.args.get("channel", 1)
@@ -32,28 +34,31 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
     @app.get("/api/modules/<name>/parameters")
     async def parameters(request: "Request", name: str) -> "Response":
         link = link_of(request, name)
-        fields = await part("reading").read_fields(link, list(link.parameters()))
+        fields = await load(_READING).read_fields(link, list(link.parameters()))
         return list_reply("parameters", (dumps(field) for field in fields))
 
     @app.get("/api/modules/<name>/parameters/<parameter>")
     async def parameter(request: "Request", name: str, parameter: str) -> "Response":
         link = link_of(request, name)
-        row = link.parameter(path_text(parameter))
+        row = link.parameter(unquote(parameter))
         rows = [each for each in link.parameters() if each[1] is row]
-        return reply(next(await part("reading").read_fields(link, rows)))
+        return reply(next(await load(_READING).read_fields(link, rows)))
 
     @app.post("/api/modules/<name>/parameters")
     async def write(request: "Request", name: str) -> "Response":
         body = await _read_body(request, "values")
         link = link_of(request, name, body)
-        write = part("writing").write_parameters
         values, confirmed = body.get("values"), body.get("confirm")
-        return reply(await shallow(write(gateway, link, values, confirmed)))
+        with Part("writing") as writing:
+            return reply(await shallow(writing.write_parameters(gateway, link, values, confirmed)))
 
     @app.get("/api/modules/<name>/actions")
     async def actions(request: "Request", name: str) -> "Response":
         link = link_of(request, name)
-        unit, describe = part("reading").weight_unit(link), part("describing").describe
+        unit, describe = (
+            load(_READING).weight_unit(link),
+            load("weighgate.maintenance.describing").describe,
+        )
         described = (
             {
                 "name": action.name,
@@ -69,19 +74,21 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
     async def act(request: "Request", name: str, action: str) -> "Response":
         body = await _read_body(request, "arguments")
         link = link_of(request, name, body)
-        run = part("actions").run_action
         arguments, confirmed = body.get("arguments", {}), body.get("confirm")
-        return reply(await shallow(run(gateway, link, path_text(action), arguments, confirmed)))
+        with Part("actions") as actions:
+            job = actions.run_action(gateway, link, unquote(action), arguments, confirmed)
+            return reply(await shallow(job))
 
     @app.get("/api/modules/<name>/backup")
     async def backup(request: "Request", name: str) -> "Response":
-        return reply(await part("backup").back_up(link_of(request, name)))
+        link = link_of(request, name)
+        return reply(await load("weighgate.maintenance.backup").back_up(link, _as_text))
 
     @app.post("/api/modules/<name>/restore")
     async def restore(request: "Request", name: str) -> "Response":
-        link, document = link_of(request, name), await read_json(request)
-        restore = part("restore").restore
-        return reply(await shallow(restore(gateway, link, document)))
+        link, document = link_of(request, name), await _read_json(request)
+        with Part("restore") as restoring:
+            return reply(await shallow(restoring.restore(gateway, link, document)))
 
     @app.get("/api/modules/<name>/line")
     async def line(request: "Request", name: str) -> "Response":
@@ -89,7 +96,7 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
 
     @app.post("/api/modules/<name>/line")
     async def change_line(request: "Request", name: str) -> "Response":
-        link, wishes = link_of(request, name), await read_json(request)
+        link, wishes = link_of(request, name), await _read_json(request)
         await shallow(load("weighgate.maintenance.line").change_line(gateway, link, wishes))
         state = _line_state(gateway, link.module)
         return reply(state, 202 if state["state"] == "listening" else 200)
@@ -104,9 +111,21 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
         return reply(_line_state(gateway, module))
 
 
+def _as_text(value: object) -> Exact:
+    """A fraction of the size, and `dumps` prints it as it is."""
+    printed = Exact(0, 0)
+    printed.text = dumps(value)
+    return printed
+
+
+async def _read_json(request: "Request") -> dict:
+    with Part("weighgate.serve.http.bodies") as bodies:
+        return await bodies.read_json(request)
+
+
 async def _read_body(request: "Request", main_key: str) -> "dict[str, object]":
     """A misspelt "channel" must not quietly mean channel 1."""
-    body = await read_json(request)
+    body = await _read_json(request)
     for key in body:
         if key not in (main_key, "channel", "confirm"):
             raise bad_value(key, "the body takes %s, channel and confirm" % main_key)

@@ -1,4 +1,4 @@
-"""What people do to a scale. They are honest about weights, but hurried, and they trust an answer."""
+"""What people do to a scale. They are honest about weights, but hurried and trusting."""
 
 import json
 from collections.abc import Callable, Iterable
@@ -287,14 +287,11 @@ class Person:
         strangers = self._begin_move(truth)
         if module.model == other.module.model == "gm7701" and dice.below(2):
             strangers += self._begin_move(other)
-        for each in {module: 0, other.module: 0}:
-            if (
-                each.model == "tr010"
-                and each is module
-                or getattr(each, "uset", None)
-                and each.uset.step
-            ):
-                shift.cycle(each)
+        if module.model == "tr010":
+            shift.cycle(module)
+        for simulator in shift.layout.modules.values():
+            if simulator.model == "gm7701" and simulator.uset.step == 3:
+                shift.cycle(simulator)
         shift.doing = "move"
         shift.plant.run(1500)
         for each in (truth, other):
