@@ -14,7 +14,9 @@ MOVED = {
     "weighgate.serve.image:form_word": "weighgate.units:form_word",
     "weighgate.serve.slave:request_bytes": "weighgate.serve.functions:request_bytes",
     "weighgate.service": "weighgate.maintenance",
-    "weighgate.service.actions:encode_arguments": "weighgate.maintenance.arguments:encode_arguments",
+    "weighgate.service.actions:encode_arguments": (
+        "weighgate.maintenance.arguments:encode_arguments"
+    ),
     "weighgate.service.actions:perform": "weighgate.maintenance.performing:perform",
     "weighgate.service.calibration:resume": "weighgate.maintenance.undo:resume",
     "weighgate.service.calibration:start": "weighgate.maintenance.starting:start",
