@@ -90,6 +90,7 @@ def test_from_an_empty_board_to_a_calibrated_scale(make_site, open_page):
     expect(card(page, "Both").locator(".weight")).to_have_text("320kg")
     wait_for(lambda: site.get("/api/status")["wifi"]["connected"])
     assert site.saved_config()["modbus"]["rtu"] == {"port": "rs485_2"}
+    assert site.saved_config()["modbus"]["coils"] == "rising-edge"
 
     (name,) = [each["name"] for each in site.get("/api/scales")["scales"] if each["gross"] == 270]
     card(page, name).get_by_role("link").click()
