@@ -78,3 +78,19 @@ def test_a_busy_radio_neither_stops_the_wire_nor_cuts_a_frame(running):
     assert all(frame.intact for wire in board.wires.values() for frame in wire.frames)
     sources = {error["source"] for error in get(running, "/api/status")["errors"]}
     assert sources <= {"time"}  # this network has no time server
+
+
+def test_a_new_request_does_not_wait_for_the_tcp_timer(running):
+    """Our first bytes go ahead only where a request is known to wait."""
+    board = running.board
+    silent = board.network.connect(80)
+    board.run_for(200)
+    assert not silent.received
+    silent.close()
+    board.run_for(300)
+    asking, sizes = board.network.connect(80), []
+    asking.on_data = lambda: sizes.append(len(asking.received))
+    asking.send(b"GET /api/scales/1 HTTP/1.0\r\n\r\n")
+    board.run_until(lambda: asking.closed)
+    asking.close()
+    assert sizes[0] == len("HTTP/1.") and asking.received.startswith(b"HTTP/1.0 200 OK\r\n")

@@ -181,7 +181,8 @@ class FieldPort:
         )
         if self._hurried_turns and not self._on_debt:
             self._hurried_turns -= 1
-            self._deadline_us = ticks_add(self._sent_us, turn.took_us + _HURRIED_US)
+            spare_us = _HURRIED_US + self.line.latency_us // 5  # a USB adapter delivers unevenly
+            self._deadline_us = ticks_add(self._sent_us, turn.took_us + spare_us)
         return wire_us + turn.settings.t35_us if query.silent_first else wire_us
 
     def _read(self) -> int:
