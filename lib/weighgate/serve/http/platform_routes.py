@@ -22,14 +22,15 @@ if TYPE_CHECKING:
     from weighgate.serve.http.routing import Request, Router
 
 _PATH = "/api/scales/<int:scale_id>/calibration"
+_PACKAGE = "weighgate.platforms."
 _KEY = "calibration %d"
 _TIMEOUT_S = const(14_400)  # a silo may have to wait for its lorry
 _ALL_PARTS_BYTES = const(25_000)
-_PARTS = (
-    " bodies token_check typed_weight given measure steps corners session report finish replace"
-    " apply stored shifting doubt "
-)
+_OWN_PARTS = " given measure steps corners session report finish replace "
+_SHARED_PARTS = " bodies token_check typed_weight apply stored shifting doubt "
 _UNCHANGED = "the calibration is as it was"
+
+_measuring: "list[Platform]" = []  # the one part that waits, and must then stay
 
 
 def mount(app: "Router", gateway: "Needs") -> None:
@@ -88,7 +89,12 @@ async def _take(gateway: "Needs", platform: "Platform", step: str, body: dict) -
                 _part("scales.doubt").Doubts(gateway.site, gateway.store).end([platform])
             gateway.activities[key] = "done", "the platform weighs with its new calibration"
         else:
-            reading = await _part("platforms.measure").measure(gateway.site, platform)
+            job = _part("platforms.measure").measure(gateway.site, platform)
+            _measuring.append(platform)
+            try:
+                reading = await job
+            finally:
+                _measuring.remove(platform)
             _part("platforms.steps").take(platform, session, reading, *given)
     except Refusal as error:
         session["error"] = error.message
@@ -99,8 +105,12 @@ async def _take(gateway: "Needs", platform: "Platform", step: str, body: dict) -
 
 def _part(name: str) -> "Any":
     name = "weighgate." + name
-    if name not in sys.modules and not has_room(_ALL_PARTS_BYTES):
-        unload(
-            lambda each: " %s " % each.split(".")[-1] in _PARTS and each.startswith("weighgate.")
-        )
+    if not (name in sys.modules or _measuring or has_room(_ALL_PARTS_BYTES)):
+        # Emptied, since this request's frames still point at them.
+        unload(lambda each: each.startswith(_PACKAGE) and _leaf(each) in _OWN_PARTS, True)
+        unload(lambda each: each.startswith("weighgate.") and _leaf(each) in _SHARED_PARTS)
     return load(name)
+
+
+def _leaf(name: str) -> str:
+    return " %s " % name.split(".")[-1]
