@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 ATOM_DECIMALS = const(12)
 FINE_BITS = const(10)
+PARTS = const(16)  # of a count, in a calibration's readings
 _FRACTION_BITS = const(20)  # of the fines in one count
 
 

@@ -2,7 +2,7 @@
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
-from weighgate.platforms.session import deviations, next_cell, old_factors, zeros
+from weighgate.platforms.session import deviations, next_cell, zeros
 from weighgate.platforms.stored import describe
 
 TYPE_CHECKING = False
@@ -23,7 +23,7 @@ def conclude(platform: "Platform", session: "Session", confirmed: bool) -> "tupl
             raise Refusal("wrong-step", "the weight has not been over scale %d yet" % member.id)
         if platform.doubt or not (trusted or confirmed):
             raise Refusal("wrong-step", "the span is not calibrated yet")
-        factors = old_factors(platform, forms)
+        factors = platform.factors_for(forms)
     elif any(session["placements"]) and not confirmed:
         for member, deviation in zip(platform.members, deviations(factors, forms)):
             if abs(deviation) > 100 * _FAR_PERCENT:

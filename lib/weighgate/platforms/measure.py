@@ -7,8 +7,8 @@ from weighgate.compat import const, sleep_ms, ticks_diff
 from weighgate.drivers.state import FORM, VALID
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
+from weighgate.platforms.cell import PARTS
 from weighgate.platforms.scale import INTERVAL
-from weighgate.platforms.session import PARTS, old_factors
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _SLOW_US = const(200_000)
 async def measure(site: "ScaleSite", platform: "Platform") -> "Reading":
     """The means are over a time in which the cells' total has been at rest."""
     forms, changes = _forms(site, platform), platform.changes
-    factors = old_factors(platform, forms)
+    factors = platform.factors_for(forms)
     ticks_ms, cells = site.clock.ticks_ms, range(len(factors))
     rest_ms = max(platform.motion_ms, _LEAST_MS) + platform.filter_ms
     band = max(platform.band * platform.interval_atoms // INTERVAL, sum(factors))

@@ -2,8 +2,8 @@
 
 from weighgate.compat import const
 from weighgate.drivers.state import FORM, STABLE, VALID
-from weighgate.platforms.cell import count_atoms
-from weighgate.platforms.session import PARTS, deviations, next_cell, old_factors, zeros
+from weighgate.platforms.cell import PARTS, count_atoms
+from weighgate.platforms.session import deviations, next_cell, zeros
 from weighgate.scales.decimal_text import Exact
 
 TYPE_CHECKING = False
@@ -40,7 +40,7 @@ def report(gateway: "Needs", platform: "Platform", session: "Session | Ending") 
         for cell in platform.cells
     ]
     factors, origins, shift = (
-        old_factors(platform, forms),
+        platform.factors_for(forms),
         [each.zero for each in platform.cells],
         0,
     )
@@ -80,7 +80,7 @@ def _add_progress(
     state.update(state="running", step=step, message=_INSTRUCTIONS[step], busy=session["busy"])
     state.update(error=session["error"], expires_s=left_s)
     state["weight"] = _weight(platform, session["weight"])
-    old = old_factors(platform, session["forms"])
+    old = platform.factors_for(session["forms"])
     for cell, placement in zip(state["cells"], session["placements"]):
         for key, factors in (("before", old), ("after", session["factors"])):
             if placement and factors:

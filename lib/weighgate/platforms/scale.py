@@ -133,6 +133,13 @@ class Platform(Sum):
         if self.mean:
             self.mean.restart(self.total, self._anchor_ms)
 
+    def factors_for(self, forms: "list[int]") -> "list[int]":
+        """A cell that has changed counts as it reads."""
+        return [
+            cell.factor if cell.form == form else count_atoms(form)
+            for cell, form in zip(self.cells, forms)
+        ]
+
     def warnings(self) -> "list[tuple[str, Scale]]":
         return [(code, cell.member) for code, cell in zip(CODES, self.suspects) if cell]
 

@@ -5,8 +5,7 @@
 The platform goes on weighing as before until `finish`.
 """
 
-from weighgate.compat import const
-from weighgate.platforms.cell import count_atoms
+from weighgate.platforms.cell import PARTS, count_atoms
 from weighgate.platforms.scale import INTERVAL
 
 TYPE_CHECKING = False
@@ -14,22 +13,12 @@ if TYPE_CHECKING:
     from weighgate.platforms.scale import Platform
     from weighgate.platforms.shapes import Session
 
-PARTS = const(16)  # of a count, in a reading
-
 
 def next_cell(session: "Session") -> "int | None":
     """The index of the cell over which the weight goes next, if it goes over one."""
     if session["start"] is None or session["factors"] is not None:
         return None
     return session["placements"].index(None) if session["member"] is None else session["member"]
-
-
-def old_factors(platform: "Platform", forms: "list[int]") -> "list[int]":
-    """A cell that has changed counts as it reads."""
-    return [
-        cell.factor if cell.form == form else count_atoms(form)
-        for cell, form in zip(platform.cells, forms)
-    ]
 
 
 def deviations(factors: "list[int]", forms: "list[int]") -> "list[int]":
@@ -43,7 +32,7 @@ def zeros(platform: "Platform", session: "Session") -> "tuple[list[int], int]":
     """Each cell's new zero in counts, and the atoms that their rounding leaves over."""
     start, content = session["start"], session["content"]
     assert start is not None
-    factors = session["factors"] or old_factors(platform, session["forms"])
+    factors = session["factors"] or platform.factors_for(session["forms"])
     found, cells = [cell.zero for cell in platform.cells], range(len(start))
     if content is None:
         return found, platform.shift * platform.interval_atoms // INTERVAL

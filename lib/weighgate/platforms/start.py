@@ -2,10 +2,12 @@
 
 import os
 
+from weighgate.compat import MICROPYTHON
 from weighgate.drivers.state import FAULT
 from weighgate.platforms import watch
 from weighgate.platforms.apply import apply, check
 from weighgate.platforms.stored import FILE, VERSION, source
+from weighgate.scales.sums import Sum
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,6 +25,11 @@ def start(gateway: "Needs") -> None:
     for platform in platforms:
         restore(gateway.store, platform, [FILE % each.id for each in platforms])
         gateway.spawn("platform", watch.run, gateway.site, platform)
+    if MICROPYTHON:  # what has done its work, or is a plain sum's alone, gives its heap back
+        spent: Any = Sum
+        spent.__init__ = None
+        if len(platforms) == sum(bool(scale.members) for scale in gateway.site.scales):
+            spent.follow = spent.settle = spent._add_afresh = None
 
 
 def restore(store: "Store", platform: "Platform", files_in_use: "list[str]") -> None:

@@ -3,7 +3,7 @@
 from weighgate.compat import const
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
-from weighgate.platforms.session import PARTS, old_factors
+from weighgate.platforms.cell import PARTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def _zero(
 def _load(
     platform: "Platform", session: "Session", now: "list[int]", weight: int, at: "int | None"
 ) -> None:
-    start, old = session["start"] or (), old_factors(platform, session["forms"])
+    start, old = session["start"] or (), platform.factors_for(session["forms"])
     rises = [after - before for before, after in zip(start, now)]
     loads = [rise * factor for rise, factor in zip(rises, old)]
     by_corners = at is not None and session["member"] is None and len(old) > 1
