@@ -186,7 +186,7 @@ def _meaning(
         weight = to_text(value, decimals) + (" " + unit if unit else "")
         return "not valid; last was " + weight if why_not else weight
     if kind in ("status", "flags"):
-        bits = _STATUS_BITS if kind == "status" else _WEIGHING_BITS
+        bits = _STATUS_BITS + ("cell warning",) if kind == "status" else _WEIGHING_BITS
         return ", ".join(word for bit, word in enumerate(bits) if value >> bit & 1)
     if kind == "form":
         return "decimals %d, %s" % (decimals, unit or "no unit")
