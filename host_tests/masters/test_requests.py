@@ -154,6 +154,8 @@ def test_busy_while_there_is_no_memory_for_the_code(reading_site, tcp_master, mo
         ("03 0064 007E", ["at most 125"]),
         ("06 0064 0001", ["only 700 to 704"]),
         ("10 02BC 0007 0E" + "00" * 14, ["only 700 to 704"]),
+        ("17 0384 0001 02BC 0001 02 0001", ["function 23 at address 900", "register map"]),
+        ("17 0064 0001 0066 0001 02 0001", ["function 23 at address 102", "only 700 to 704"]),
         ("05 0020 FF00", ["no scale"]),
         ("16 0000 0000 0000", ["function 22", "not served"]),
     ],

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _BEATS_A_SECOND = const(10)
 _SHOWN_FOR_S = const(3600)
 _READ_AND_WRITE = const(23)
+_FIRST_WRITABLE = const(700)
 _REGISTER_WRITES = (WRITE_REGISTER, WRITE_REGISTERS, _READ_AND_WRITE)
 _COIL_WRITES = (WRITE_COIL, WRITE_COILS)
 
@@ -67,9 +68,12 @@ def advise(site: "Site", config: "ModbusConfig") -> "Iterator[tuple[str, str, st
 
 
 def _refusal(slave: "Slave", exception: int, pdu: bytearray) -> str:
-    function, first, count = struct.unpack_from(">BHH", pdu)
+    function, first, count, written = struct.unpack_from(">BHHH", pdu + bytes(6))
     what = "function %02d" % function
     if exception == ILLEGAL_ADDRESS:
+        if function == _READ_AND_WRITE:  # whichever half is wrong
+            is_writable = _FIRST_WRITABLE <= written < _FIRST_WRITABLE + 5
+            function, first = (READ_HOLDING, first) if is_writable else (function, written)
         what += " at address %d" % first
         mend = _address_mend(function, first)
     elif exception == BUSY:

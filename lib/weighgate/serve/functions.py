@@ -6,7 +6,7 @@ Clause numbers are those of the Modbus Application Protocol Specification V1.1b3
 from weighgate import __version__
 from weighgate.compat import const
 from weighgate.scales.table import MAX_ID
-from weighgate.serve.image import WEIGHTS_AT
+from weighgate.serve.image import TABLE_END, WEIGHTS_AT
 from weighgate.serve.slave import (
     ILLEGAL_ADDRESS,
     ILLEGAL_FUNCTION,
@@ -135,7 +135,7 @@ def _write(slave: "Slave", request: bytearray, at: int) -> int:
         first, count = _word(request, at + 1), _word(request, at + 3)
         if not 0 < count <= MAX_READ_REGISTERS:
             return ILLEGAL_VALUE
-        if not slave.image.copy(first, count, slave.reply, slave.reply_at + 2):
+        if not _touches_a_block(slave, first, first + count):
             return ILLEGAL_ADDRESS  # before the write: a refused request must change nothing
         at += 4
     first, count = _word(request, at + 1), _word(request, at + 3)
@@ -153,6 +153,14 @@ def _write(slave: "Slave", request: bytearray, at: int) -> int:
     if not count or request[at + 5] != 2 * count:  # a frame has no room for too many
         return ILLEGAL_VALUE
     return commands.write_registers(first, count, request, at + 6, master)
+
+
+def _touches_a_block(slave: "Slave", first: int, end: int) -> bool:
+    """Without reading it, for which the stack has no room here."""
+    if end > TABLE_END:
+        slave.image.copy(TABLE_END, 1, slave.reply, slave.reply_at + 2)  # loads the blocks
+    overlaps = [first < block[1] and block[0] < end for block in slave.image.blocks]
+    return first < TABLE_END or any(overlaps) and end <= 0x10000
 
 
 def _identify(slave: "Slave", request: bytearray, at: int) -> int:
