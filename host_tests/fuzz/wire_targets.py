@@ -37,6 +37,7 @@ def _small_site():
     document["modules"] = document["modules"][:1]
     document["scales"] = document["scales"][:3]
     document["ports"] = {}
+    del document["setpoints"]
     document["modbus"] = {"rtu": {"port": "plc", "address": 1, "baud": 115200, "format": "8E1"}}
     return FakeSite(document, idle_interrupt=True)
 
