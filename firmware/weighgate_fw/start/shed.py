@@ -67,7 +67,7 @@ def shed_rest(supervisor: "Supervisor") -> None:
     for name in sys.modules:
         bundle: Any = sys.modules[name]
         if name.startswith("weighgate_") and hasattr(bundle, "INDEX"):
-            bundle.INDEX, bundle.mount = b"", None  # the index is read again for each import
+            bundle.INDEX, bundle.mount = b"", None  # each import now reads its part of the index
     unload(lambda name: name in _SPENT or name.startswith("weighgate_fw.start"))
     supervisor.gateway.on_demand.keep_loaded()
 
