@@ -8,6 +8,15 @@ def release(request):
     return request.param
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    board = (getattr(item, "funcargs", None) or {}).get("started")
+    if report.failed and board:
+        report.sections.append(("the ESP32's console", board.console.text[-4000:]))
+    return report
+
+
 def _skip_if_missing():
     try:
         return (yield)

@@ -4,10 +4,9 @@ import struct
 from decimal import Decimal
 
 import pytest
-from playwright.sync_api import expect
 
+from support.esp32_page import visit
 from weighgate_tools.rig.esp32 import clients, sites
-from weighgate_tools.rig.esp32.board import PATIENCE_S
 from weighgate_tools.rig.esp32.sites import ask
 
 pytestmark = pytest.mark.esp32
@@ -19,27 +18,12 @@ WITH_DECIMALS = 14
 ONE_OF_EACH_VARIANT = range(10, 17)
 LEAST_SYSTEM_BYTES = 16 * 1024
 
-# Each with words that it can show only once the board has answered.
 VIEWS = {
     "scales": "167772.17",
     "scales/14": "167772.17",
-    "scales/14/calibration": "Decimals",
-    "weighings": "No weighings are recorded",
     "modules": "module-7",
-    "modules/module-1/parameters": "Decimals",
-    "modules/module-1/calibrate": "Scale 10",
-    "modules/module-4/actions": "Factory reset",
-    "modules/module-4/address": "gm-sp1",
-    "modules/module-4/backup": "GM7701",
     "diagnosis/health": "emulated-esp32",
-    "diagnosis/trace": "rs485_1",
     "diagnosis/registers": "Scale 16",
-    "setup/network": "Wi-Fi",
-    "setup/modules": "module-7",
-    "setup/scales": "Add a sum",
-    "setup/plc": "Modbus TCP",
-    "setup/plant": "MQTT",
-    "setup/file": "Download",
 }
 
 
@@ -80,18 +64,10 @@ def test_pymodbus_reads_every_weight_exactly(board):
     assert struct.pack(">2H", *as_float) == struct.pack(">f", 167772.17)
 
 
-def test_every_view_of_the_page_while_a_plc_reads(board):
-    with clients.plc_reading(board, LOADS) as plc, clients.open_page(board) as (page, requests):
-        main = page.locator("main")
-        for view, words in VIEWS.items():
-            page.evaluate("document.querySelector('main').replaceChildren()")
-            page.goto(f"{board.url}/#/{view}")
-            expect(main).to_contain_text(words, timeout=PATIENCE_S * 1000)
-            expect(main.locator("[aria-busy]")).to_have_count(0, timeout=PATIENCE_S * 1000)
-            expect(main).not_to_contain_text("Not loaded")
+def test_the_pages_daily_views_while_a_plc_reads(board):
+    with clients.plc_reading(board, LOADS) as plc:
+        assert visit(board, VIEWS) == []
     assert plc.reads and not plc.failures
-    # This site keeps no log, and the page finds that out by asking.
-    assert [each for each in requests.failures if "404 for /api/weighings" not in each] == []
 
 
 def test_tare_and_zero_on_every_variant(board):

@@ -23,7 +23,7 @@ Result = TypeVar("Result")
 PROFILE = str(Path(__file__).with_name("profile.json"))
 WIFI = {"ssid": "Espressif"}  # the emulator's open network
 HTTP_PORT, MODBUS_PORT = 80, 502
-PATIENCE_S = 180  # of the host's time, which may be busy with other things
+PATIENCE_S = 120  # of the host's time, which may be busy with other things
 
 _IMAGE_AT, _FILES_AT, _FLASH_BYTES = 0x1000, 0x200000, 0x400000
 _LOOK_EVERY_S = 0.1

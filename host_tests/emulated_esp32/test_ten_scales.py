@@ -1,0 +1,54 @@
+"""The set-up of one SJ-101T and its ten scales, on an emulated ESP32."""
+
+import pytest
+
+from support.esp32_page import visit
+from weighgate_tools.rig.esp32 import set_up, sites
+
+pytestmark = pytest.mark.esp32
+
+VIEWS = {
+    "scales": "Scale 10",
+    "scales/2": "Module settings",
+    "scales/2/calibration": "Decimals",
+    "weighings": "No weighings are recorded",
+    "modules": "module-1",
+    "modules/module-1/parameters": "Decimals",
+    "modules/module-1/calibrate": "Scale 10",
+    "modules/module-1/actions": "SJ-101T",
+    "modules/module-1/address": "modbus-rtu",
+    "modules/module-1/backup": "SJ-101T",
+    "diagnosis/health": "emulated-esp32",
+    "diagnosis/trace": "rs485_1",
+    "diagnosis/registers": "Scale 10",
+    "setup/network": "Wi-Fi",
+    "setup/modules": "module-1",
+    "setup/scales": "Add a sum",
+    "setup/plc": "Modbus TCP",
+    "setup/plant": "MQTT",
+    "setup/file": "Download",
+}
+
+
+@pytest.fixture(scope="module")
+def started(release):
+    with sites.start(sites.ten_scales(), release) as board:
+        yield board
+
+
+@pytest.fixture
+def board(started):
+    sites.wait_until_valid(started)
+    return started
+
+
+def test_every_view_of_the_page(board):
+    assert visit(board, VIEWS) == []
+
+
+@pytest.mark.parametrize("step", set_up.STEPS, ids=lambda step: step.__name__)
+def test_a_technicians_work(board, step):
+    starts = board.starts
+    step(board)
+    assert board.starts == starts + (step is set_up.save)
+    assert board.memory().system_lowest_bytes >= 16 * 1024
