@@ -6,12 +6,12 @@ in place, in fixed point, since the inverse also tells how far an error in a rea
 """
 
 from weighgate.compat import const
+from weighgate.errors import Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from weighgate.platforms.shapes import Placement
+    from weighgate.platforms.scale import Platform
+    from weighgate.platforms.shapes import Placement, Session
 
 _BITS = const(40)
 _LEAST_PIVOT_BITS = const(34)
@@ -19,20 +19,33 @@ _LEAST_PIVOT_BITS = const(34)
 _MOST_GROWTH = const(12)
 
 
-class TooAlike(Exception):
-    """`args[0]` is the index of the cell that had least of the weight to itself."""
+def place(platform: "Platform", session: "Session", at: int, placement: "Placement") -> None:
+    """The weight is over the cell at that index. With the last, the session has its factors."""
+    rises = placement[1]
+    for index, other in enumerate(session["placements"]):
+        # These two alone may already fail to tell their cells apart.
+        if other and index != at:
+            if 10 * rises[index] * other[1][at] > 7 * rises[at] * other[1][index]:
+                raise _too_alike(platform, at)
+    session["placements"][at], session["factors"] = placement, None
+    placements = [each for each in session["placements"] if each]
+    if len(placements) == len(rises):
+        session["factors"], vaguest = _solve(placements)
+        if not session["factors"]:
+            session["placements"][vaguest] = None
+            raise _too_alike(platform, vaguest)
 
 
-def are_alike(placements: "Sequence[Placement | None]", one: int, other: int) -> bool:
-    """Whether these two alone already fail to tell their cells apart."""
-    first, second = placements[one], placements[other]
-    if first is None or second is None:
-        return False
-    return 10 * first[1][other] * second[1][one] > 7 * first[1][one] * second[1][other]
+def _too_alike(platform: "Platform", index: int) -> Refusal:
+    member = platform.members[index]
+    words = "the placements are too alike: put the weight right over scale %d (%s)"
+    refusal = Refusal("too-alike", words % (member.id, member.name))
+    refusal.details = {"member": member.id}
+    return refusal
 
 
-def solve(placements: "Sequence[Placement]") -> "list[int]":
-    """Placement i is over cell i, whose rise is positive. A factor is weight for a unit of rise."""
+def _solve(placements: "list[Placement]") -> "tuple[list[int] | None, int]":
+    """The factors, unless too uncertain; and the cell that had least of the weight to itself."""
     cells = range(len(placements))
     own = [(placements[i][0], placements[i][1][i]) for i in cells]
     rows = [
@@ -41,14 +54,14 @@ def solve(placements: "Sequence[Placement]") -> "list[int]":
     ]
     vaguest = max(cells, key=lambda i: sum(row[i] for row in rows))
     if not _invert(rows):
-        raise TooAlike(vaguest)
+        return None, vaguest
     factors = []
     for row, (weight, rise) in zip(rows, own):
         share = sum(row)  # of the weight, that this cell bore with the weight over it
         if sum(abs(each) for each in row) > _MOST_GROWTH * share:
-            raise TooAlike(vaguest)
+            return None, vaguest
         factors.append(share * weight // rise >> _BITS)
-    return factors
+    return factors, vaguest
 
 
 def _invert(rows: "list[list[int]]") -> bool:

@@ -2,19 +2,17 @@
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
-from weighgate.ondemand import load
 from weighgate.platforms.cell import PARTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.platforms.scale import Platform
-    from weighgate.platforms.shapes import Reading, Session
+    from weighgate.platforms.shapes import Placement, Reading, Session
 
 # Each reading is up to half a count out, and the corners' equations multiply that.
 _LEAST_SPAN_COUNTS = const(100)
 _LEAST_CORNER_COUNTS = const(500)
 _NO_RESPONSE = const(50)  # a rise is none if it is this many times less than an even share
-_TOO_ALIKE = "the placements are too alike: put the weight right over scale %d (%s)"
 
 
 def take(
@@ -24,15 +22,18 @@ def take(
     weight: "int | None",
     at: "int | None",
     content: "int | None" = None,
-) -> None:
-    """With no `weight` it is the zero. `at` is the index of the cell under it; None for a span."""
+) -> "Placement | None":
+    """With no `weight` it is the zero. `at` is the index of the cell under it; None for a span.
+
+    Returns what is for `corners` to place.
+    """
     if weight is None:
         _zero(platform, session, reading, content)
-    elif reading[1:] != (session["forms"], session["changes"]):
+        return None
+    if reading[1:] != (session["forms"], session["changes"]):
         session["start"] = session["factors"] = None
         raise Refusal("wrong-step", "a cell has changed since the zero: take the zero again")
-    else:
-        _load(platform, session, reading[0], weight, at)
+    return _load(platform, session, reading[0], weight, at)
 
 
 def _zero(
@@ -50,7 +51,7 @@ def _zero(
 
 def _load(
     platform: "Platform", session: "Session", now: "list[int]", weight: int, at: "int | None"
-) -> None:
+) -> "Placement | None":
     start, old = session["start"] or (), platform.factors_for(session["forms"])
     rises = [after - before for before, after in zip(start, now)]
     loads = [rise * factor for rise, factor in zip(rises, old)]
@@ -62,13 +63,14 @@ def _load(
         session["placements"] = [None] * len(old)
         session["factors"] = [factor * weight // sum(loads) for factor in old]
     elif by_corners:
-        _add_corner(platform, session, at, weight, rises)
+        return weight, rises
     else:
         own = weight - sum(loads) + loads[at]
         if 2 * len(old) * own < weight:
             raise _about(platform, at, "too-alike", "put the weight nearer to scale %d (%s)")
         session["placements"][at] = (weight, rises)
         session["factors"] = old[:at] + [own // rises[at]] + old[at + 1 :]
+    return None
 
 
 def _check_rises(
@@ -91,22 +93,6 @@ def _check_rises(
     if counts < (_LEAST_CORNER_COUNTS if corner else _LEAST_SPAN_COUNTS):
         words = "the weight is too light, at %d counts: use more, or give the modules more decimals"
         raise Refusal("too-light", words % counts)
-
-
-def _add_corner(
-    platform: "Platform", session: "Session", at: int, weight: int, rises: "list[int]"
-) -> None:
-    corners, placements = load("weighgate.platforms.corners"), list(session["placements"])
-    placements[at] = (weight, rises)
-    if any(other != at and corners.are_alike(placements, at, other) for other in range(len(rises))):
-        raise _about(platform, at, "too-alike", _TOO_ALIKE)
-    session["placements"], session["factors"] = placements, None
-    if all(placements):
-        try:
-            session["factors"] = corners.solve(placements)
-        except corners.TooAlike as error:
-            placements[error.args[0]] = None
-            raise _about(platform, error.args[0], "too-alike", _TOO_ALIKE)
 
 
 def _about(platform: "Platform", index: int, code: str, words: str) -> Refusal:

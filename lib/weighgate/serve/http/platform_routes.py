@@ -22,12 +22,11 @@ if TYPE_CHECKING:
     from weighgate.serve.http.routing import Request, Router
 
 _PATH = "/api/scales/<int:scale_id>/calibration"
-_PACKAGE = "weighgate.platforms."
 _KEY = "calibration %d"
 _TIMEOUT_S = const(14_400)  # a silo may have to wait for its lorry
 _ALL_PARTS_BYTES = const(25_000)
-_OWN_PARTS = " given measure steps corners session report finish replace "
-_SHARED_PARTS = " bodies token_check typed_weight apply stored shifting doubt "
+_OWN_PARTS = " given measure steps corners session report finish replace typed_weight "
+_SHARED_PARTS = " apply stored serve.http.bodies scales.shifting scales.doubt "
 _UNCHANGED = "the calibration is as it was"
 
 _measuring: "list[Platform]" = []  # the one part that waits, and must then stay
@@ -95,7 +94,9 @@ async def _take(gateway: "Needs", platform: "Platform", step: str, body: dict) -
                 reading = await job
             finally:
                 _measuring.remove(platform)
-            _part("platforms.steps").take(platform, session, reading, *given)
+            placement = _part("platforms.steps").take(platform, session, reading, *given)
+            if placement:
+                _part("platforms.corners").place(platform, session, given[1], placement)
     except Refusal as error:
         session["error"] = error.message
         raise
@@ -107,10 +108,10 @@ def _part(name: str) -> "Any":
     name = "weighgate." + name
     if not (name in sys.modules or _measuring or has_room(_ALL_PARTS_BYTES)):
         # Emptied, since this request's frames still point at them.
-        unload(lambda each: each.startswith(_PACKAGE) and _leaf(each) in _OWN_PARTS, True)
-        unload(lambda each: each.startswith("weighgate.") and _leaf(each) in _SHARED_PARTS)
+        unload(lambda each: _is_among(each, _OWN_PARTS), True)
+        unload(lambda each: _is_among(each, _SHARED_PARTS))
     return load(name)
 
 
-def _leaf(name: str) -> str:
-    return " %s " % name.split(".")[-1]
+def _is_among(name: str, parts: str) -> bool:
+    return name.startswith("weighgate.") and " %s " % name[10:].replace("platforms.", "") in parts
