@@ -30,8 +30,8 @@ def _each(document: Document, **keys: object) -> Document:
     return {**document, "scales": [{**scale, **keys} for scale in document["scales"]]}
 
 
-def _with_sums(count: int) -> Document:
-    sums = [{"id": _FEW + n, "sum": [1, 2, 3]} for n in range(1, count + 1)]
+def _with_sums(count: int, **keys: object) -> Document:
+    sums = [{"id": _FEW + n, "sum": [1, 2, 3], **keys} for n in range(1, count + 1)]
     return {**racks(_FEW), "scales": racks(_FEW)["scales"] + sums}
 
 
@@ -70,6 +70,8 @@ def _pairs() -> dict[str, tuple[Document, Document]]:
         **{name: (few, site([RACK, *_family(name)])) for name in ("mavin", "gm7701", "tr010")},
         "sum": (_with_sums(1), _with_sums(31)),
         "sums": (few, _with_sums(1)),
+        "platform": (_with_sums(1, capacity=600), _with_sums(6, capacity=600)),
+        "platforms": (_with_sums(1), _with_sums(1, capacity=600)),
         "jump-guard": per_scale(confirm_jump=100),
         "jump-guards": (many, _only_first(many, confirm_jump=100)),
         "plc-commands": (few, writes),
