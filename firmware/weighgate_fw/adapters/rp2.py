@@ -3,8 +3,8 @@
 import sys
 
 import machine
-import rp2
 from micropython import stack_use
+from rp2 import StateMachine, bootsel_button  # not the module, whose assembler takes 2 KB
 
 from weighgate.compat import const
 from weighgate_fw.adapters.chip import WIRE_STACK_BYTES, ChipPlatform
@@ -86,7 +86,7 @@ class Rp2SwitchedLine(Rp2Line):
         super().__init__(port)
         self._enable = machine.Pin(port["driver_enable"])
         # In PIO block 0: a Pico W's radio uses block 1.
-        self._machine = rp2.StateMachine(
+        self._machine = StateMachine(
             port["uart"], driver_enable, freq=_ENABLE_HZ, in_base=self._tx, set_base=self._enable
         )
         self._machine.active(True)
@@ -129,7 +129,7 @@ class Rp2Platform(ChipPlatform):
 
     def button_held(self) -> bool:
         if self._profile.get("button") == "BOOTSEL":
-            return bool(rp2.bootsel_button())
+            return bool(bootsel_button())
         return super().button_held()
 
     def reset_cause(self) -> str:

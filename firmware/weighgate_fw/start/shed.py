@@ -32,8 +32,10 @@ if TYPE_CHECKING:
     from weighgate_fw.gateway import Gateway
     from weighgate_fw.supervisor import Supervisor
 
-# A package that holds nothing itself comes back with the next import from it.
+# Each comes back if it is imported again.
 _SPENT = (
+    "rp2",
+    "weighgate.drivers.facts",
     "weighgate.polling",
     "weighgate.scales",
     "weighgate.wire",
@@ -56,6 +58,9 @@ def shed_assembly(gateway: "Gateway") -> None:
     Query.check = Query.payload = Query.refusal_code = Turn.answered = Turn.failed = None
     if gateway.platform.board is not None:
         _shed_chip(gateway.platform)
+        for user in gateway.site.ports + [gateway.site.rtu_slave]:
+            if user is not None:
+                _shed_constructors(type(user.line))
     unload(lambda name: name == __name__)
 
 
@@ -72,6 +77,12 @@ def shed_rest(supervisor: "Supervisor") -> None:
     supervisor.gateway.on_demand.keep_loaded()
 
 
+def _shed_constructors(kind: type) -> None:
+    while kind is not object:
+        kind.__init__ = None
+        kind = kind.__bases__[0]
+
+
 def _shed_http() -> None:
     from weighgate.serve.http import reading_routes
     from weighgate.serve.http.api import Api
@@ -86,6 +97,7 @@ def _shed_chip(platform: "Any") -> None:
     from weighgate_fw.adapters.chip import ChipPlatform
 
     board_start.prepare = heap.count_free_with = platform.start_afresh = None
-    for kind in (type(platform), ChipPlatform):
-        kind.__init__ = kind.start_timer = None
+    __import__("__main__").__dict__.pop("rp2", None)  # left there by the image's own start-up
+    _shed_constructors(type(platform))
+    type(platform).start_timer = ChipPlatform.start_timer = None
     type(platform).open_line = ChipPlatform.start_watchdog = None
