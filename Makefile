@@ -5,7 +5,7 @@ BOARD ?=
 CONFIG ?=
 ARGS ?=
 
-.PHONY: demo run build deploy test test-slow test-page test-chip test-esp32 lint bench soak docs clean
+.PHONY: demo run build deploy test test-slow test-page test-chip test-esp32 lint bench soak soak-people docs clean
 
 demo: .venv/.run
 	@exec $(BIN)/weighgate demo $(ARGS)
@@ -47,6 +47,9 @@ bench: .venv/.dev
 
 soak: .venv/.dev
 	$(BIN)/python -m weighgate_tools.soak $(ARGS)
+
+soak-people: .venv/.dev
+	$(BIN)/python -m weighgate_tools.soak.people $(ARGS)
 
 docs: .venv/.run
 	$(BIN)/python -m weighgate_tools.parameter_reference

@@ -67,9 +67,44 @@ def test_an_action_that_cannot_be_undone_asks_first(make_site, open_page):
     assert parameter(site, "belt", "filter_level") == factory + 1
     press(page, "Run Factory reset")
     confirm(page, "Run")
-    expect(page.get_by_text("Factory reset: done")).to_be_visible()
-    site.wait_until_valid()
+    expect(page.get_by_role("dialog")).to_contain_text("has replaced its calibration")
     assert parameter(site, "belt", "filter_level") == factory
+    page.goto(f"{site.url}/#/scales/1")
+    expect(page.get_by_role("heading", name="In doubt")).to_be_visible()
+    press(page, "Mark as checked")
+    confirm(page, "It reads right")
+    site.wait_until_valid()
+    expect(page.get_by_role("heading", name="In doubt")).to_be_hidden()
+
+
+def test_power_up_zero_is_turned_off_and_a_backup_says_what_it_lacks(make_site, open_page):
+    site = make_site(RACK)
+    site.wait_until_valid()
+    page = open_page(site, "diagnosis")
+    expect(page.get_by_text("rack may take its load for zero")).to_be_visible()
+    page.goto(f"{site.url}/#/modules/rack")
+    expect(field(page, "Decimals")).to_be_visible()
+    press(page, "Turn it off")
+    confirm(page, "Turn off")
+    wait_for(lambda: site.sims["rack"].stored[29] == 0x3FF)
+    follow(page, "Backup")
+    download(page, "Download a backup")
+    expect(page.get_by_text("This backup holds no calibration")).to_be_visible()
+
+
+def test_the_capacity_that_the_form_shows_is_sent_with_new_decimals(make_site, open_page):
+    site = make_site(BELT)
+    site.wait_until_valid()
+    page = open_page(site, "scales/1/calibration")
+    field(page, "Decimals").fill("2")
+    press(page, "Start")
+    confirm(page, "Start")
+    expect(page.get_by_text("at most 50000 divisions").last).to_be_visible()
+    assert parameter(site, "belt", "decimals") == 0
+    field(page, "Capacity").fill("50")
+    press(page, "Start")
+    confirm(page, "Start")
+    wait_for(lambda: parameter(site, "belt", "capacity") == 50)
 
 
 def test_a_new_address_is_followed_by_the_configuration(make_site, open_page):

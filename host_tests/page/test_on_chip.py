@@ -49,5 +49,5 @@ def test_a_trace_holds_the_wires_frames_and_harms_none(running):
     events = json.loads(ask(running, "DELETE", "/api/trace"))["events"]
     sent = {bytes.fromhex(each["hex"]) for each in events if each["direction"] == "out"}
     assert sent and sent <= {frame.data for frame in running.field.frames if frame.from_board}
-    assert json.loads(ask(running, "GET", "/api/diagnosis")) == {"advice": []}
+    assert json.loads(ask(running, "GET", "/api/diagnosis"))["advice"] == []
     assert json.loads(ask(running, "GET", "/api/status"))["errors"] == []

@@ -31,7 +31,8 @@ def served(world, scale_id=9):
 
 
 def advice(world):
-    return {each["code"]: each["message"] for each in world.get("/api/diagnosis")["advice"]}
+    found = world.get("/api/diagnosis")
+    return {each["code"]: each["message"] for each in found["advice"] + found["warnings"]}
 
 
 def test_a_loaded_silo_stays_as_it_was(make_world):

@@ -5,6 +5,7 @@ import { duration, grouped, sentence } from "../core/format.js";
 import { t } from "../core/language.js";
 import { repeat } from "../core/live.js";
 import { badge, facts, heading, notice, panel, table, tabs } from "../core/widgets.js";
+import { powerUpZeroWarning } from "../modules/power_up_zero.js";
 import { registersPart } from "./registers.js";
 import { tracePart } from "./trace.js";
 
@@ -78,18 +79,21 @@ function drawGateway(status) {
 // With `module`, as from an offline card, the advice on that one comes first.
 function healthPart(signal, module) {
   const isOther = (advice) => advice.module !== module;
-  const drawSorted = (advice) => drawAdvice(advice.toSorted((a, b) => isOther(a) - isOther(b)));
+  const drawFindings = ({ advice, warnings }) => [
+    drawAdvice(advice.toSorted((a, b) => isOther(a) - isOther(b))),
+    warnings.map(powerUpZeroWarning),
+  ];
   const part = (path, pick, draw) => {
     const node = el(".stack");
     const redraw = redrawer(node, draw);
-    repeat(signal, EVERY_MS, path, (reply) => redraw(pick ? reply[pick] : reply));
+    repeat(signal, EVERY_MS, path, (reply) => redraw(pick(reply)));
     return node;
   };
   return el(
     ".stack.polled",
-    part("/api/diagnosis", "advice", drawSorted),
-    part("/api/modules", "modules", drawCounters),
-    part("/api/status", null, drawGateway),
+    part("/api/diagnosis", ({ advice, warnings }) => ({ advice, warnings }), drawFindings),
+    part("/api/modules", ({ modules }) => modules, drawCounters),
+    part("/api/status", (status) => status, drawGateway),
   );
 }
 

@@ -2,7 +2,7 @@
 
 import { get, post } from "../core/api.js";
 import { ask, toast } from "../core/dialogs.js";
-import { chooseFile, el, saveFile } from "../core/dom.js";
+import { chooseFile, el, saveFile, setText } from "../core/dom.js";
 import { flagField } from "../core/fields.js";
 import { sentence } from "../core/format.js";
 import { translateMessage } from "../core/messages.js";
@@ -24,7 +24,10 @@ async function restore(module) {
       `The settings in ${file.name} replace those of ${module.name}. Its address and line settings stay.`,
     ),
     flagField("Restore the calibration too", backup, "with_calibration", {
-      note: "Only with the same load cells. Then check with a known weight.",
+      note:
+        backup.holds_calibration === false
+          ? "This backup holds no zero and span. If its decimals differ, the scale must then be calibrated."
+          : "That includes the decimals and the unit. Only with the same load cells. Then check with a known weight.",
     }),
   ];
   if (!(await ask("Restore?", body, "Restore", true))) return;
@@ -41,10 +44,18 @@ async function restore(module) {
 }
 
 export function backupPart(module) {
+  const content = el("p", { role: "status" });
+
   async function download() {
     const file = await get(modulePath(module.name, "backup"), { raw: true });
     saveFile(`${module.name}-backup.json`, file);
-    const { unread } = JSON.parse(await file.text());
+    const { unread, holds_calibration } = JSON.parse(await file.text());
+    setText(
+      content,
+      holds_calibration
+        ? "This backup holds the calibration too."
+        : "This backup holds no calibration: a replacement will have to be calibrated.",
+    );
     if (unread.length)
       ask("The backup lacks what the module would not give", bullets(unread.map(translateMessage)));
   }
@@ -52,12 +63,13 @@ export function backupPart(module) {
   return panel(
     "",
     hint(
-      "A backup holds the settings and calibration of every channel. Keep one for the day the module is replaced.",
+      "A backup holds the settings of every channel, and the calibration if the module gives it. Keep one for the day the module is replaced.",
     ),
     el(
       ".actions",
       button("Download a backup", download, ".primary"),
       button("Restore from a file", () => restore(module)),
     ),
+    content,
   );
 }

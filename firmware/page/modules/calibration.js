@@ -20,6 +20,7 @@ import {
 import { platformWizard } from "../platforms/calibration.js";
 import { makeReadout } from "../scales/readout.js";
 import { makeInputs, modulePath } from "./inputs.js";
+import { warningsAbout } from "./power_up_zero.js";
 
 const EVERY_MS = 400;
 const STEPS = [
@@ -48,8 +49,12 @@ function settingsStep({ scale, model, send }, names) {
       "Start",
       async () => {
         const warning = `${scale.name} gives the PLC no weight until you finish, and its old calibration is replaced.`;
+        // What the form shows is what will hold, or else the gateway says why it cannot.
+        const settings = inputs.changes();
+        if ("decimals" in settings || "unit" in settings)
+          settings.capacity ??= inputs.values.capacity;
         if (await ask("Start the calibration?", warning, "Start", true))
-          await send("", { confirm: true, settings: inputs.changes() });
+          await send("", { confirm: true, settings });
       },
       ".primary",
     );
@@ -105,6 +110,14 @@ function spanStep({ scale, send, known }) {
       button("Zero again", () => send("/zero")),
       button("Keep only the new zero", () => send("/finish")),
     ),
+    more(
+      "The reading does not rise under the weight",
+      hint("If the last span was far too small, the weight may not show. First check the wiring."),
+      el(
+        ".actions",
+        button("Set span all the same", () => send("/span", { ...known, loaded: true })),
+      ),
+    ),
   );
 }
 
@@ -121,8 +134,10 @@ const verifyStep = ({ send }, target) => [
   ),
 ];
 
-const doneStep = ({ scale }) => [
-  notice("good", `${scale.name} is calibrated, and back in service.`),
+const doneStep = ({ scale }, message) => [
+  notice("good", `${scale.name} is calibrated.`),
+  el("p", sentence(message)),
+  warningsAbout(scale.module),
   el(
     ".actions",
     linkButton("Show the scale", `#/scales/${scale.id}`, ".primary"),
@@ -191,7 +206,7 @@ async function wizard(signal, id) {
   const drawSteps = redrawer(steps, progress);
   const drawTrouble = redrawer(trouble, (words) => words && notice("bad", sentence(words)));
   const drawBody = redrawer(body, ({ step, target, ending, settings, weightless }) => {
-    if (ending?.state === "done") return doneStep(context);
+    if (ending?.state === "done") return doneStep(context, ending.message);
     if (!step)
       return [ending && notice("warn", sentence(ending.message)), settingsStep(context, settings)];
     const draw = { zero: zeroStep, span: spanStep, verify: verifyStep }[step];

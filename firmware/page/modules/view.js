@@ -19,6 +19,7 @@ import {
 import { backupPart } from "./backup.js";
 import { linePart } from "./line.js";
 import { actionsPart, parametersPart } from "./parameters.js";
+import { warningsAbout } from "./power_up_zero.js";
 
 const EVERY_MS = 1500;
 
@@ -93,7 +94,8 @@ function oneModule(signal, name, wanted) {
     if (!described)
       return emptyState("There is no such module", "It may have been renamed in the set-up.");
     title.append(described.family.title);
-    return signal.aborted ? [] : part(described, signal);
+    if (signal.aborted) return [];
+    return [key === "parameters" && warningsAbout(name), part(described, signal)];
   });
   return el(
     ".narrow",

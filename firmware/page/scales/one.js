@@ -7,6 +7,7 @@ import { textField } from "../core/fields.js";
 import { weightText } from "../core/format.js";
 import { t } from "../core/language.js";
 import { backLink, button, emptyState, facts, hint, linkButton, panel } from "../core/widgets.js";
+import { doubtPanel } from "../modules/doubt.js";
 import { setpointsPanel } from "../setpoints/panel.js";
 import { makeCard } from "./card.js";
 import { limitsOf } from "./limits.js";
@@ -64,11 +65,12 @@ export function oneScale(signal, id) {
   const [body, details, fullness] = [el(".stack"), el(""), el(".row.fullness")];
   const [drawDetails, drawFull] = [redrawer(details, facts), redrawer(fullness, drawFullness)];
   let [card, limits, limitsForm] = [null, {}, null];
+  const doubt = doubtPanel(signal, id);
   const layOut = redrawer(body, (scale) => {
     if (!scale)
       return emptyState(`There is no scale ${id}`, "It may have been removed in the set-up.");
     card = makeCard(scale, true);
-    return [card.node, panel("", fullness, details, links(scale))];
+    return [card.node, doubt.node, panel("", fullness, details, links(scale))];
   });
 
   async function followLimits(scale) {
@@ -86,6 +88,7 @@ export function oneScale(signal, id) {
       const scale = scales.get(id);
       const { name, sum, module, capacity, calibrated } = scale ?? {};
       layOut(scale ? { id, name, sum, module, capacity, calibrated } : null);
+      doubt.follow(scale);
       if (!scale) return;
       followLimits(scale);
       card.show(scales, true);

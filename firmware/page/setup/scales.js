@@ -6,7 +6,7 @@ import {
   checkbox,
   choiceField,
   decimalField,
-  fields,
+  fields, flagField,
   more,
   optionalSection,
   textField,
@@ -64,6 +64,9 @@ function settingsOf(scale, removed) {
       ],
       decimalField("MQTT deadband", scale, "deadband", { placeholder: "any change" }),
     ),
+    flagField("It is never empty", scale, "never_empty", {
+      note: "As a silo. If its module comes back from a power cut at zero, it is in doubt.",
+    }),
     optionalSection("Record weighings", scale, "record", recordFields),
     flowSection(scale),
     el(".actions", button("Remove", remove, ".small")),

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from typing import Any
+from urllib.parse import quote
 
 from weighgate_tools import client, naming, platform_dialogue
 from weighgate_tools.errors import UserError
@@ -52,7 +53,15 @@ def run(arguments: argparse.Namespace) -> None:
             state = gateway.request("GET" if arguments.step == "state" else "DELETE", path)
         else:
             state = gateway.request("POST", f"{path}/{arguments.step}", values)
-    print(_summary(state))
+        print(_summary(state))
+        if state["state"] == "done":
+            _warn(gateway, path.removesuffix("/calibration"))
+
+
+def _warn(gateway: client.Client, scale_path: str) -> None:
+    module = quote(gateway.request("GET", scale_path)["module"], safe="")
+    for warning in gateway.request("GET", f"/api/diagnosis?module={module}").get("warnings", ()):
+        print(f"Warning: {warning['message']}.", file=sys.stderr)
 
 
 def _run_platform(

@@ -144,6 +144,8 @@ def _backup(gateway: client.Client, path: str, arguments: argparse.Namespace) ->
     except OSError as error:
         raise UserError(f"cannot write {arguments.file}: {error.strerror}") from error
     print(f"Saved {arguments.file}.")
+    if backup.get("holds_calibration") is False:
+        print("Note: it holds no calibration, so a replacement will have to be calibrated.")
     if backup["unread"]:
         print(f"Note: the module refused to give {', '.join(backup['unread'])}.")
 

@@ -4,7 +4,7 @@ from weighgate.ondemand import load
 from weighgate.polling import power_up_zero
 from weighgate.polling.advice import advise
 from weighgate.serve.advice import advise as advise_masters
-from weighgate.serve.http.replies import dumps, list_reply
+from weighgate.serve.http.replies import JSON_HEADERS, Response, dumps
 from weighgate.serve.http.status_routes import echo_hint
 
 TYPE_CHECKING = False
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
     from weighgate.needs import Configured, Wired, Working
     from weighgate.polling.module import Module
-    from weighgate.serve.http.replies import Response
     from weighgate.serve.http.routing import Request, Router
 
     class Needs(Wired, Configured, Working, Protocol): ...
@@ -26,10 +25,22 @@ def mount(app: "Router", gateway: "Needs") -> None:
         modules, name = gateway.site.modules, request.args.get("module")
         asked = modules if name is None else [gateway.site.module(name)]
         zeroing = await power_up_zero.find(asked, gateway.on_demand.kept)
-        return list_reply("advice", _advice(gateway, zeroing))
+        return Response(_pieces(gateway, zeroing), 200, JSON_HEADERS)
 
 
-def _advice(gateway: "Needs", zeroing: "dict[Module, str]") -> "Iterator[str]":
+def _pieces(gateway: "Needs", zeroing: "dict[Module, str]") -> "Iterator[str]":
+    """A warning is about no fault, but about a setting that may lead to one."""
+    yield '{"advice":['
+    for index, entry in enumerate(_advice(gateway)):
+        yield "," * bool(index) + entry
+    yield '],"warnings":['
+    for index, module in enumerate(each for each in gateway.site.modules if each in zeroing):
+        entry = _entry(module.port.name, module.name, "power-up-zero", zeroing[module])
+        yield '%s%s,"model":"%s"}' % ("," * bool(index), entry[:-1], module.config["model"])
+    yield "]}"
+
+
+def _advice(gateway: "Needs") -> "Iterator[str]":
     site = gateway.site
     for port in site.ports:
         hint = echo_hint(port)
@@ -39,8 +50,6 @@ def _advice(gateway: "Needs", zeroing: "dict[Module, str]") -> "Iterator[str]":
         with site.pump:
             site.freshness.expire()
             found = list(advise(module))
-        if module in zeroing:
-            found.append(("power-up-zero", zeroing[module]))
         for code, message in found:
             yield _entry(module.port.name, module.name, code, message)
     for scale in site.scales:

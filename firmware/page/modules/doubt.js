@@ -1,0 +1,56 @@
+// Why a scale is in doubt, what it would read, and a person's word that it is right.
+
+import { post } from "../core/api.js";
+import { ask } from "../core/dialogs.js";
+import { el, redrawer } from "../core/dom.js";
+import { sentence, weightText } from "../core/format.js";
+import { live } from "../core/live.js";
+import { button, facts, hint, panel } from "../core/widgets.js";
+
+const EVERY_MS = 1000;
+
+// `follow(scale)` shows it while the scale is at fault, and asks the gateway only then.
+export function doubtPanel(signal, id) {
+  const path = `/api/scales/${id}/check`;
+  const [node, readings] = [el("", { hidden: true }), el("")];
+  const drawReadings = redrawer(readings, facts);
+  let asking = null;
+
+  const confirm = () =>
+    ask(
+      "Does it read right?",
+      "The PLC will trust this scale again. Confirm only if it shows the weight that is on it.",
+      "It reads right",
+      true,
+      () => post(path, { confirm: true }),
+    );
+  const draw = redrawer(node, (reasons) =>
+    panel(
+      "In doubt",
+      reasons.map((reason) => el("p", sentence(reason))),
+      hint("Compare these gross readings with a known weight. They are not served."),
+      readings,
+      el(".actions", button("Mark as checked", confirm)),
+    ),
+  );
+
+  function show({ doubts, fresh }, latest) {
+    if (!latest) return;
+    node.hidden = !doubts.length;
+    draw([...new Set(doubts.map(({ reason }) => reason))]);
+    const text = (doubt) =>
+      fresh && doubt.reading !== null ? weightText(doubt.reading, doubt) : "–";
+    drawReadings(doubts.map((doubt) => [doubt.name, text(doubt)]));
+  }
+
+  function follow(scale) {
+    if ((scale?.quality === "fault") === Boolean(asking)) return;
+    asking?.abort();
+    asking = asking ? null : new AbortController();
+    if (asking) live(asking.signal, EVERY_MS, path, show);
+    else node.hidden = true;
+  }
+
+  signal.addEventListener("abort", () => asking?.abort());
+  return { node, follow };
+}

@@ -1,0 +1,45 @@
+// The warning that a module zeroes itself at power-up, with the way to turn that off.
+
+import { get, post } from "../core/api.js";
+import { ask, toast } from "../core/dialogs.js";
+import { el, fill } from "../core/dom.js";
+import { button, notice } from "../core/widgets.js";
+import { modulePath } from "./inputs.js";
+
+const ALL_TEN_OFF = 0x3ff;
+
+export function powerUpZeroWarning({ module, model }) {
+  const write = () =>
+    model === "sj101t"
+      ? post(modulePath(module, "actions/set_power_on_zero"), {
+          arguments: { off_mask: ALL_TEN_OFF },
+        })
+      : post(modulePath(module, "parameters"), { values: { power_on_zero_range: 0 } });
+
+  async function turnOff() {
+    const question = `No channel of ${module} will zero itself when its power returns.`;
+    if (!(await ask("Turn power-up zero off?", question, "Turn off", false, write))) return;
+    node.remove();
+    toast("Power-up zero is off.");
+  }
+
+  const node = notice(
+    "warn",
+    el(
+      "p",
+      `${module} may take its load for zero when its power returns. A part-full silo would then read empty.`,
+    ),
+    el(".actions", button("Turn it off", turnOff, ".small")),
+  );
+  return node;
+}
+
+// It is filled in later, if at all: no view waits for it, or fails with it.
+export function warningsAbout(module) {
+  const node = el(".stack");
+  get(`/api/diagnosis?module=${encodeURIComponent(module)}`).then(
+    ({ warnings }) => fill(node, warnings.map(powerUpZeroWarning)),
+    () => {},
+  );
+  return node;
+}
