@@ -30,6 +30,13 @@ def test_a_stranger_at_any_setting_on_the_way(bench, model, protocol, wishes, st
     assert it.stored() == before
 
 
+def test_a_stranger_behind_the_complaints_of_a_module_that_is_starting(bench):
+    it = bench("gm7701", "modbus-rtu")
+    it.world.line.modules.append(sim.create("gm7701", "gm-sp1"))
+    it.sim.power_on(it.world.clock.now_us)
+    assert refusal(it.post("line", protocol="gm-sp1"))[0] == "clash"
+
+
 def test_a_module_that_is_deaf_to_the_difference_is_no_stranger(bench):
     it = bench("sj101t")
     hear = it.sim.hear
@@ -47,8 +54,8 @@ def pair(make_world):
 
 def move(world, name, address, switched):
     assert world.post(f"/api/modules/{name}/line", {"address": address}).status == 202
-    if switched:
-        world.sims[switched].power_on(world.clock.now_us)
+    for each in switched:
+        world.sims[each].power_on(world.clock.now_us)
     world.run(ms=2000)
     return world.get(f"/api/modules/{name}/line")
 
@@ -63,13 +70,14 @@ def test_a_module_left_in_its_last_step_is_not_given_the_settings(pair):
     other = sim.create("gm7701", address=5)
     other.uset.step = 3
     pair.line.modules.append(other)
-    line = move(pair, "b", 12, None)
+    line = move(pair, "b", 12, "")
     assert "earlier change" in line["message"]
     assert (line["pending"], other.uset.settings) == (None, None)
 
 
-def test_the_wrong_module_is_switched_on(pair):
-    line = move(pair, "b", 12, "a")
+@pytest.mark.parametrize("switched", ["a", "ab"])
+def test_the_wrong_module_is_switched_on_alone_or_in_step(pair, switched):
+    line = move(pair, "b", 12, switched)
     assert "another GM7701" in line["message"]
     assert (line["pending"], pair.sims["a"].uset.settings) == (None, None)
 

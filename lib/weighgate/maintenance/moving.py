@@ -31,6 +31,7 @@ _WITHIN_MS = const(6000)
 _PROBE_EVERY_MS = const(110)  # within every family's rate limit
 _PROBES = const(4)
 _SILENT_PROBES = const(3)
+_COMPLAINT_MS = const(600)
 _SAMPLE_MS = const(2500)
 _TOLERANCE_DIVISIONS = const(2)
 
@@ -107,6 +108,8 @@ async def _is_heard(module: "Module", line: "LineConfig") -> bool:
         quiet += 1
         if quiet == _SILENT_PROBES:
             return False
+        if command.failure != SILENT:  # a GM7701 complains of everything in its first second
+            await sleep_ms(_COMPLAINT_MS)
     raise NotSent("port-busy", "the port is too busy to look for other devices")
 
 

@@ -66,6 +66,13 @@ def _require_turn(module: "Module") -> None:
                 raise Refusal("busy", "first switch %s off and on, to end its change" % other.name)
 
 
+async def _answers(module: "Module") -> bool:
+    for _ in range(_TRIES):
+        if (await pending.probe(module, {})).payload is not None:
+            return True
+    return False
+
+
 class Exchange:
     def __init__(self, claim: "Claim", target: "LineConfig", earlier: "LineConfig | None") -> None:
         self.cancelled = False
@@ -73,6 +80,11 @@ class Exchange:
         self._module = claim.link.module
         self._earlier = earlier
         self._told = False  # the settings have been sent, so they may have been taken
+        self._watched = [
+            each
+            for each in self._module.port.modules
+            if each is self._module or each.online and each.config["model"] == "gm7701"
+        ]
         family = claim.link.family
         self._settings = "%02d%d%d%d%d" % (
             target["address"],
@@ -124,9 +136,10 @@ class Exchange:
         return None if self.cancelled else failure
 
     async def _tell(self) -> "str | None":
-        for _ in range(_TRIES):
-            if (await pending.probe(self._module, {})).payload is not None:
-                return _ANOTHER  # since ours is not deaf
+        """Only if ours has fallen deaf, and no other: two may have answered as one."""
+        for module in self._watched:
+            if await _answers(module) == (module is self._module):
+                return _ANOTHER
         self._told = True
         for _ in range(2 * _TRIES):
             if (await self._send(b"3" + self._settings.encode())).payload == b"3OK":

@@ -3,6 +3,7 @@
 import argparse
 import sys
 import tempfile
+import warnings
 from collections import Counter
 from pathlib import Path
 from unittest.mock import patch
@@ -57,6 +58,7 @@ def main() -> int:
     parser.add_argument("--models", nargs="+", choices=MODELS, default=list(MODELS))
     parser.add_argument("--tasks", nargs="+", choices=TASKS, default=list(TASKS))
     arguments = parser.parse_args()
+    warnings.filterwarnings("ignore", "coroutine .* was never awaited")  # after a power cut
     counts: Counter[str] = Counter()
     wrongs: Counter[str] = Counter()
     for seed in arguments.seeds:

@@ -99,8 +99,10 @@ class Person:
             values = {_HARMLESS.get(truth.module.model, "filter_strength"): dice.between(1, 3)}
             values = {"filter": "weak"} if "filter" in values else values
         elif dice.below(2):
-            values = {"decimals": dice.between(2, 3)}
-            truth.move_point(10.0 ** (cell.decimals - values["decimals"]))  # type: ignore[operator]
+            values = {"decimals": (decimals := dice.between(2, 3))}
+            truth.move_point(10.0 ** (cell.decimals - decimals))
+            if getattr(truth.module, "settings_wait_for_span", False):
+                truth.capacity *= 10  # from decimals that are stored, but not in use
         before = cell.decimals, cell.capacity
         body = {"values": values, "channel": truth.channel}
         done = self._on_module("parameter", truth, "parameters", body)

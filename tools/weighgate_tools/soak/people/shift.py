@@ -140,7 +140,8 @@ class Shift:
         truth.expect(self.doing)
 
     def cycle(self, module: Any) -> None:
-        """Switch it off and on."""
+        """Switch it off and on, by which it may forget a zero that it has just taken."""
+        self.whole_sums = None
         module.power_on(self.plant.clock.now_us)
 
     def put(self, truth: Truth, grams: int) -> None:

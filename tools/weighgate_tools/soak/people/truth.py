@@ -11,7 +11,8 @@ from weighgate_tools.sim.module import Module
 
 KG_A_GRAM = 0.001
 _SAMPLE_US = 400_000  # a sample may show the load of so long ago
-_STEPS = 4.5  # a calibration is verified to two divisions at each end, and then rounded
+_STEPS = 4  # a calibration is verified to two divisions at each end
+_COARSEST_GRAMS = 20  # of the steps that people calibrate at
 _SHARE = 0.0005
 
 
@@ -49,7 +50,8 @@ class Truth:
         return [self.load, *(load for load, until_us in self._earlier if until_us > since_us)]
 
     def _slack(self, meaning: Meaning, weight: float) -> float:
-        return _STEPS * self._step_grams * meaning.per_gram + _SHARE * abs(weight)
+        rounding = self.cell.division / 10**self.cell.decimals / 2
+        return _STEPS * self._step_grams * meaning.per_gram + _SHARE * abs(weight) + rounding
 
     def fits(self, meaning: Meaning, weight: float, loads: list[int]) -> bool:
         slack = self._slack(meaning, weight)
@@ -63,7 +65,7 @@ class Truth:
         """The coarsest so far counts: a calibration is no finer than the step that it had."""
         step = self.cell.division / 10**self.cell.decimals
         per_gram = max(meaning.per_gram for meaning in self.meanings)
-        self._step_grams = max(self._step_grams, min(step / per_gram, 20))
+        self._step_grams = max(self._step_grams, min(step / per_gram, _COARSEST_GRAMS))
         return step
 
     def judge(self, scale: Any) -> str | None:
@@ -90,7 +92,8 @@ class Truth:
             weight = cell.gross() / 10**cell.decimals
             meanings = {each for each in meanings if self.fits(each, weight, [cell.load])}
         cell.load = before
-        return meanings
+        # Weights cannot show which calibrated zero lies under a later one.
+        return meanings | {each._replace(empty=e.empty) for each in meanings for e in self.meanings}
 
     def expect(self, request: str) -> None:
         """A "zero" or "tare" has been asked for, with the present load."""
