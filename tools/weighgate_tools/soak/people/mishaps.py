@@ -19,6 +19,7 @@ class Wire:
 
     def clear(self) -> None:
         self._action: Callable[[], None] | None = None
+        self._on_change: Callable[[], None] | None = None
         self._fault, self._frames = "", 0
 
     def at(self, index: int, routine: set[bytes], action: Callable[[], None], first: bool) -> None:
@@ -28,8 +29,19 @@ class Wire:
     def spoil(self, fault: str, frames: int) -> None:
         self._fault, self._frames = fault, frames
 
+    def at_change(self, action: Callable[[], None]) -> None:
+        """Act in the worst moment: when a request has just changed what a count means."""
+        self._on_change, self._meaning = action, self._read_meaning()
+
+    def _read_meaning(self) -> list[tuple[int, ...]]:
+        return [
+            (cell.decimals, cell.zero_signal, cell.zero_shift, cell.span_signal, cell.span_counts)
+            for cell in self._module.cells
+        ]
+
     def _pass_on(self, frame: bytes, *line: Any) -> tuple[int, bytes] | None:
-        if self._action is None and not self._frames or not self._module._may_be_ours(frame[0]):
+        is_idle = not (self._action or self._on_change or self._frames)
+        if is_idle or not self._module._may_be_ours(frame[0]):
             return self._hear(frame, *line)
         action = None
         if self._action and frame not in self._routine:
@@ -40,11 +52,14 @@ class Wire:
             action()
             action = None
         fault = self._fault if self._frames else ""
-        self._frames = max(self._frames - 1, 0)
         if fault == DAMAGED:
             at = len(frame) - (3 if frame.endswith(b"\r\n") else 2)  # in the checksum
             frame = frame[:at] + bytes([frame[at] ^ 1]) + frame[at + 1 :]
         reply = None if fault == LOST_REQUEST else self._hear(frame, *line)
+        if self._on_change and self._read_meaning() != self._meaning:
+            action, self._on_change = self._on_change, None
         if action:
             action()
-        return None if fault == LOST_REPLY else reply
+        is_lost = self._frames and self._fault == LOST_REPLY
+        self._frames = max(self._frames - 1, 0)
+        return None if is_lost else reply

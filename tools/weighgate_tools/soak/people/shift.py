@@ -15,7 +15,7 @@ from weighgate_tools.soak.people.plant import Plant
 from weighgate_tools.soak.people.truth import Truth
 
 LOADS = (0, 1000, 2000, 3000, 5000, 8000, 9000)
-_MISHAP_EVERY = 7
+_MISHAP_EVERY = 4
 _RETURN_MS = 15_000
 
 
@@ -124,6 +124,9 @@ class Shift:
             self.counts[name] += 1
             actions[name]()
 
+        if dice.below(2):
+            wire.at_change(happen)
+            return f"[{name} at the change]"
         driver = self.scale(truth).module.driver
         checks = [driver.check(each) for each in range(getattr(driver, "checks", 2))]
         wire.at(index, {query.frame for query in (driver.poll, *checks)}, happen, first)
