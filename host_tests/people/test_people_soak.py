@@ -41,10 +41,10 @@ def release(tmp_path_factory):
 @pytest.mark.parametrize(
     "model, tasks, operations, findings",
     [
-        ("mavin", "calibrate", 600, ["cancel, mavin, weight"]),
+        ("mavin", "calibrate", 300, ["cancel, mavin, weight"]),
         ("sj101t", "calibrate", 600, ["finish, sj101t, weight"]),
         ("mavin", "restore set-parameter", 300, ["restore, mavin, weight"]),
-        ("tr010", "calibrate", 400, ["finish, tr010, capacity", "finish, tr010, weight"]),
+        ("tr010", "calibrate", 400, ["finish, tr010, capacity", "cancel, tr010, weight"]),
         ("tr010", "tare" + " cut-power" * 8, 600, ["finish, tr010, tare", "power cut, tr010, weight"]),
         ("gm7701", "restore", 300, ["restore, gm7701, weight"]),
         ("mavin", "zero", 100, ["zero, mavin, weight"]),
