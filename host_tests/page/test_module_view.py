@@ -101,7 +101,7 @@ def test_the_capacity_that_the_form_shows_is_sent_with_new_decimals(make_site, o
     confirm(page, "Start")
     expect(page.get_by_text("at most 50000 divisions").last).to_be_visible()
     assert parameter(site, "belt", "decimals") == 0
-    field(page, "Capacity").fill("50")
+    field(page, "Capacity (kg)").fill("50")
     press(page, "Start")
     confirm(page, "Start")
     wait_for(lambda: parameter(site, "belt", "capacity") == 50)
