@@ -45,7 +45,12 @@ def release(tmp_path_factory):
         ("sj101t", "calibrate", 600, ["finish, sj101t, weight"]),
         ("mavin", "restore set-parameter", 300, ["restore, mavin, weight"]),
         ("tr010", "calibrate", 400, ["finish, tr010, capacity", "cancel, tr010, weight"]),
-        ("tr010", "tare" + " cut-power" * 8, 600, ["finish, tr010, tare", "power cut, tr010, weight"]),
+        (
+            "tr010",
+            "tare" + " cut-power" * 8,
+            600,
+            ["finish, tr010, tare", "power cut, tr010, weight"],
+        ),
         ("gm7701", "restore", 300, ["restore, gm7701, weight"]),
         ("mavin", "zero", 100, ["zero, mavin, weight"]),
         ("sj101t", "follow-advice", 10, ["advice, sj101t, weight"]),
