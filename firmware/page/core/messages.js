@@ -8,39 +8,47 @@ import { fillIn, lookUp, patterns, t } from "./language.js";
 // The fields of a reply that hold messages. No other is touched, so no name is.
 const SPOKEN =
   /^(message|reason|notice|hint|note|meaning|warnings|changed|skipped|unread|(\w+_)?(error|problems?|cause))$/;
-const JOINTS = /[:;,] | or |(?<=\d) (?=[a-z_]+$)/g;
+const JOINTS = /[:;,] | or |\n|(?<=\d) (?=[a-z_]+$)/g;
 const VALUE = /^("[^"]*"?|[-\d.]+)$/;
 const MOST_REMEMBERED = 2000;
 
-// Below any pattern's worth, so that a name which is also a word of ours is left to its pattern.
+// A reading is worth the number of characters that it knows. Lone words and joints only break ties.
 const WORD_WORTH = 0.1;
 const JOINT_WORTH = 0.2;
+const MOST_DOUBT = 4.5; // more than "%s to %s" is worth, and less than "module %s"
 
 const readings = new Map();
+const names = new Set(); // of the scales and modules that replies have shown
+
+// What speaks for a value that is copied: a list stays whole, but prose is hardly a value.
+function worthAsValue(value) {
+  if (names.has(value.replaceAll('"', ""))) return 2 * JOINT_WORTH;
+  const count = (pattern) => value.match(pattern)?.length ?? 0;
+  return 2 * JOINT_WORTH * count(/\w, \w/g) - Math.min(2 * count(/[a-z:] [a-z"]/g), MOST_DOUBT);
+}
 
 function* waysToRead(english) {
   if (VALUE.test(english)) return yield { text: english, worth: WORD_WORTH };
   const whole = !/^[A-Z][a-z]/.test(english) && lookUp(english); // a capital begins no clause
-  if (whole) yield { text: whole, worth: english.includes(" ") ? english.length : WORD_WORTH };
+  if (whole)
+    return yield { text: whole, worth: english.includes(" ") ? english.length : WORD_WORTH };
   for (const [pattern, translation] of patterns) {
     const values = pattern.exec(english)?.slice(1);
     if (!values) continue;
     let worth = english.length - values.join("").length;
     const text = fillIn(translation, (at, isMessage) => {
-      if (!isMessage) {
-        worth -= values[at].match(/[a-z] [a-z]/g)?.length ?? 0; // or "%s to %s" would fit any prose
-        return values[at];
-      }
-      const inner = read(values[at].trim());
+      const value = values[at];
+      const inner = isMessage ? read(value.trim()) : { text: value, worth: worthAsValue(value) };
       worth += inner.worth;
       return inner.text;
     });
     yield { text, worth };
   }
-  for (const { 0: joint, index } of whole ? [] : english.matchAll(JOINTS)) {
+  for (const { 0: joint, index } of english.matchAll(JOINTS)) {
     const before = english.slice(0, index);
     if (before.split('"').length % 2 === 0) continue; // inside a quotation
-    const [left, right] = [before, english.slice(index + joint.length)].map(read);
+    const left = joint === ": " && names.has(before) ? { text: before, worth: 0 } : read(before);
+    const right = read(english.slice(index + joint.length));
     const worth = left.worth + right.worth;
     if (worth) yield { text: left.text + t(joint) + right.text, worth: worth + JOINT_WORTH };
   }
@@ -60,12 +68,18 @@ export function translateMessage(english) {
   return read(english).text;
 }
 
+function noteName(name) {
+  if (name && !names.has(name)) readings.clear();
+  names.add(name);
+}
+
 // In place, at any depth.
 export function translateReply(value, isSpoken = false) {
   if (!patterns.length) return value;
   if (typeof value === "string") return isSpoken ? translateMessage(value) : value;
   if (Array.isArray(value)) return value.map((each) => translateReply(each, isSpoken));
-  if (value?.constructor === Object)
-    for (const key in value) value[key] = translateReply(value[key], SPOKEN.test(key));
+  if (value?.constructor !== Object) return value;
+  if (value.quality || value.model) [value.name, value.module].forEach(noteName);
+  for (const key in value) value[key] = translateReply(value[key], SPOKEN.test(key));
   return value;
 }

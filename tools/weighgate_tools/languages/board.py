@@ -17,7 +17,8 @@ _CONSOLE_CALLS = ("print", "print_exception")
 def messages(source: str) -> Iterator[tuple[str, int]]:
     """Each with its line number."""
     for text, line in _strings(ast.parse(source)):
-        text = _OTHER_VALUE.sub("%s", _NUMBER.sub("%d", text)).replace("%%", "%").strip()
+        text = _OTHER_VALUE.sub("%s", _NUMBER.sub("%d", text)).replace("%%", "%")
+        text = text.lstrip(":;,").strip()  # the page finds a clause between its joints
         if _READS_AS_WORDS.search(re.sub("%[sd]", "0", text)) and not _WIRE_TEXT.search(text):
             yield text, line
 

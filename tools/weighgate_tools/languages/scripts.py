@@ -18,7 +18,7 @@ _CALLS_T = re.compile(r"(?<![\w.$])t\($")
 _CONTEXT = re.compile(r', "([\w ]+)"\)')
 _TAKES_TEXT = re.compile(r"placeholder: $")
 _TAKES_CODE = re.compile(r'(\b(querySelector(All)?|closest|matches)\(|[=!]== |\bt\("[^"]+", )$')
-_NOT_TEXTS = {"Content-Type", "Bearer %s", "NaN"}
+_NOT_TEXT = re.compile(r"Content-Type$|Bearer |NaN$|mbpoll -|-[a-z] ")  # headers, command lines
 _LOOK_BACK = 40  # characters
 
 
@@ -39,7 +39,7 @@ def texts(source: str) -> Iterator[Literal]:
         if _CALLS_T.search(before):
             context = _CONTEXT.match(source, end)
             yield Literal(start, end, f"{text}|{context[1]}" if context else text, True)
-        elif is_key or text in _NOT_TEXTS or _TAKES_CODE.search(before):
+        elif is_key or _NOT_TEXT.match(text) or _TAKES_CODE.search(before):
             continue
         elif _READS_AS_TEXT.search(text.replace("%s", "0")) or _TAKES_TEXT.search(before):
             yield Literal(start, end, text, False)

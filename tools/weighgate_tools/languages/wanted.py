@@ -73,11 +73,13 @@ def _gateway() -> Texts:
     paths = [sources.PAGE.parent / "main.py"]
     for package in (weighgate, weighgate_fw):
         paths += sorted(Path(package.__path__[0]).rglob("*.py"))
+    module_names = {path.stem for path in paths}
     for path in paths:
         if path.name not in _SILENT_FILES:
             for text, line in board.messages(path.read_text("utf-8")):
-                if not _NOT_MESSAGES.match(text):
+                if not _NOT_MESSAGES.match(text) and not module_names.issuperset(text.split()):
                     yield text, f"{path.parent.name}/{path.name}:{line}"
+    yield "set-point %d", "config/terminals.py, from a noun and a number"
     for joint in _JOINTS:
         yield joint, "between two messages"
 
