@@ -139,6 +139,7 @@ def test_an_expander_through_a_failure_a_hang_and_a_stop(start_site, tmp_path):
     assert len(running.field.frames) == frames
 
     running.run_until(chip.high_pins)
+    board.run_for(1000)  # start-up's imports can swallow a Ctrl-C
     board.console.write(b"\x03")
     board.run_until(lambda: not chip.high_pins(), 300)
     assert chip.ever_high == {5}

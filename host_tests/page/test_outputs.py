@@ -14,7 +14,7 @@ HIGH = {"id": 1, "name": "<b>Full", "scale": 1, "on_at": 100, "off_at": 90}
 def test_a_set_point_is_shown_changed_and_never_shown_stale(make_site, open_page):
     site = make_site(one_scale("gm7701") | {"setpoints": [HIGH]})
     page = open_page(site)
-    page.get_by_role("link", name="<b>Full Off").click()
+    page.get_by_role("link", name="<b>Full").click()
     row, dialog = page.get_by_role("group", name="<b>Full"), page.get_by_role("dialog")
     state = row.locator(".badge")
     expect(row).to_contain_text("Scale 1, net: on at 100 kg or more, off at 90 kg or less.")
@@ -47,6 +47,6 @@ def test_a_set_point_and_a_flow_are_set_up(make_site, open_page):
     field(page, "Off at").fill("1 t")
     press(page, "Save")
     confirm(page, "Save and restart")
-    page.get_by_role("link", name="Set-point 1 Off").click()
+    page.get_by_role("link", name="Set-point 1").click()
     expect(page.get_by_text("on at -5 kg or less, off at 1000 kg or more")).to_be_visible()
     expect(page.locator(".flow")).to_have_text("Flow: 0 kg/min")

@@ -96,3 +96,19 @@ def test_an_expander_that_comes_back_makes_no_press(recording):
     board.hold(1, True, 1000)
     board.chip.answers = True
     assert weighings(board) == 0
+
+
+def test_a_pin_that_the_chip_lacks_leaves_the_weights_served(recording, monkeypatch):
+    board = recording("kincony-kc868-a2")
+    make_pin = board.gpio.Pin.__new__
+
+    def refuse_36(kind, number, *mode, **level):
+        if number == 36:
+            raise ValueError("invalid pin")
+        return make_pin(kind, number, *mode, **level)
+
+    monkeypatch.setattr(board.gpio.Pin, "__new__", refuse_36)
+    board.reboot()
+    board.weigh(70)
+    ((source, message),) = board.errors()
+    assert source == "inputs" and "names a pin that it lacks" in message

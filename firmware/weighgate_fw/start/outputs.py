@@ -16,7 +16,7 @@ class _NoRelays:
     problem: "str | None" = None
 
     def switch(self, name: str, on: bool) -> None:
-        """A PC has none."""
+        """There is none to switch."""
 
 
 def start(gateway: "Gateway") -> None:
@@ -26,16 +26,21 @@ def start(gateway: "Gateway") -> None:
         config["scales"] = [it for it in config["scales"] if "record" in it or "deadband" in it]
     setpoints, inputs = config.pop("setpoints", []), config.pop("inputs", [])
     wanted = {"relays": any("relay" in each for each in setpoints), "inputs": bool(inputs)}
-    terminals = _open(gateway, board, wanted) if board else {}
+    terminals, lack = {}, "a PC has no %s"
+    try:
+        if board:
+            terminals = _open(gateway, board, wanted)
+    except ValueError:  # or the board would restart for ever
+        lack = "the %s are not in use: the board's profile names a pin that it lacks"
     if setpoints:
         relays = terminals.get("relays") or _NoRelays()
-        if wanted["relays"] and not board:
-            relays.problem = "a PC has no relays"
+        if wanted["relays"] and not terminals:
+            relays.problem = lack % "relays"
         bank = load("weighgate.setpoints.setup").add_setpoints(site, setpoints, relays)
         gateway.activities["setpoints"] = bank
         gateway.status_parts.append(bank.status)
-    if inputs and not board:
-        gateway.errors.note("inputs", "a PC has no inputs")
+    if inputs and not terminals:
+        gateway.errors.note("inputs", lack % "inputs")
     elif inputs:
         code = load(_TERMINALS + "buttons")
         find = site.scales.find

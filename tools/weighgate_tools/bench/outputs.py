@@ -9,6 +9,7 @@ from rp2040py.gpio_pin import GPIOPinState
 from weighgate_tools import profiles
 from weighgate_tools.bench import sites
 from weighgate_tools.bench.figure import Figure
+from weighgate_tools.bench.memory import bytes_a_poll
 from weighgate_tools.bench.running import WEIGHTS_AT, Running
 from weighgate_tools.rig.board import Board
 from weighgate_tools.rig.firmware import Config, firmware_files
@@ -158,5 +159,9 @@ def heap_outputs() -> Iterator[Figure]:
         with_one = free_bytes(one)
         yield Figure(f"heap for the first {name}", base - with_one, "B")
         yield Figure("  for each further one", (with_one - free_bytes(many)) / (count - 1), "B")
+    running = start(with_setpoints(with_flows(26), 32))[0].settle()
+    running.board.run_for(11_000)
+    name = "heap allocated a poll, with 32 set-points and 26 flows"
+    yield Figure(name, bytes_a_poll(running, 3000), "B", at_most=63)
     button = {"input": 1, "scale": 1, "action": "tare"}
     yield Figure("heap for an input", base - free_bytes({**plain, "inputs": [button]}), "B")
