@@ -1,6 +1,8 @@
+import contextlib
 import json
 import math
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 
@@ -245,3 +247,30 @@ def test_bad_settings_are_named(settings, words):
     with pytest.raises(ConfigError) as caught:
         parsed(**settings)
     assert any(words in problem for problem in caught.value.problems)
+
+
+class PowerCut(BaseException):
+    pass
+
+
+@pytest.mark.parametrize("writes", range(3))
+def test_a_power_cut_at_any_write_of_a_finish_leaves_no_wrong_weight(deck, monkeypatch, writes):
+    """The calibration and the tares are written before its doubt ends. `storage/` cuts within."""
+    world = deck.calibrate().world
+    world.post(SCALE + "/preset-tare", {"tare": 5})
+    world.request("DELETE", SCALE + "/check")
+    deck.gains[1] *= Fraction("1.05")
+    deck.adjust_corners()
+    write, left = world.gateway.store.write_json, iter(range(writes))
+
+    def write_until_the_cut(*arguments):
+        if next(left, None) is None:
+            raise PowerCut
+        write(*arguments)
+
+    monkeypatch.setattr(world.gateway.store, "write_json", write_until_the_cut)
+    with contextlib.suppress(PowerCut):
+        world.post(PATH + "/finish")
+    world.reboot()
+    deck.put(300, 1, 0)
+    assert deck.read()["net"] == (300 if writes == 2 else None)
