@@ -28,7 +28,7 @@ _LONE_WORDS = {
     "a module's state": "online none",
     "a weighing's trigger": "command automatic",
     "a reset's cause": "power-on watchdog restart start",
-    "messages": "missing span parameter action settings calibration",
+    "messages": "missing span parameter action settings calibration relays",
 }
 _JOINTS = (": ", "; ", ", ", " or ")
 _SYMBOLS = {"%", "ms", "s", "Hz", "mV", "m/s2", "g", "kg", "t", "lb", "N", "kN", "L", "mL", "kL"}
@@ -77,7 +77,8 @@ def _gateway() -> Texts:
     for path in paths:
         if path.name not in _SILENT_FILES:
             for text, line in board.messages(path.read_text("utf-8")):
-                if not _NOT_MESSAGES.match(text) and not module_names.issuperset(text.split()):
+                lists_modules = module_names.issuperset(re.sub(r"\w+\.\b", "", text).split())
+                if not lists_modules and not _NOT_MESSAGES.match(text):
                     yield text, f"{path.parent.name}/{path.name}:{line}"
     yield "set-point %d", "config/terminals.py, from a noun and a number"
     for joint in _JOINTS:
