@@ -37,7 +37,9 @@ def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any
 
         watch = MemoryWatch(load(install["bundle"]))
         if watch.is_tight:
-            load("weighgate_fw.start.afresh").offer(platform, install["bundle"], state)
+            small_heap = load("weighgate_fw.start.small_heap")
+            small_heap.take_second_area(platform)
+            small_heap.offer_fresh_start(platform, install["bundle"], state)
         status_parts.append(watch.status)
         each_second = watch.second_passed
     arguments = (platform, "/config.json", "/data", on_started, status_parts, True, each_second)
