@@ -21,13 +21,13 @@ PEER_ADDRESS = "192.168.4.100"  # where the board finds what a test serves
 
 _PROGRAM = "qemu-system-xtensa"
 _MACHINE = "esp32-picsimlab"
-# While the chip computes, its clock counts instructions (16 ns each), so that a busy host does not
+# While the chip computes, its clock counts instructions (8 ns each), so that a busy host does not
 # trip the watchdog. The two cores then take turns, and one spins during each flash access by the
-# other. A turn lasts until the next timer, so an idle packet filter supplies one every millisecond.
+# other. A turn lasts until the next timer, so an idle packet filter supplies two a millisecond.
 _CLOCK = (
-    *("-icount", "shift=4"),
+    *("-icount", "shift=3"),
     *("-netdev", "hubport,id=idle,hubid=0"),
-    *("-object", "filter-buffer,id=turns,netdev=idle,interval=1000"),
+    *("-object", "filter-buffer,id=turns,netdev=idle,interval=500"),
 )
 _RELAY = Path(__file__).with_name("relay.py")
 
@@ -58,11 +58,20 @@ def network_option(to_board: Mapping[int, int], from_board: Sequence[int]) -> st
     return ",".join(parts)
 
 
+def _socket_pair() -> tuple[socket.socket, socket.socket]:
+    """Over TCP: QEMU writes byte by byte and never waits, and a Unix socket would lose some."""
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        pair = socket.create_connection(server.getsockname()), server.accept()[0]
+    for end in pair:
+        end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+    return pair
+
+
 class Qemu:
     """`console` is UART0, the terminal `wire_path` is UART1, and `probe` is UART2."""
 
     def __init__(self, flash: Path, wire_path: str, network: str) -> None:
-        pairs = {name: socket.socketpair() for name in ("console", "probe", "control")}
+        pairs = {name: _socket_pair() for name in ("console", "probe", "control")}
         self.console, self.probe, self._control = (ours for ours, _ in pairs.values())
         self._answers = self._control.makefile("r")
         self._greeted = False
