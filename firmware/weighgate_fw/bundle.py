@@ -33,9 +33,9 @@ _ENOENT = const(2)
 INDEX = b""  # a copy, which speeds up the many imports at start-up
 _latest = bytearray(16)  # an entry and the next: an import asks about one path three times
 
-# Called with the size of each module that is about to be imported; it may raise MemoryError. The
+# Called with the path and size of each module that is to be imported; it may raise MemoryError. The
 # name is one word, so that the build leaves it alone in the code that sets it.
-admit: "Callable[[int], None] | None" = None
+admit: "Callable[[str, int], None] | None" = None
 
 
 def _open_at(end: int) -> "BinaryIO":
@@ -80,7 +80,7 @@ class _Members:
             return open("/" + __name__ + "." + path.split("/")[-1], "rb")
         place, size = _look_up(path[:-4])
         if admit:
-            admit(size)
+            admit(path, size)
         file = _open_at(place >> 1)  # the bundle itself, so that it is read at full speed
         if _WINDOW_BITS:
             if place & 1:

@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from weighgate import heap
 
 NAME = "weighgate_fw.adapters.esp32_memory"
+SCAN = "/weighgate/polling/scan.mpy"
 
 
 class Chip:
@@ -30,6 +32,7 @@ class Chip:
         if count > self.hole:
             self._grown = self.blocks[0]
             self.blocks[0] -= min(self.blocks[0], self.heap)
+        return bytearray(count)
 
     def collect(self):
         if self._grown:
@@ -76,11 +79,27 @@ def test_only_what_may_be_taken_counts_as_free(chip, total, blocks, free):
 @pytest.mark.parametrize("used, hole", [(104_000, 8000), (90_000, 4000)])
 def test_an_import_that_would_grow_the_heap_is_refused(chip, used, hole):
     admit = watch(chip)[1].admit
-    admit(4000)
     chip.used, chip.hole = used, hole
     with pytest.raises(MemoryError):
-        admit(4000)
+        admit(SCAN, 4000)
     assert chip.blocks == [28_000, 3000]
+
+
+def test_the_status_needs_no_hole_and_takes_none_of_the_radios_memory(chip):
+    admit = watch(chip)[1].admit
+    chip.used, chip.hole = 95_000, 4000
+    admit("/weighgate/serve/http/status_routes.mpy", 1500)
+    assert chip.blocks == [28_000, 3000]
+
+
+@pytest.mark.parametrize("used, admitted", [(80_000, True), (93_000, False)])
+def test_a_roomy_heap_takes_the_table_of_names_early_and_then_needs_no_hole(chip, used, admitted):
+    admit = watch(chip)[1].admit
+    chip.used = used
+    admit(SCAN, 4000)
+    chip.hole = 3000
+    with nullcontext() if admitted else pytest.raises(MemoryError):
+        admit(SCAN, 100)
 
 
 def test_psram_needs_no_guard(chip):

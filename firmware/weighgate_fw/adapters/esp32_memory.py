@@ -10,7 +10,7 @@ import gc
 import esp32
 
 from weighgate.compat import const
-from weighgate.heap import count_free_with, require_room
+from weighgate.heap import count_free_with, has_room, require_room
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,13 +21,20 @@ if TYPE_CHECKING:
 _NETWORK_BYTES = const(24_000)  # the heap may grow only while that leaves the system so much
 _STARVED_BYTES = const(10_000)  # with less, there is no buffer for a connection's packets
 _STARVED_S = const(10)  # a burst of traffic is over sooner
-_HOLE_BYTES = const(5000)  # any import may call for the next table of names, which is this large
+# MicroPython keeps names in tables that double. The next is due within so many new names, and it
+# comes in one piece.
+_NAMES_TO_GO = const(200)
+_TABLE_BYTES = const(4700)
+_ROOMY_BYTES = const(16_000)
+_DAILY = "status_routes page_routes blocks wifi_radio"  # these bring too few names to call for it
 _DATA_BYTES = const(1000)  # for what the imported code will make
 _PSRAM_BYTES = const(1_000_000)
 # In a heap that cannot grow, early collections keep what lasts low, and a hole at the top.
 _OFTEN_BYTES = const(2048)
 _USUAL_BYTES = const(6144)
 _STARVED = "the network had no memory left"
+
+_has_table = False
 
 
 def _system_bytes() -> "tuple[int, int]":
@@ -47,14 +54,32 @@ def _heap_free() -> int:
     return free if system - growth < _NETWORK_BYTES else free + growth
 
 
-def _admit(file_bytes: int) -> None:
+def _admit(path: str, file_bytes: int) -> None:
+    global _has_table
     require_room(5 * file_bytes // 4 + _DATA_BYTES)
-    # With no such hole the heap grows, but the new area is empty and can be given back.
-    before = _system_bytes()[0]
-    bytearray(_HOLE_BYTES)
-    if _system_bytes()[0] < min(before - _HOLE_BYTES, _NETWORK_BYTES):
+    if _has_table or path[path.rfind("/") + 1 : -4] in _DAILY:
+        return
+    if not _has_hole():
         gc.collect()
         raise MemoryError
+    if has_room(_ROOMY_BYTES):  # later on in a set-up job there would be no hole for it
+        _has_table = True
+        _bring_on_table()
+
+
+def _has_hole() -> bool:
+    """Without one the heap grows, but the new area is empty and can be given back."""
+    least_bytes = min(_system_bytes()[0] - _TABLE_BYTES, _NETWORK_BYTES)
+    trial = bytearray(_TABLE_BYTES)
+    return _system_bytes()[0] >= least_bytes and bool(trial)  # held until it has been counted
+
+
+def _bring_on_table() -> None:
+    for number in range(_NAMES_TO_GO):
+        before = gc.mem_alloc()  # type: ignore[attr-defined, unused-ignore]
+        hasattr(gc, str(number))
+        if gc.mem_alloc() - before > _TABLE_BYTES // 2:  # type: ignore[attr-defined, unused-ignore]
+            return
 
 
 class MemoryWatch:
