@@ -1,1 +1,1 @@
-"""The HTTP API, on Microdot. Each `*_routes` file has `mount(app, gateway)`."""
+"""The HTTP API. Each `*_routes` file has `mount(app, gateway)`."""
