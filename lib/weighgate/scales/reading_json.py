@@ -53,7 +53,8 @@ def readings_json(
             rate = scale.flow.rate() if scale.flow else None
             age_ms = scale.age_ms(site.clock.ticks_ms())
         decimals, unit = state >> DECIMALS_SHIFT & 15, state >> UNIT_SHIFT
-        gross_text = to_text(gross, decimals) if state & VALID else "null"
+        gross_text = (to_text(gross, decimals) if decimals else gross) if state & VALID else "null"
+        quote = "" if unit == units.NO_UNIT else '"'
         if out is None:
             out = io.StringIO(_BUFFER_BYTES if MICROPYTHON else "")  # type: ignore[arg-type]
         print(opening, scale.id, ',"name":', sep="", end="", file=out)
@@ -62,13 +63,13 @@ def readings_json(
         print(
             ',"quality":"', QUALITY_NAMES[state & QUALITY],
             '","gross":', gross_text,
-            ',"tare":', to_text(tare, decimals),
+            ',"tare":', to_text(tare, decimals) if decimals else tare,
             ',"net":', to_text(gross - tare, decimals) if state & VALID and tare else gross_text,
             ',"decimals":', decimals,
             ',"stable":', "true" if state & STABLE else "false",
-            ',"unit":', sep="", end="", file=out,
+            ',"unit":', quote, units.NAMES[unit] if quote else "null", quote,
+            sep="", end="", file=out,
         )  # fmt: skip
-        json.dump(None if unit == units.NO_UNIT else units.NAMES[unit], out)
         if brief is not None:
             brief += (gross, tare, state)
         else:
