@@ -38,9 +38,9 @@ function* waysToRead(english) {
     let worth = english.length - values.join("").length;
     const text = fillIn(translation, (at, isMessage) => {
       const value = values[at];
-      const inner = isMessage ? read(value.trim()) : { text: value, worth: worthAsValue(value) };
-      worth += inner.worth;
-      return inner.text;
+      const inner = isMessage && read(value.trim());
+      worth += inner.worth || worthAsValue(value);
+      return inner ? inner.text : value;
     });
     yield { text, worth };
   }
