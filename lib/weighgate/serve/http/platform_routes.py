@@ -8,9 +8,9 @@ import sys
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
-from weighgate.heap import has_room
+from weighgate.heap import collect_often, has_room
 from weighgate.ondemand import load, unload
-from weighgate.serve.http.replies import reply
+from weighgate.serve.http.replies import JSON_HEADERS, Response, dumps, reply
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
     from weighgate.platforms.scale import Platform
     from weighgate.platforms.shapes import Ending, Needs, Session
-    from weighgate.serve.http.replies import Response
     from weighgate.serve.http.routing import Request, Router
 
 _PATH = "/api/scales/<int:scale_id>/calibration"
@@ -45,11 +44,24 @@ def mount(app: "Router", gateway: "Needs") -> None:
         step = "".join(request.path.split("/")[5:])
         if request.method not in ("GET", "HEAD"):
             body = await _part("serve.http.bodies").read_json(request)
-            await _take(gateway, platform, "cancel" if request.method == "DELETE" else step, body)
+            # What a step keeps must not lie scattered among the garbage of its large numbers.
+            before = collect_often(True)
+            try:
+                await _take(
+                    gateway, platform, "cancel" if request.method == "DELETE" else step, body
+                )
+            finally:
+                collect_often(before)
         if step == "stored":
-            worth_keeping = platform.calibrated or platform.shift
-            return reply(_part("platforms.stored").describe(platform) if worth_keeping else None)
-        return reply(_part("platforms.report").report(gateway, platform, _find(gateway, platform)))
+            if not (platform.calibrated or platform.shift):
+                return reply(None)
+            found = _part("platforms.stored").describe(platform)
+        else:
+            found = _part("platforms.report").report(gateway, platform, _find(gateway, platform))
+        # In pieces: sixteen cells would need a large hole in the heap.
+        cells = ["," + dumps(cell) for cell in found.pop("cells")]
+        pieces = [dumps(found)[:-1] + ',"cells":[' + cells[0][1:]] + cells[1:] + ["]}"]
+        return Response(iter(pieces), 200, JSON_HEADERS)
 
 
 def _find(gateway: "Needs", platform: "Platform") -> "Session | Ending":
