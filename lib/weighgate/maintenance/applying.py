@@ -2,7 +2,7 @@
 
 from weighgate.drivers.rows import RESCALES
 from weighgate.errors import Refusal
-from weighgate.maintenance.link import follow_up
+from weighgate.maintenance.basics import follow_up
 from weighgate.polling.command import NoReply, NotSent, Refused
 
 TYPE_CHECKING = False
@@ -42,6 +42,17 @@ async def apply(claim: "Claim", raws: "dict[str, int]", changed: "list[str]") ->
     if rows:
         changed[:] = [name for name in changed if link.parameter(name) not in rows]
         raise Refusal("not-applied", "%s: the module did not keep the value" % rows[0].name)
+
+
+async def put_back(claim: "Claim", raws: "dict[str, int]") -> bool:
+    """Whether the module took them. It raises while another try may yet do."""
+    try:
+        await apply(claim, raws, [])
+    except Refusal as error:
+        if isinstance(error, NotSent) or error.code in ("unknown-outcome", "storage"):
+            raise
+        return False
+    return True
 
 
 async def _write(claim: "Claim", row: "Parameter", raw: int) -> None:

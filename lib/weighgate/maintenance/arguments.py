@@ -1,6 +1,6 @@
 """From the arguments that a person gives an action to raw values."""
 
-from weighgate.maintenance.link import bad_value
+from weighgate.maintenance.basics import bad_value
 from weighgate.maintenance.parts import Part
 
 TYPE_CHECKING = False

@@ -112,6 +112,8 @@ class Calibration:
         await self.claim.end()
 
     async def abandon(self, state: str) -> None:
+        with Part("applying") as applying:
+            restored = await applying.put_back(self.claim, self.undo)
         with Part("ending") as ending:
-            await ending.abandon(self, state)
+            ending.abandon(self, state, restored)
         await self.claim.end()

@@ -3,7 +3,6 @@
 from weighgate.drivers.rows import RESCALES
 from weighgate.errors import Refusal
 from weighgate.maintenance.parts import Part
-from weighgate.polling.command import NotSent
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,16 +28,10 @@ async def finish(calibration: "Calibration") -> None:
     _end(calibration, "done", claim.notice or "the scale is back in service")
 
 
-async def abandon(calibration: "Calibration", state: str) -> None:
-    """It raises, and so the calibration stays, while the old settings get no reply."""
-    claim, restored = calibration.claim, True
-    try:
-        with Part("applying") as applying:
-            await applying.apply(claim, calibration.undo, [])
-    except Refusal as error:
-        if isinstance(error, NotSent) or error.code in ("unknown-outcome", "storage"):
-            raise
-        claim.why, restored = "its settings from before a calibration could not be put back", False
+def abandon(calibration: "Calibration", state: str, restored: bool) -> None:
+    claim = calibration.claim
+    if not restored:
+        claim.why = "its settings from before a calibration could not be put back"
         claim.risk()
     with Part("undo") as undo:
         undo.forget(calibration)

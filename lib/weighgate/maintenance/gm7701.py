@@ -2,7 +2,8 @@
 
 from weighgate.compat import const
 from weighgate.drivers.rows import HOLDING, LONG, RESCALES, WORD
-from weighgate.maintenance.link import Link, bad_value, follow_up, refused, unknown
+from weighgate.maintenance.basics import bad_value, follow_up, refused, unknown
+from weighgate.maintenance.link import Link
 from weighgate.maintenance.modbus_link import ModbusLink
 from weighgate.wire.core import read_int32
 from weighgate.wire.gm_sp1 import Sp1Query

@@ -1,8 +1,8 @@
 """Changing a module's address, baud rate, format or protocol, with the configuration in step."""
 
 from weighgate.errors import Refusal
+from weighgate.maintenance.basics import bad_value, open_link
 from weighgate.maintenance.claim import Claim
-from weighgate.maintenance.link import bad_value, open_link
 from weighgate.maintenance.moving import line_of, move, record, require_vacant
 from weighgate.ondemand import load
 from weighgate.polling import pending

@@ -4,9 +4,9 @@ from weighgate import units
 from weighgate.compat import const
 from weighgate.drivers import family
 from weighgate.errors import Refusal
+from weighgate.maintenance.basics import ask_patiently, bad_value
 from weighgate.maintenance.parts import Part
-from weighgate.polling.command import ModuleCommand, ModuleRead, NoReply, NotSent, Refused, ask
-from weighgate.shallow import shallow
+from weighgate.polling.command import ModuleCommand, ModuleRead
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,46 +18,7 @@ if TYPE_CHECKING:
     from weighgate.shapes import LineConfig
     from weighgate.wire.query import Query
 
-# A command waits for the module's checks and a poll, which on a full port take their turns.
-_PATIENCE_MS = const(6000)
-_OFFLINE_PATIENCE_MS = const(1500)
-_REPLY_MS = const(300)
-_SLOW_REPLY_MS = const(700)  # any longer, and one lost reply takes the port's scales offline
 _REPLY_MARGIN_MS = const(20)
-
-_WORDS = {
-    "not-stable": "not stable",
-    "outside-zero-range": "outside the zero range",
-    "wrong-direction": "load applied in the wrong direction",
-    "no-load": "no load detected",
-}
-
-
-def bad_value(name: str, problem: str) -> Refusal:
-    return Refusal("bad-value", "%s: %s" % (name[:64], problem), 422)
-
-
-def refused(code: str, words: str = "") -> Refused:
-    return Refused(code, words or _WORDS[code])
-
-
-def unknown(why: str) -> NoReply:
-    return NoReply("unknown-outcome", why + ", so the outcome is unknown", 504)
-
-
-async def follow_up(read: "Awaitable[Any]") -> "Any":
-    """A read after a change. If it fails, "nothing was sent" or "refused" would be untrue."""
-    try:
-        return await read
-    except (NotSent, NoReply):
-        raise unknown("the module stopped answering")
-    except Refused as error:
-        raise unknown("the module refused a read: " + error.message)
-
-
-def open_link(module: "Module", channel: object = 1) -> "Link":
-    with Part("opening") as opening:
-        return opening.create(module, channel)
 
 
 class Link:
@@ -84,7 +45,7 @@ class Link:
         """Loaded at first use: a line change has no need of it, and no heap to spare."""
         if self.rows is None:
             with Part("opening") as opening:
-                opening.load_table(self)
+                type(self).rows = opening.load_table(self.module.config["model"])
         return self.rows
 
     def has(self, row: "Parameter | Action") -> bool:
@@ -121,9 +82,7 @@ class Link:
         slow: bool = False,
         kind: "type[ModuleCommand]" = ModuleCommand,
     ) -> bytes:
-        within_ms = _PATIENCE_MS if self.module.online else _OFFLINE_PATIENCE_MS
-        timeout_ms = _SLOW_REPLY_MS if slow else _REPLY_MS
-        return await shallow(ask(self.module, query, repeatable, timeout_ms, within_ms, kind))
+        return await ask_patiently(self.module, query, repeatable, slow, kind)
 
     def look(self, query: "Query") -> "Awaitable[bytes]":
         """`ask`, for a request that only reads."""

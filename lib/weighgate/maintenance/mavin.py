@@ -2,7 +2,8 @@
 
 from weighgate.compat import const
 from weighgate.drivers.rows import HOLDING, LONG, RESCALES, WORD
-from weighgate.maintenance.link import Link, bad_value, refused
+from weighgate.maintenance.basics import bad_value, refused
+from weighgate.maintenance.link import Link
 from weighgate.maintenance.modbus_link import ModbusLink
 from weighgate.wire.mavin_ascii import NIBBLES, READ, MavinQuery, read_number
 

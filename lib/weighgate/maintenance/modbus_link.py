@@ -4,7 +4,8 @@ import struct
 
 from weighgate.drivers.rows import CHARS, COIL, HOLDING, LONG, REPEATABLE, RESCALES
 from weighgate.errors import Refusal
-from weighgate.maintenance.link import Link, refused, unknown
+from weighgate.maintenance.basics import refused, unknown
+from weighgate.maintenance.link import Link
 from weighgate.polling.command import Refused
 from weighgate.wire import modbus
 from weighgate.wire.core import read_int32

@@ -9,7 +9,7 @@ from weighgate.drivers import family
 from weighgate.drivers.rows import RESETS_LINE
 from weighgate.drivers.state import STARTING
 from weighgate.errors import Refusal
-from weighgate.maintenance.link import unknown
+from weighgate.maintenance.basics import unknown
 from weighgate.polling import pending
 from weighgate.polling.command import ModuleCommand, NoReply, NotSent, Refused, ask
 from weighgate.polling.turn import LINE_BUSY, REFUSED, SILENT

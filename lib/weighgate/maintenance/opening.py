@@ -5,7 +5,7 @@ from collections import namedtuple
 
 from weighgate.drivers import MODELS, family
 from weighgate.errors import Refusal
-from weighgate.maintenance.link import bad_value
+from weighgate.maintenance.basics import bad_value
 from weighgate.ondemand import load, unload
 
 TYPE_CHECKING = False
@@ -18,23 +18,27 @@ if TYPE_CHECKING:
 _PACKAGE = "weighgate.maintenance."
 
 
-def create(module: "Module", channel: object) -> "Link":
-    config = module.config
-    if config.get("stream"):
+def create(module: "Module", channel: object, to_calibrate: bool) -> "Link":
+    model, count = module.config["model"], len(module.channels)
+    if module.config.get("stream"):
         raise Refusal("streaming", "%s sends continuously and takes no command" % module.name)
-    if _PACKAGE + config["model"] not in sys.modules:  # the heap has room for one at a time
+    if str(channel) not in [str(index + 1) for index in range(count)]:
+        raise bad_value("channel", "use 1 to %d" % count)
+    if to_calibrate and model == "sj101t":
+        table = load_table(model)
+        return load(_PACKAGE + "sj101t_channel").ChannelLink(module, int(str(channel)), table)
+    if _PACKAGE + model not in sys.modules:  # the heap has room for one at a time
         unload(lambda name: name.startswith(_PACKAGE) and name[len(_PACKAGE) :] in MODELS)
-    link = load(_PACKAGE + config["model"]).create(module)
-    if str(channel) not in [str(index + 1) for index in range(len(module.channels))]:
-        raise bad_value("channel", "use 1 to %d" % len(module.channels))
+    link = load(_PACKAGE + model).create(module)
     link.channel = int(str(channel))
     return link
 
 
-def load_table(link: "Link") -> None:
-    """Only the rows stay, with the link's class, and not the code that made them."""
-    made: Any = family(link.module.config["model"] + "_table")
+def load_table(model: str) -> "Any":
+    """Only the rows stay, and not the code that made them."""
+    made: Any = family(model + "_table")
     table = namedtuple("table", ("PARAMETERS", "ACTIONS", "BLOCKS"))
-    type(link).rows = table(made.PARAMETERS, made.ACTIONS, made.BLOCKS)
+    rows = table(made.PARAMETERS, made.ACTIONS, made.BLOCKS)
     spent = (made.__name__, "weighgate.drivers.rows")
     unload(lambda name: name in spent, True)
+    return rows

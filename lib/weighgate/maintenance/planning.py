@@ -1,7 +1,7 @@
 """From what a person asks for to raw values. All of it is checked before anything is sent."""
 
 from weighgate.drivers.rows import WRITABLE
-from weighgate.maintenance.link import bad_value
+from weighgate.maintenance.basics import bad_value
 from weighgate.maintenance.parts import Part
 
 TYPE_CHECKING = False

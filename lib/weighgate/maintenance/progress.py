@@ -5,7 +5,7 @@ from weighgate.compat import ticks_diff
 from weighgate.drivers.rows import WEIGHTLESS
 from weighgate.drivers.state import DECIMALS_SHIFT, STABLE, UNIT_SHIFT, VALID
 from weighgate.errors import Refusal
-from weighgate.maintenance.link import bad_value, open_link
+from weighgate.maintenance.basics import bad_value, open_link
 from weighgate.maintenance.parts import Part
 from weighgate.scales.decimal_text import Exact
 
@@ -27,7 +27,7 @@ _INSTRUCTIONS = {
 def _link(scale: "Scale") -> "Link":
     if scale.module is None:
         raise Refusal("bad-value", "a sum has no calibration: calibrate its members", 422)
-    return open_link(scale.module, scale.channel())
+    return open_link(scale.module, scale.channel(), True)
 
 
 def _settings(link: "Link") -> "list[str]":

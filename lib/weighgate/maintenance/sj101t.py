@@ -4,13 +4,11 @@ from weighgate.compat import const
 from weighgate.drivers.rows import CALIBRATES, HOLDING, LONG, WORD
 from weighgate.maintenance.modbus_link import ModbusLink
 from weighgate.maintenance.parts import Part
-from weighgate.wire import modbus
-from weighgate.wire.core import common_prefix, crc16
-from weighgate.wire.modbus_rtu import RtuQuery
-from weighgate.wire.query import DAMAGED, NEED_MORE, REPLY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from weighgate.drivers.rows import Action, Parameter
     from weighgate.shapes import LineConfig
     from weighgate.wire.query import Query
@@ -20,27 +18,6 @@ _DECIMALS_IN_USE = const(25)
 _POWER_ON_ZERO = const(29)
 _LINE = const(30)  # baud rate, parity, address
 _APPLY_LINE = const(33)
-_CALIBRATION_STATUS = const(100)
-
-_SHORT_REPLY_BYTES = const(6)
-
-
-class _StatusQuery(RtuQuery):
-    """The manual draws this reply with one data byte, so either length will do."""
-
-    def check(self, buffer: bytearray, at: int, end: int) -> int:
-        if common_prefix(buffer, at, end, self.frame[:2] + b"\x01") < modbus.DATA_AT:
-            return super().check(buffer, at, end)
-        if end - at < _SHORT_REPLY_BYTES:
-            return NEED_MORE
-        return DAMAGED if crc16(buffer, at, at + _SHORT_REPLY_BYTES) else REPLY
-
-
-class _LongWrite(RtuQuery):
-    """The manual draws this reply with another register. The read back is what counts."""
-
-    def _expect(self, message: bytes) -> "tuple[bytes, int]":
-        return message[:2], 6
 
 
 class Sj101tLink(ModbusLink):
@@ -61,16 +38,15 @@ class Sj101tLink(ModbusLink):
             return register, form
         return register + index * (2 if form == LONG else 1), form
 
-    def query(self, pdu: bytes) -> "Query":
-        kind = RtuQuery
-        if pdu[0] == modbus.WRITE_REGISTERS:
-            kind = _LongWrite
-        elif pdu[0] == modbus.READ_HOLDING and 0 <= pdu[2] - _CALIBRATION_STATUS < 10:
-            kind = _StatusQuery
-        return kind(self.module.driver.address, pdu)
+    async def read(self, row: "Parameter") -> "Any":
+        if row.name != "calibration_status":
+            return await super().read(row)
+        with Part("sj101t_actions") as actions:
+            return await actions.read_status(self)
 
-    def unpack(self, data: bytes, at: int, form: int) -> int:
-        return data[0] if len(data) == 1 else super().unpack(data, at, form)
+    async def write(self, row: "Parameter", raw: int) -> None:
+        with Part("sj101t_actions") as actions:
+            await actions.write(self, row, raw)
 
     async def remark(self) -> "str | None":
         if (

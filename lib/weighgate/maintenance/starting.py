@@ -4,6 +4,7 @@ from weighgate import units
 from weighgate.maintenance.claim import Claim, require_confirmation
 from weighgate.maintenance.parts import Part
 from weighgate.ondemand import load
+from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,17 +41,29 @@ async def start(
                 claim.why = old_settings.ONLY_SETTINGS
         if "decimals" in undo:
             claim.foresee()  # now, while the heap has room
-        calibration = load("weighgate.maintenance.calibration").Calibration(claim, undo)
     except BaseException:
         claim.release()
         raise
+    applied = False
     try:
+        claim.withhold()
         with Part("applying") as applying:
-            await calibration.run(lambda: applying.apply(claim, raws, []))
-    except Exception:
-        calibration.expires_ms = gateway.clock.ticks_ms()  # its task puts the settings back
-        calibration.ends_as = "cancelled"
+            await shallow(applying.apply(claim, raws, []))
+        applied = True
+    finally:
+        link.wanted = {}
+        _carry_on(claim, undo, applied)
+
+
+def _carry_on(claim: Claim, undo: "dict[str, int]", applied: bool) -> None:
+    """If the settings failed, the calibration's own task puts the old ones back."""
+    try:
+        calibration = load("weighgate.maintenance.calibration").Calibration(claim, undo)
+    except MemoryError:
+        claim.release()
         raise
+    if not applied:
+        calibration.expires_ms, calibration.ends_as = claim.gateway.clock.ticks_ms(), "cancelled"
 
 
 async def _keep_weights(link: "Link", raws: "dict[str, int]") -> None:

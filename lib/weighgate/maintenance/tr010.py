@@ -2,7 +2,7 @@
 
 from weighgate.compat import const
 from weighgate.drivers.rows import HOLDING
-from weighgate.maintenance.link import bad_value
+from weighgate.maintenance.basics import bad_value
 from weighgate.maintenance.modbus_link import ModbusLink
 from weighgate.maintenance.parts import Part
 

@@ -5,7 +5,7 @@ import struct
 from weighgate.compat import const, sleep_ms, ticks_diff
 from weighgate.drivers.rows import HOLDING
 from weighgate.errors import Refusal
-from weighgate.maintenance.link import follow_up, refused, unknown
+from weighgate.maintenance.basics import follow_up, refused, unknown
 from weighgate.polling.command import NoReply, Refused
 from weighgate.wire import modbus
 

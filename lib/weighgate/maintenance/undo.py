@@ -6,8 +6,8 @@ taken the old settings are kept, in a file too, and an abandoned calibration put
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
+from weighgate.maintenance.basics import open_link
 from weighgate.maintenance.claim import Claim
-from weighgate.maintenance.link import open_link
 from weighgate.ondemand import load
 
 TYPE_CHECKING = False
@@ -28,7 +28,7 @@ def resume(gateway: "Maintaining") -> None:
         for module in gateway.site.modules:
             if (module.name, module.config["model"]) == (name, model):
                 if module.channels[channel - 1] is not None and not module.config.get("stream"):
-                    claim = Claim(gateway, open_link(module, channel), "a calibration")
+                    claim = Claim(gateway, open_link(module, channel, True), "a calibration")
                     load("weighgate.maintenance.calibration").Calibration(claim, undo)
 
 

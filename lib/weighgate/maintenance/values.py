@@ -3,7 +3,7 @@
 `decimals` is always the module's own, which only weights use.
 """
 
-from weighgate.maintenance.link import bad_value
+from weighgate.maintenance.basics import bad_value
 from weighgate.maintenance.parts import Part
 from weighgate.ondemand import load
 from weighgate.scales.decimal_text import parse, to_counts, to_text

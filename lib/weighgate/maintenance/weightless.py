@@ -3,8 +3,8 @@
 from weighgate.compat import const
 from weighgate.drivers.rows import WEIGHTLESS
 from weighgate.errors import Refusal
+from weighgate.maintenance.basics import bad_value
 from weighgate.maintenance.calibration import UNFINISHED
-from weighgate.maintenance.link import bad_value
 from weighgate.maintenance.parts import Part
 
 TYPE_CHECKING = False

@@ -3,7 +3,7 @@
 from weighgate.compat import const
 from weighgate.drivers.state import DECIMALS_SHIFT, OVERLOAD, STABLE, VALID
 from weighgate.errors import Refusal
-from weighgate.maintenance.link import refused
+from weighgate.maintenance.basics import refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,8 +2,8 @@
 
 from weighgate.drivers.rows import CONFIRMED, RESCALES, WRITABLE
 from weighgate.errors import Refusal
+from weighgate.maintenance.basics import bad_value
 from weighgate.maintenance.claim import Claim, require_confirmation
-from weighgate.maintenance.link import bad_value
 from weighgate.maintenance.parts import Part
 
 TYPE_CHECKING = False

@@ -6,7 +6,6 @@ ever sent again.
 
 from weighgate.compat import const, sleep_ms, ticks_add, ticks_diff
 from weighgate.errors import Refusal
-from weighgate.polling.limits import set_limits
 from weighgate.polling.schedule import LIVE, LOST, RESUMING
 from weighgate.polling.turn import FAILURE_WORDS, LINE_BUSY, REFUSED, Turn
 
@@ -189,6 +188,8 @@ def poll_now(module: "Module") -> None:
 
 def reconfigure(module: "Module", config: "ModuleConfig") -> None:
     """Poll the module with another address, protocol or line settings."""
+    from weighgate.polling.limits import set_limits  # Not loaded by a mere tare.
+
     with module.port.pump:
         module.configure(config)
         set_limits(module.port.modules)

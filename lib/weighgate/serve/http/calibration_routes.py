@@ -2,6 +2,7 @@
 
 from weighgate.errors import Refusal
 from weighgate.maintenance.parts import Part
+from weighgate.ondemand import unload
 from weighgate.serve.http.replies import reply
 from weighgate.shallow import shallow
 
@@ -28,6 +29,8 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
             with Part("weighgate.serve.http.bodies") as bodies:
                 body = await bodies.read_json(request)
             del bodies
+        if method not in ("GET", "HEAD"):
+            unload(lambda name: name == "weighgate.serve.http.token_check")
         if step or method == "DELETE":
             running = gateway.activities.get(key, _IDLE)
             if isinstance(running, tuple):

@@ -2,7 +2,7 @@
 
 from weighgate.compat import const, sleep_ms
 from weighgate.drivers.rows import CALIBRATES, CONFIRMED
-from weighgate.maintenance.link import bad_value, open_link
+from weighgate.maintenance.basics import bad_value, open_link
 from weighgate.maintenance.parts import Part
 from weighgate.ondemand import load
 from weighgate.scales.decimal_text import Exact
