@@ -47,6 +47,7 @@ def test_restore(running, name):
 
 def test_line_settings(running):
     call(running, "POST", f"modules/{MAVIN}/actions/factory_reset", {"confirm": True})
+    call(running, "POST", "scales/21/check", {"confirm": True})
     assert call(running, "GET", f"modules/{MAVIN}/line")["address"] == 0x11
     assert call(running, "POST", f"modules/{TR010}/line", {"address": 40})["state"] == "pending"
     assert call(running, "POST", f"modules/{TR010}/line", {"address": 8})["state"] == "settled"
