@@ -8,7 +8,6 @@ from weighgate.drivers import family
 from weighgate.drivers.state import STABLE, VALID
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
-from weighgate.polling.command import NoReply, Refused, ask, poll_now
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -62,8 +61,10 @@ async def watch(
             return False
         await sleep_ms(_LOOK_MS)
         for module in modules:
-            if module.period_us > 1000 * module.driver.sample_ms and not module.failures:
-                poll_now(module)
+            fastest_ms = max(module.driver.sample_ms, module.driver.spacing_ms)
+            if module.period_us > 1000 * fastest_ms and not module.failures:
+                # Loaded only when a module is spoken to: a full ESP32 can then still tare.
+                load("weighgate.polling.command").poll_now(module)
 
 
 async def settle(
@@ -93,6 +94,8 @@ async def order(
     site: "ScaleSite", scale: "Scale", query: "Query", took_effect: "Callable[[], object]"
 ) -> "bytes | None":
     """Send `query` once. None if its reply was lost, but the reading shows that it was done."""
+    from weighgate.polling.command import NoReply, ask
+
     try:
         return await ask(_module(scale), query)
     except NoReply:
@@ -180,6 +183,8 @@ async def _own_tare(site: "ScaleSite", scale: "Scale", counts: "int | None") -> 
         if counts is None:
             return scale.tare != before or scale.tare == scale.gross
         return scale.tare == counts
+
+    from weighgate.polling.command import Refused
 
     try:
         payload = await order(site, scale, _module(scale).driver.tare(counts), took_effect)
