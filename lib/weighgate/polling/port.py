@@ -204,8 +204,8 @@ class FieldPort:
     def _next_look_us(self, turn: "Turn", now_us: int) -> int:
         receiver = self._receiver
         missing = max(receiver.query.reply_bytes - (receiver.end - receiver.at), 1)
-        left_us = ticks_diff(self._deadline_us, now_us)
-        return ticks_add(now_us, min(missing * turn.settings.char_us, _IDLE_US, left_us))
+        wait_us = min(ticks_diff(self._deadline_us, now_us), missing * turn.settings.char_us)
+        return ticks_add(now_us, min(wait_us, _IDLE_US))
 
     def _linger(self, turn: "Turn", verdict: int) -> int:
         receiver = self._receiver

@@ -49,19 +49,16 @@ class Slave:
     def respond(self, request: bytearray, at: int, end: int) -> int:
         """Carry out request[at:end] and return where the reply ends. Hold the pump.
 
-        It may import, which the wire's context must not: there, set `functions` beforehand.
+        It may import, and so raise MemoryError. For the wire's context, load all beforehand.
         """
         self.reply[self.reply_at] = request[at]
         self.image.expire()  # here, where the stack has room for what it may set off
-        try:
-            if end - at != 5 or request[at] != READ_HOLDING and request[at] != READ_INPUT:
-                self.functions = self.functions or load("weighgate.serve.functions")
-                end = self.functions.respond(self, request, at, end)
-                if end != READ_NEXT:
-                    return end
-            return self._read_registers(request, at)
-        except MemoryError:
-            return self.refuse(BUSY, request, at)
+        if end - at != 5 or request[at] != READ_HOLDING and request[at] != READ_INPUT:
+            self.functions = self.functions or load("weighgate.serve.functions")
+            end = self.functions.respond(self, request, at, end)
+            if end != READ_NEXT:
+                return end
+        return self._read_registers(request, at)
 
     def _read_registers(self, request: bytearray, at: int) -> int:
         count = request[at + 3] << 8 | request[at + 4]

@@ -5,6 +5,7 @@ Its first request shows whether the client sends RTU frames instead.
 
 from weighgate.compat import const
 from weighgate.ondemand import load
+from weighgate.serve.slave import BUSY
 from weighgate.wire.core import copy_bytes, crc16
 
 TYPE_CHECKING = False
@@ -66,7 +67,10 @@ class TcpSession:
         self._is_first = False
         reply = self._slave.reply
         copy_bytes(reply, 0, request, 0, HEADER_BYTES)  # any unit id is ours, and is echoed
-        reply_end = self._slave.respond(request, HEADER_BYTES, end)
+        try:
+            reply_end = self._slave.respond(request, HEADER_BYTES, end)
+        except MemoryError:
+            reply_end = self._slave.refuse(BUSY, request, HEADER_BYTES)
         reply[5] = reply_end - (HEADER_BYTES - 1)
         self.held -= end
         copy_bytes(request, 0, request, end, self.held)
