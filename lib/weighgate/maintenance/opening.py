@@ -29,6 +29,9 @@ def create(module: "Module", channel: object, to_calibrate: bool) -> "Link":
         return load(_PACKAGE + "sj101t_channel").ChannelLink(module, int(str(channel)), table)
     if _PACKAGE + model not in sys.modules:  # the heap has room for one at a time
         unload(lambda name: name.startswith(_PACKAGE) and name[len(_PACKAGE) :] in MODELS)
+        if model == "sj101t":  # a plain ESP32 has room to make the table only before the link
+            table = load_table(model)
+            load(_PACKAGE + model).Sj101tLink.rows = table
     link = load(_PACKAGE + model).create(module)
     link.channel = int(str(channel))
     return link

@@ -73,7 +73,8 @@ class Truth:
         step, loads, unit = self._note_step(), self.loads(), 10 ** scale.decimals()
         gross, tare = scale.gross / unit, scale.tare / unit
         fitting = [meaning for meaning in self.meanings if self.fits(meaning, gross, loads)]
-        if self.cell.condition == "fault":
+        is_earlier = any(self.fits(meaning, gross, loads[1:]) for meaning in fitting)
+        if self.cell.condition == "fault" and not is_earlier:
             return f"weight: {gross} from a broken load cell"
         if not fitting:
             return f"weight: {gross} for {self.load} g, as one of {sorted(self.meanings)}"
