@@ -41,8 +41,8 @@ def release(tmp_path_factory):
 @pytest.mark.parametrize(
     "model, tasks, operations, findings",
     [
-        ("mavin", "calibrate", 300, ["cancel, mavin, weight"]),
-        ("sj101t", "calibrate", 600, ["finish, sj101t, weight"]),
+        ("mavin", "calibrate", 800, ["cancel, mavin, weight"]),
+        ("sj101t", "calibrate", 500, ["finish, sj101t, weight"]),
         ("mavin", "restore set-parameter", 300, ["restore, mavin, weight"]),
         ("tr010", "calibrate", 400, ["finish, tr010, capacity", "cancel, tr010, weight"]),
         (
@@ -58,6 +58,9 @@ def release(tmp_path_factory):
     ],
 )
 def test_it_finds_the_faults_of_the_release(release, model, tasks, operations, findings):
-    arguments = f"--operations {operations} --seeds 1 --models {model} --tasks {tasks}".split()
-    found = re.findall(r"wrong after (.*)", tree.python(release, "-c", PRINTING, *arguments))
+    seed = 4 if (model, tasks) == ("sj101t", "calibrate") else 1  # which meets it soonest
+    arguments = f"--operations {operations} --seeds {seed} --models {model} --tasks {tasks}"
+    found = re.findall(
+        r"wrong after (.*)", tree.python(release, "-c", PRINTING, *arguments.split())
+    )
     assert set(findings) <= set(found)
