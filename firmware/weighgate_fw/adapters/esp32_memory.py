@@ -25,6 +25,7 @@ _STARVED_S = const(10)  # a burst of traffic is over sooner
 # comes in one piece.
 _NAMES_TO_GO = const(200)
 _TABLE_BYTES = const(4700)
+_UNNEEDED_SPARE_BYTES = const(3500)  # of the usual margin, once that table is there
 _ROOMY_BYTES = const(16_000)
 _DAILY = "status_routes page_routes blocks wifi_radio"  # these bring too few names to call for it
 _DATA_BYTES = const(1000)  # for what the imported code will make
@@ -56,7 +57,7 @@ def _heap_free() -> int:
 
 def _admit(path: str, file_bytes: int) -> None:
     global _has_table
-    require_room(5 * file_bytes // 4 + _DATA_BYTES)
+    require_room(5 * file_bytes // 4 + _DATA_BYTES - _has_table * _UNNEEDED_SPARE_BYTES)
     if _has_table or path[path.rfind("/") + 1 : -4] in _DAILY:
         return
     if not _has_hole():

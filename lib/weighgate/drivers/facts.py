@@ -10,12 +10,9 @@ from weighgate.ondemand import unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any, TypeVar
+    from typing import Any
 
     from weighgate.drivers.base import Family
-
-    Result = TypeVar("Result")
 
 _copies: "dict[str, Any]" = {}
 
@@ -29,21 +26,14 @@ class _Copy:
 
 
 def facts(model: str) -> "Family":
-    """As `drivers.family`, but with no `create`."""
+    """As `drivers.family`, but with no `create`. A driver loaded for this is unloaded again."""
     if model not in _copies:
-        _copies[model] = with_driver(model, _Copy)
-    return _copies[model]
-
-
-def with_driver(model: str, use: "Callable[[Family], Result]") -> "Result":
-    """A driver that was loaded for this is unloaded again."""
-    name = "weighgate.drivers." + model
-    borrowed = name not in sys.modules
-    try:
-        return use(drivers.family(model))
-    finally:
+        name = "weighgate.drivers." + model
+        borrowed = name not in sys.modules
+        _copies[model] = _Copy(drivers.family(model))
         if borrowed:
             unload(lambda each: each == name, True)
+    return _copies[model]
 
 
 def claims(family: "Family", protocol: str, address: int) -> "list[tuple[str, int]]":

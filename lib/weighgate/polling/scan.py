@@ -6,11 +6,11 @@ line that is never quiet; `_explain_jumble` tells which.
 """
 
 from weighgate.compat import const, ticks_diff
-from weighgate.drivers.facts import claims, facts, with_driver
+from weighgate.drivers.facts import claims, facts
 from weighgate.errors import Refusal
 from weighgate.polling.scan_identify import identify
 from weighgate.polling.scan_plan import STAGES, formats_at, steps, total
-from weighgate.polling.scan_probe import ANSWER, JUMBLE, NOTHING, Prober, greeting
+from weighgate.polling.scan_probe import ANSWER, JUMBLE, NOTHING, Prober, greeting, weight_query
 from weighgate.polling.turn import BAD_CHECKSUM, CLASH, FAILURE_WORDS, GARBLED
 
 TYPE_CHECKING = False
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
     from weighgate.polling.port import FieldPort
     from weighgate.polling.scan_plan import ScanLine
-    from weighgate.shapes import ModuleConfig
     from weighgate.wire.query import Query
 
 _ADDRESSES = const(256)
@@ -126,8 +125,7 @@ class Scan:
             self._note("unknown", (protocol, baud, answered_in), address)
             return
         # Twins have the same settings, and differ only in their weights.
-        entry: "ModuleConfig" = {"protocol": protocol, "address": address}
-        poll = with_driver(model, lambda driver: driver.create(entry).poll)
+        poll = weight_query(model, protocol, address)
         if baud >= _LEAST_BAUD_FOR_WEIGHTS and await self._insist(line, poll) == JUMBLE:
             jumbled = True
         if jumbled and not self._noisy:

@@ -30,6 +30,9 @@ _LOOK_MS = const(10)
 _MODBUS_PARITY_ERROR = const(8)
 _SP1_CHECKSUM_ERROR = const(1)
 
+# Function, register and count.
+_WEIGHT_READS = {"sj101t": (3, 0, 28), "mavin": (3, 1, 5), "gm7701": (3, 0, 4), "tr010": (4, 0, 8)}
+
 
 def read_query(protocol: str, address: int, function: int, register: int, count: int) -> "Query":
     kind = RtuQuery if protocol == "modbus-rtu" else AsciiQuery
@@ -43,6 +46,15 @@ def greeting(protocol: str, address: int) -> "Query":
     if protocol == "gm-sp1":
         return Sp1Query(address, b"1RPT", b"", 1)
     return read_query(protocol, address, modbus.READ_HOLDING, 4, 2)
+
+
+def weight_query(model: str, protocol: str, address: int) -> "Query":
+    """The driver's poll. A plain ESP32 has no room to load the driver beside a scan."""
+    if protocol == "mavin-ascii":
+        return MavinQuery(address, b"B", READ, 6)
+    if protocol == "gm-sp1":
+        return Sp1Query(address, b"1RWT", b"", 8)
+    return read_query(protocol, address, *_WEIGHT_READS[model])
 
 
 class Prober:
