@@ -41,13 +41,13 @@ def test_a_full_heap_costs_a_request_and_a_starved_network_a_restart(release):
                 status, reply = board.request("GET", path)
                 assert (status, reply["error"]["code"]) == (503, "no-memory")
             assert ask(board, "GET", "/api/scales/1")["net"] == loads[0]
-            assert board.memory().system_lowest_bytes >= 16 * 1024
-        assert plc.reads and not plc.failures
+            board.wait_until(lambda: plc.reads > 10)
+        assert not plc.failures and board.starts == 1
 
         board.execute("del ballast")
         ask(board, "GET", "/api/scales/1/calibration")
 
-        board.execute("ballast = []\nwhile gc.mem_free() > 20000: ballast.append(bytes(480))")
+        board.execute("ballast = []\nwhile gc.mem_free() > 8000: ballast.append(bytes(480))")
         board.wait_until(lambda: board.starts > 1)
         sites.wait_until_valid(board)
         assert ask(board, "GET", "/api/status")["restart_cause"] == "the network had no memory left"

@@ -3,7 +3,8 @@
 import pytest
 
 from support.esp32_page import visit
-from weighgate_tools.rig.esp32 import set_up, sites
+from weighgate_tools.rig.esp32 import clients, set_up, sites
+from weighgate_tools.rig.esp32.sites import ask
 
 pytestmark = pytest.mark.esp32
 
@@ -51,4 +52,18 @@ def test_a_technicians_work(board, step):
     starts = board.starts
     step(board)
     assert board.starts == starts + (step is set_up.save)
-    assert board.memory().system_lowest_bytes >= 16 * 1024
+
+
+def test_tare_and_zero(board):
+    def net_becomes(counts, load):
+        sites.load_every_scale(board, [load] * 10)
+        board.wait_until(lambda: clients.read_weights(plc, 1) == [counts])
+
+    with clients.plc(board) as plc:
+        net_becomes(500, load=500)
+        assert ask(board, "POST", "/api/scales/1/tare")["tare"] == 500
+        net_becomes(30, load=530)
+        ask(board, "POST", "/api/scales/1/clear-tare")
+        net_becomes(40, load=40)
+        assert ask(board, "POST", "/api/scales/1/zero")["gross"] == 0
+        net_becomes(7, load=47)

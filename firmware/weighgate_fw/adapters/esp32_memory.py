@@ -25,7 +25,7 @@ _STARVED_S = const(10)  # a burst of traffic is over sooner
 # comes in one piece.
 _NAMES_TO_GO = const(200)
 _TABLE_BYTES = const(4700)
-_UNNEEDED_SPARE_BYTES = const(3500)  # of the usual margin, once that table is there
+_UNNEEDED_SPARE_BYTES = const(2000)  # of the usual margin, once that table is there
 _ROOMY_BYTES = const(16_000)
 _DAILY = "status_routes page_routes blocks wifi_radio"  # these bring too few names to call for it
 _DATA_BYTES = const(1000)  # for what the imported code will make

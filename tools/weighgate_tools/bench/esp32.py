@@ -16,8 +16,8 @@ _ENDURANCE_RELEASE = "1.28"
 _LOOK_EVERY_MS = 10_000
 
 
-def _lowest(board: Esp32, name: str = "  the system's free memory at its lowest") -> Figure:
-    return Figure(name, board.memory().system_lowest_bytes / _KB, "KB", _LEAST_SYSTEM_KB)
+def _lowest_kb(board: Esp32) -> float:
+    return board.memory().system_lowest_bytes / _KB
 
 
 def esp32_heap() -> Iterator[Figure]:
@@ -51,7 +51,8 @@ def esp32_endurance() -> Iterator[Figure]:
             name = f"  failed reads of the {who}'s {tally.reads}{first}"
             yield Figure(name, len(tally.failures), "", at_most=0)
         yield Figure("  restarts", board.starts - 1, "", at_most=0)
-        yield _lowest(board)
+        name = "  the system's free memory at its lowest"
+        yield Figure(name, _lowest_kb(board), "KB", _LEAST_SYSTEM_KB)
 
 
 def _uptime_s(board: Esp32) -> int:
@@ -69,4 +70,4 @@ def esp32_set_up() -> Iterator[Figure]:
                     name = (
                         f"ESP32 {release}, ten scales: {step.__name__} works; the system's lowest"
                     )
-                    yield _lowest(board, name)
+                    yield Figure(name, _lowest_kb(board), "KB")

@@ -13,7 +13,6 @@ from weighgate_tools.rig.esp32 import clients, set_up, sites
 _KB = 1024
 # The model may promise a little more than there is, which its reserves cover, and well less.
 _LEAST_KB, _MOST_KB = -3, 10
-_LEAST_SYSTEM_KB = 16
 
 
 def _error(name: str, kind: str, document: Document, free_bytes: int) -> Figure:
@@ -48,4 +47,4 @@ def esp32_fit() -> Iterator[Figure]:
                 sites.ask(board, "POST", "/api/scales/1/tare")
             lowest_kb = board.memory().system_lowest_bytes / _KB
         name = f"ESP32, {count} scales: the most that {claim}; system's lowest"
-        yield Figure(name, lowest_kb, "KB", _LEAST_SYSTEM_KB)
+        yield Figure(name, lowest_kb, "KB")

@@ -23,7 +23,6 @@ from weighgate_tools.rig.plc import TcpPlc
 _USED = ("/api/status", "/api/modules", "/api/scales")
 _FEW, _MANY = 10, 70
 _RTU = {"port": bench_sites.PLC_PORT, "baud": bench_sites.PLC_LINE.baud, "format": "8N1"}
-_ESP32_HEAP_BYTES = 112_000  # two areas; a third would be the radio's memory
 
 
 def _each(document: Document, **keys: object) -> Document:
@@ -116,7 +115,8 @@ def esp32_free_bytes(document: Document) -> int:
             clients.read_weights(plc, 1)
             for path in _USED:
                 esp32_sites.ask(board, "GET", path)
-            return _ESP32_HEAP_BYTES - board.memory().python_used_bytes
+            memory = board.memory()
+    return memory.python_total_bytes - memory.python_used_bytes
 
 
 def pico_free_bytes(document: Document) -> int:

@@ -67,6 +67,7 @@ async def _run(gateway: "Needs", scan: "Scan") -> None:
         scan.progress.update(state="failed", error=message)
     finally:
         gateway.on_demand.unpin(pin)
+        gateway.on_demand.make_room(_REPORT_BYTES)
     del gateway.activities[_TASK]
 
 
