@@ -3,6 +3,7 @@
 // The command does the same, and each restores the other's file.
 
 import { ApiError, get } from "../core/api.js";
+import { translateMessage } from "../core/messages.js";
 import { modulePath } from "../modules/inputs.js";
 import { isObject } from "../setup/draft.js";
 
@@ -51,7 +52,7 @@ export async function backUp(progress) {
     try {
       const saved = await getExact(modulePath(name, "backup"));
       modules.push([name, saved]);
-      const unread = saved.unread.join(", ");
+      const unread = translateMessage(saved.unread.join(", "));
       if (unread) missing.push(`${name} would not give these settings: ${unread}`);
     } catch (error) {
       if (!isRefusal(error)) throw error;

@@ -26,6 +26,7 @@ _NOT_MESSAGES = re.compile(r"公斤|Mavin DNA1|(?=.*_.*_)(\w+ ){8,}\w+$")
 # Single words that the board reports, or puts into a message. No rule tells them from its codes.
 _LONE_WORDS = {
     "a module's state": "online none",
+    "a calibration with no reading": "waiting",
     "a weighing's trigger": "command automatic",
     "a reset's cause": "power-on watchdog restart start",
     "messages": "missing span parameter action settings calibration relays",
