@@ -3,7 +3,7 @@
 from weighgate.drivers.rows import CONFIRMED, LIVE, WRITABLE
 from weighgate.drivers.state import VALID
 from weighgate.errors import Refusal
-from weighgate.maintenance.describing import decode, describe
+from weighgate.ondemand import load
 from weighgate.polling.command import Refused
 
 TYPE_CHECKING = False
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
     from weighgate.drivers.rows import Parameter
     from weighgate.maintenance.link import Link
+
+_DESCRIBING = "weighgate.maintenance.describing"  # loaded once the reading is over
 
 
 def weight_unit(link: "Link") -> "str | None":
@@ -29,14 +31,15 @@ async def read_fields(link: "Link", rows: "list[tuple[str, Parameter]]") -> "Ite
     for _, row in rows:
         raws.append(await _read(link, row))
     link.forget()
-    unit = weight_unit(link)
-    return (_field(group, row, raw, decimals, unit) for (group, row), raw in zip(rows, raws))
+    unit, describing = weight_unit(link), load(_DESCRIBING)
+    return (_field(describing, each, raw, decimals, unit) for each, raw in zip(rows, raws))
 
 
 async def shown(link: "Link", name: str) -> dict:
     """The parameter that an action has affected."""
     try:
-        return {name: decode(link.parameter(name).values, await link.raw(name))}
+        raw = await link.raw(name)
+        return {name: load(_DESCRIBING).decode(link.parameter(name).values, raw)}
     except Refusal:
         return {name: None}  # the action is done all the same
 
@@ -53,13 +56,16 @@ async def _read(link: "Link", row: "Parameter") -> "Any":
     return raw
 
 
-def _field(group: str, row: "Parameter", raw: "Any", decimals: int, unit: "str | None") -> dict:
-    field = describe(row, decimals, unit)
+def _field(
+    describing: "Any", grouped: tuple, raw: "Any", decimals: int, unit: "str | None"
+) -> dict:
+    group, row = grouped
+    field = describing.describe(row, decimals, unit)
     field.update(
         group=group, writable=bool(row.traits & WRITABLE), confirm=bool(row.traits & CONFIRMED)
     )
     if isinstance(raw, str):
         field.update(value=None, error=raw)
     else:
-        field["value"] = decode(row.values, raw, decimals)
+        field["value"] = describing.decode(row.values, raw, decimals)
     return field
