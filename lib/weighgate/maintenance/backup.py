@@ -3,6 +3,7 @@
 from weighgate.compat import const
 from weighgate.drivers.rows import CALIBRATES, SAVED
 from weighgate.drivers.state import STARTING
+from weighgate.heap import require_room
 from weighgate.maintenance.describing import decode
 from weighgate.polling.command import Refused
 
@@ -15,10 +16,12 @@ if TYPE_CHECKING:
 
 FORMAT = "weighgate-module-backup"
 VERSION = const(1)
+_CHANNEL_BYTES = const(700)  # its text, and the copies that are made to send it
 
 
 async def back_up(link: "Link", pack: "Callable[[dict], object]" = lambda saved: saved) -> dict:
     """`pack` can make each channel smaller as soon as it is read."""
+    require_room(_CHANNEL_BYTES * len(link.module.channels))
     config = link.module.config
     scale: Any = link.module.channels[0]
     channels = []
