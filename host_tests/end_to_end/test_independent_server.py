@@ -61,6 +61,7 @@ def served(tmp_path, model, protocol, registers, channels=1):
 @pytest.mark.parametrize("counts, status", [(16777217, 0x01), (-1234, 0x09)])
 def test_gm7701(tmp_path, protocol, counts, status):
     registers = words("iI4s", counts, status, b"\x7fREV") + [0] * 101 + [3]
+    registers += [0] * 310  # pymodbus serves the coils from the same block
     assert served(tmp_path, "gm7701", protocol, registers) == [(Decimal(counts) / 1000, True)]
 
 

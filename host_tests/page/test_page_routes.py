@@ -23,12 +23,12 @@ def test_a_language_is_served_compact_and_a_wrong_name_is_not_found(tmp_path, mo
         with connection.getresponse() as response:
             return response.status, response.headers["Content-Type"], response.read()
 
-    languages = page_pack.languages(folder_with_language(tmp_path, '{\n "Tare": "去皮"\n}'))
+    languages = page_pack.languages(folder_with_language(tmp_path, '{"page": {"Tare": "去皮"}}'))
     monkeypatch.setattr(launcher, "files", lambda: languages)
     with Firmware(tmp_path, {}) as firmware:
         status, kind, body = fetch("xx-YY")
         assert (status, kind) == (200, "application/json")
-        assert gzip.decompress(body).decode() == '{"Tare":"去皮"}'
+        assert '"texts":["去皮"]' in gzip.decompress(body).decode()
         assert {fetch(name)[0] for name in ("de", "./xx-YY", "%00", "x" * 300)} == {404}
         assert b"weighgate deploy" in fetch("")[2]  # there is no page
 
