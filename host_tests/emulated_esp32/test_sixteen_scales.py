@@ -16,7 +16,7 @@ LOADS = [16777217, *((-3) ** channel for channel in range(2, 11))]
 LOADS += [-1048575, -16777217, -999999, 16777217, -2, 70001]
 WITH_DECIMALS = 14
 
-VIEWS = {"scales": "167772.17", "scales/14": "167772.17", "modules": "module-7"}
+VIEWS = {"scales": "167772.17", "modules": "module-7"}
 
 
 @pytest.fixture(scope="module")

@@ -43,17 +43,6 @@ def board(started):
     return started
 
 
-def test_every_view_of_the_page(board):
-    assert visit(board, VIEWS) == []
-
-
-@pytest.mark.parametrize("step", set_up.STEPS, ids=lambda step: step.__name__)
-def test_a_technicians_work(board, step):
-    starts = board.starts
-    step(board)
-    assert board.starts == starts + (step is set_up.save)
-
-
 def test_tare_and_zero(board):
     def net_becomes(counts, load):
         sites.load_every_scale(board, [load] * 10)
@@ -67,3 +56,14 @@ def test_tare_and_zero(board):
         net_becomes(40, load=40)
         assert ask(board, "POST", "/api/scales/1/zero")["gross"] == 0
         net_becomes(7, load=47)
+
+
+@pytest.mark.parametrize("step", set_up.STEPS, ids=lambda step: step.__name__)
+def test_a_technicians_work(board, step):
+    starts = board.starts
+    step(board)
+    assert board.starts == starts + (step is set_up.save)
+
+
+def test_every_view_of_the_page(board):
+    assert visit(board, VIEWS) == []

@@ -47,7 +47,7 @@ def chip(monkeypatch):
     for name in ("_count_free", "_often_bytes", "_usual_bytes"):
         monkeypatch.setattr(heap, name, getattr(heap, name))
     chip.module = importlib.import_module(NAME)
-    chip.module.gc, chip.module.bytearray = chip, chip.allocate
+    chip.module.gc, chip.module._take = chip, chip.allocate
     chip.causes = []
     on_demand = SimpleNamespace(drop=lambda: None)
     chip.gateway = SimpleNamespace(on_demand=on_demand, restart_because=chip.causes.append)

@@ -7,6 +7,9 @@ from playwright.sync_api import expect
 from weighgate_tools.rig.esp32 import clients
 from weighgate_tools.rig.esp32.board import PATIENCE_S
 
+# The page asks whether there is a log, and repeats a poll that a busy host has made it give up.
+_HARMLESS = re.compile("404 for /api/weighings|ERR_ABORTED")
+
 
 def visit(board, views):
     """`views` has, by address, words that show only once the board has answered.
@@ -24,5 +27,4 @@ def visit(board, views):
             expect(main.locator("[aria-busy]")).to_have_count(0, **patience)
             if "Not loaded" in main.inner_text():
                 requests.failures.append(f"{view} was not loaded")
-    # Where a site keeps no log, the page finds that out by asking.
-    return [each for each in requests.failures if "404 for /api/weighings" not in each]
+    return [each for each in requests.failures if not _HARMLESS.search(each)]

@@ -25,7 +25,6 @@ _STARVED_S = const(10)  # a burst of traffic is over sooner
 # comes in one piece.
 _NAMES_TO_GO = const(200)
 _TABLE_BYTES = const(4700)
-_UNNEEDED_SPARE_BYTES = const(2000)  # of the usual margin, once that table is there
 _ROOMY_BYTES = const(16_000)
 _DAILY = "status_routes page_routes blocks wifi_radio"  # these bring too few names to call for it
 _DATA_BYTES = const(1000)  # for what the imported code will make
@@ -57,9 +56,10 @@ def _heap_free() -> int:
 
 def _admit(path: str, file_bytes: int) -> None:
     global _has_table
-    require_room(5 * file_bytes // 4 + _DATA_BYTES - _has_table * _UNNEEDED_SPARE_BYTES)
+    require_room(5 * file_bytes // 4 + _DATA_BYTES)
     if _has_table or path[path.rfind("/") + 1 : -4] in _DAILY:
         return
+    require_room(_TABLE_BYTES)
     if not _has_hole():
         gc.collect()
         raise MemoryError
@@ -71,8 +71,14 @@ def _admit(path: str, file_bytes: int) -> None:
 def _has_hole() -> bool:
     """Without one the heap grows, but the new area is empty and can be given back."""
     least_bytes = min(_system_bytes()[0] - _TABLE_BYTES, _NETWORK_BYTES)
-    trial = bytearray(_TABLE_BYTES)
-    return _system_bytes()[0] >= least_bytes and bool(trial)  # held until it has been counted
+    trial = _take(_TABLE_BYTES)
+    has_hole = _system_bytes()[0] >= least_bytes
+    trial.clear()  # it shrinks in place, so that a stale pointer cannot keep the area
+    return has_hole
+
+
+def _take(size_bytes: int) -> "list[None]":
+    return [None] * (size_bytes // 4)
 
 
 def _bring_on_table() -> None:

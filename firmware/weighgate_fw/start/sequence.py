@@ -4,6 +4,7 @@ import os
 
 from weighgate.compat import const
 from weighgate.errors import CannotStart
+from weighgate.heap import require_room
 from weighgate.ondemand import load, unload
 from weighgate.storage import Store, on_writing
 from weighgate_fw.start import last_restart, networks
@@ -52,6 +53,7 @@ def build(
     gateway.attempt("tares.json", gateway.tares.restore)
     _restore_doubts(gateway)
     feed()
+    require_room(0)  # an ESP32's radio aborts, with no exception, if the site has taken its memory
     networks.power_up(gateway, feed)
     return gateway
 

@@ -24,6 +24,8 @@ def scan(board: Esp32) -> None:
     report = ask(board, "GET", "/api/scan")
     _expect(([each["model"] for each in report["proposal"]["modules"]]), ["mavin"])
     _expect(report["state"], "done")
+    with board.wire.lock:
+        board.wire.modules.pop()
 
 
 def save(board: Esp32) -> None:

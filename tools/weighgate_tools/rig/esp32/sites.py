@@ -59,8 +59,14 @@ def load_every_scale(board: Esp32, loads: Sequence[int] | None = None) -> list[i
 
 
 def ask(board: Esp32, method: str, path: str, body: object = None) -> Any:
-    """The reply to a request that must succeed."""
-    status, reply = board.request(method, path, body, TOKEN)
+    """The reply to a request that must succeed. One that gets `busy` is safe to repeat."""
+
+    def taken() -> tuple[int, Any] | None:
+        status, reply = board.request(method, path, body, TOKEN)
+        is_busy = status == HTTPStatus.SERVICE_UNAVAILABLE and reply["error"]["code"] == "busy"
+        return None if is_busy else (status, reply)
+
+    status, reply = board.wait_until(taken)
     if status >= HTTPStatus.MULTIPLE_CHOICES:
         raise AssertionError(f"{method} {path} gave {status}: {reply}")
     return reply
