@@ -90,6 +90,22 @@ def test_tares(true_deck):
     assert deck.read()["net"] == 10
 
 
+@pytest.mark.parametrize("change", [{"interval": 0.05}, {"interval": 1}, {"unit": "t"}])
+def test_a_saved_tare_does_not_bring_back_the_decimals_or_unit_of_before(true_deck, change):
+    deck = true_deck()
+    world = deck.world
+    assert world.post(SCALE + "/preset-tare", {"tare": 5}).status == 200
+    config = json.loads(world.config_path.read_text())
+    config["scales"][-1] |= change
+    world.config_path.write_text(json.dumps(config))
+    world.reboot()
+    deck.put(200)
+    reading = deck.read()
+    expected = (0.2, "t") if "unit" in change else (200, "kg")
+    assert (deck.gross(), reading["unit"]) == expected
+    assert reading["tare"] == 0 and "tare was dropped" in reading["notice"]
+
+
 def slosh(deck, total_at, seconds=8):
     """The platform's state and gross at every 50 ms of the last second."""
     seen, platform = [], deck.world.site.scales.find(PLATFORM)

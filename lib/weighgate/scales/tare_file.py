@@ -79,6 +79,9 @@ def _restore(saved: dict, site: "SavedSite") -> bool:
             scale.notice = "the tare was dropped: this id now weighs something else"
         elif scale is not None:
             form = decimals << DECIMALS_SHIFT | units.code(unit) << UNIT_SHIFT
+            if scale.capacity and form != scale.state & FORM:  # a platform's is configured
+                scale.notice = "the tare was dropped: the scale's decimals or unit changed"
+                continue
             scale.state = scale.state & ~FORM | form  # the first sample is compared with it
             scale.hold_tare(counts)
     if saved["behind"]:
