@@ -106,6 +106,16 @@ def test_a_saved_tare_does_not_bring_back_the_decimals_or_unit_of_before(true_de
     assert reading["tare"] == 0 and "tare was dropped" in reading["notice"]
 
 
+def test_no_power_cut_brings_back_a_tare_from_before_a_calibration(deck):
+    world = deck.calibrate().world
+    for tare in range(1, 40):  # until no save is left in the ration
+        world.post(SCALE + "/preset-tare", {"tare": tare})
+    deck.step("undo")
+    world.reboot()
+    deck.put(0)
+    assert deck.read()["tare"] == 0
+
+
 def slosh(deck, total_at, seconds=8):
     """The platform's state and gross at every 50 ms of the last second."""
     seen, platform = [], deck.world.site.scales.find(PLATFORM)

@@ -30,7 +30,8 @@ def replace(gateway: "Needs", platform: "Platform", stored: "Any") -> None:
                 scale.hold_tare(0)
                 scale.notice = "the tare was dropped: the platform was calibrated"
         platform.weigh_afresh()
-    gateway.attempt("tares.json", gateway.tares.save)
+    # Whatever the ration: no power cut may bring a void tare back.
+    gateway.attempt("tares.json", gateway.tares.save_before_restart)
 
 
 def undo(gateway: "Needs", platform: "Platform") -> None:
