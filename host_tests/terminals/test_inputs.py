@@ -46,6 +46,24 @@ def test_zero_tare_and_clear_tare(boot):
         assert (reading["gross"], reading["tare"]) == (gross, tare)
 
 
+def test_the_doubt_that_a_buttons_zero_leaves_outlasts_a_power_cut(boot):
+    board = boot("m5-stamplc", inputs=[{"input": 1, "scale": 1, "action": "zero"}])
+    board.weigh(20)
+    board.run(200)
+
+    def die_at_the_zero(frame, count):
+        if frame == board.site.modules[0].driver.zero(1).frame:
+            board.sim.power_off()
+        write(frame, count)
+
+    write, board.line.write = board.line.write, die_at_the_zero
+    board.hold(1, True, 100)
+    board.hold(1, False, 4000)
+    assert "a zero is incomplete" in board.site.scales.find(1).doubt
+    board.reboot()
+    assert "a zero is incomplete" in (board.site.scales.find(1).doubt or "")
+
+
 def test_a_bouncing_contact_held_long_acts_once(recording, each_board):
     board = recording(each_board)
     for presses in (1, 2):

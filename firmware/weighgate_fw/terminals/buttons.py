@@ -82,7 +82,7 @@ class Buttons:
 async def _carry_out(gateway: "Gateway", scale: "Scale", action: str) -> None:
     site, zeroing = gateway.site, load("weighgate.scales.zeroing")
     if action == "zero":
-        await zeroing.zero(site, scale)
+        await zeroing.zero(site, scale, gateway.store)
     elif action == "tare":
         await zeroing.tare(site, scale, gateway.tares)
     elif action == "clear_tare":
