@@ -43,6 +43,13 @@ assert loaded_after(100) and "weighgate.polling.trace" not in sys.modules
 on_demand.unpin(pin)
 assert loaded_after(19) and not loaded_after(1)
 
+try:
+    with on_demand:
+        load(NAME)
+        raise MemoryError
+except MemoryError:
+    assert not loaded_after(0), "a job that tries again every second would never find room"
+
 with on_demand:
     load(NAME)
     on_demand.starved = True

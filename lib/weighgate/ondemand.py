@@ -62,6 +62,8 @@ class OnDemand:
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         self.users -= 1
+        if kind is MemoryError:  # or a job that tries again would keep idle code loaded for ever
+            self.starved = True
         if self.starved and not self.users:
             self.drop()
 
