@@ -1,7 +1,7 @@
 """Runs what a PLC has written to the command block and the coils."""
 
 from weighgate.compat import sleep_ms
-from weighgate.ondemand import load
+from weighgate.ondemand import COMMAND_BYTES, load
 from weighgate.serve.plc_commands import LOOK_MS, RESULT_UNKNOWN
 
 TYPE_CHECKING = False
@@ -21,6 +21,7 @@ async def run_block(gateway: "Gateway") -> None:
             continue
         result = RESULT_UNKNOWN
         try:
+            gateway.on_demand.make_room(COMMAND_BYTES)
             # Saved first, so that a PLC repeating it after a power cut does not run it again.
             gateway.site.scales.tares_changed = True
             gateway.attempt("tares.json", gateway.tares.save)
@@ -40,6 +41,7 @@ async def run_coils(gateway: "Gateway") -> None:
         await sleep_ms(LOOK_MS)
         if commands.pressed:
             try:
+                gateway.on_demand.make_room(COMMAND_BYTES)
                 await _carry_out(gateway, commands.first_pressed())
             finally:
                 commands.pressed.pop(0)

@@ -4,6 +4,7 @@ import pytest
 
 from support.variants import one_scale
 from support.world import PLC
+from weighgate import heap, ondemand
 
 ZERO, TARE, CLEAR_TARE, PRESET_TARE, RECORD = range(1, 6)
 BUSY, DONE = 1, 2
@@ -67,6 +68,26 @@ def test_a_request_cut_off_by_a_power_cut_is_not_run_again(world):
     world._boot()
     write_block(world, 1, TARE)
     assert result(world) == (1, 18) and tare(world) == 0
+
+
+@pytest.mark.parametrize("by_coil", [False, True])
+def test_idle_features_give_way_to_a_command(world, monkeypatch, by_coil):
+    def load_if_there_is_room(name):
+        heap.require_room(1000)
+        return ondemand.load(name)
+
+    world.get("/api/status")
+    kept = world.gateway.on_demand.kept
+    assert kept
+    monkeypatch.setattr(heap, "_count_free", lambda: 0 if kept else 30_000)
+    for user in ("weighgate_fw.plc_tasks", "weighgate.scales.tare_store"):
+        monkeypatch.setattr(user + ".load", load_if_there_is_room)
+    if by_coil:
+        world.plc(struct.pack(">BHH", 5, 1, 0xFF00))
+    else:
+        write_block(world, 1, TARE)
+    world.run(ms=500)
+    assert tare(world) == 1500 and world.gateway.errors.recent() == []
 
 
 def test_one_register_at_a_time_with_the_sequence_number_last(world):

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _IDLE_S = const(20)
+COMMAND_BYTES = const(12_000)  # what a zero or a tare may come to take
 
 
 def load(name: str) -> "Any":

@@ -6,7 +6,7 @@ carries out what was asked.
 
 from weighgate.compat import const, sleep_ms, ticks_add
 from weighgate.errors import Refusal
-from weighgate.ondemand import load
+from weighgate.ondemand import COMMAND_BYTES, load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -70,6 +70,7 @@ class Buttons:
             if self._waiting:
                 button = self._waiting[0]
                 try:
+                    gateway.on_demand.make_room(COMMAND_BYTES)
                     with gateway.on_demand:
                         await _carry_out(gateway, button.scale, button.action)
                 except Refusal as error:
