@@ -8,14 +8,14 @@ from weighgate_tools.rig.esp32.sites import ask
 
 pytestmark = pytest.mark.esp32
 
-PIECE_BYTES = 512  # a `bytes` of 480, and its head
+PIECE_BYTES = 96  # a pair, and a `bytes` of 48 with its head
 
 
 def leave_free(board, free_bytes):
-    """Fills Python's heap."""
+    """Fills Python's heap from its low end, as a larger site would."""
     now = board.memory()
     count = (now.python_total_bytes - now.python_used_bytes - free_bytes) // PIECE_BYTES
-    board.execute(f"ballast = [bytes(480) for _ in range({count})]")
+    board.execute(f"ballast = None\nfor _ in range({count}): ballast = ballast, bytes(48)")
 
 
 def test_a_site_that_does_not_fit_can_be_reached_and_replaced(release):

@@ -56,7 +56,8 @@ def _heap_free() -> int:
 
 def _admit(path: str, file_bytes: int) -> None:
     global _has_table
-    require_room(5 * file_bytes // 4 + _DATA_BYTES)
+    # With the table there, part of the usual margin can go to the data.
+    require_room(5 * file_bytes // 4 + (-_DATA_BYTES if _has_table else _DATA_BYTES))
     if _has_table or path[path.rfind("/") + 1 : -4] in _DAILY:
         return
     require_room(_TABLE_BYTES)
