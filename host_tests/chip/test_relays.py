@@ -76,6 +76,7 @@ def test_a_hang_ends_within_the_watchdogs_time(switched_on):
 def test_deploy_switches_off_a_relay_that_the_firmware_left_on(switched_on):
     running, relay = switched_on
     board, seen = running.board, []
+    board.run_for(1500)  # while it looks for a module to import, MicroPython swallows a Ctrl-C
     board.execute("import machine; machine.Pin(8, machine.Pin.OUT, value=1)")
 
     def watch():

@@ -45,7 +45,7 @@ def serve_the_reply_before(monkeypatch):
 
 
 def never_expire(monkeypatch):
-    monkeypatch.setattr(Freshness, "expire", lambda freshness: None)
+    monkeypatch.setattr(Freshness, "_look", lambda freshness, now_ms: None)
 
 
 def never_ask_again(monkeypatch):
@@ -102,7 +102,8 @@ def hold_relays_without_a_weight(monkeypatch):
 def test_the_soak_notices(monkeypatch, mutation, finding):
     mutation(monkeypatch)
     with pytest.raises(Violation, match=finding):
-        Soak(seed=1).run_to(30_000)
+        # On seed 1, the lack of debt first shows as a module that is late in coming back.
+        Soak(seed=2 if mutation is run_up_no_debt else 1).run_to(30_000)
 
 
 @pytest.mark.slow

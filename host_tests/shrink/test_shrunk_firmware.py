@@ -2,11 +2,13 @@
 
 import http.client
 import json
+import time
 from types import SimpleNamespace
 
 import pytest
 
 from openapi import test_replies as tour
+from support import deck
 from support.api_description import OPERATIONS
 from support.firmware import TOKEN, Firmware, wait_for
 from support.world import Reply
@@ -28,16 +30,36 @@ def request(firmware, method, url, body):
     return Reply(answer.status, json.loads(data) if is_json else None, headers, data)
 
 
-def test_every_route_works(tmp_path, monkeypatch):
+def stage_shrunk_code(folder):
     for path, source in shrink(board_build.board_sources({"chip": "host"})).items():
-        (tmp_path / "stage" / path).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / "stage" / path).write_text(source, "utf-8")
+        (folder / "stage" / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / "stage" / path).write_text(source, "utf-8")
+
+
+def patient(site, bus):
+    line = {"port": bus.path, "timeout_ms": 1000, "offline_ms": 5000}
+    return {**site, "modules": [{**module, **line} for module in site["modules"]], "modbus": {}}
+
+
+def tour_a_platform(folder, call):
+    stage_shrunk_code(folder)
+    sims = {"rack": sim.create("sj101t")}
+    with PtyBus([sims["rack"]]) as bus, Firmware(folder, patient(deck.configuration(), bus)) as it:
+        call.world = SimpleNamespace(
+            sims=sims,
+            run=lambda ms: time.sleep(2 * ms / 1000),  # twice, for a busy machine
+            request=lambda *arguments: request(it, *arguments),
+        )
+        wait_for(lambda: call("GET /api/scales/1")["quality"] == "ok")
+        tour.calibrate_a_platform(call)
+
+
+def test_every_route_works(tmp_path, monkeypatch):
+    stage_shrunk_code(tmp_path)
     sims = {"belt": sim.create("gm7701", "modbus-rtu"), "cell": sim.create("tr010", address=2)}
     with PtyBus(list(sims.values())) as bus:
         monkeypatch.setattr(tour, "FIELD", bus.path)
-        patient = {"port": bus.path, "timeout_ms": 1000, "offline_ms": 5000}
-        modules = [{**module, **patient} for module in tour.SITE["modules"]]
-        with Firmware(tmp_path, {**tour.SITE, "modules": modules, "modbus": {}}) as firmware:
+        with Firmware(tmp_path, patient(tour.SITE, bus)) as firmware:
             call = tour.Client()
             call.world = SimpleNamespace(
                 sims=sims,
@@ -53,4 +75,5 @@ def test_every_route_works(tmp_path, monkeypatch):
             tour.look_at_the_wire(call)
             assert call("GET /api/status")["errors"] == []
             tour.configure(call)
+    tour_a_platform(tmp_path / "platform", call)
     assert set(OPERATIONS) - call.succeeded == {("POST", "/api/wifi/scan")}

@@ -59,8 +59,8 @@ def report(gateway: "Needs", platform: "Platform", session: "Session | Ending") 
         total = None if total is None or load is None else total + load
         cell["load"] = _weight(platform, load)
         cell["deviation"], cell["odd"] = Exact(deviation, 2), abs(deviation) > 100 * _ODD_PERCENT
-        cell["changed"] = platform.calibrated and platform.cells[index].form != forms[index]
-        cell["changed"] &= reading is not None
+        is_other = platform.calibrated and platform.cells[index].form != forms[index]
+        cell["changed"] = is_other and reading is not None
     if state["step"]:
         state["reading"] = _weight(platform, total, platform.interval)
     return state
