@@ -42,7 +42,7 @@ class Sj101tLink(ModbusLink):
         if row.name != "calibration_status":
             return await super().read(row)
         with Part("sj101t_actions") as actions:
-            return await actions.read_status(self)
+            return await actions.calibration_status(self)
 
     async def write(self, row: "Parameter", raw: int) -> None:
         with Part("sj101t_actions") as actions:

@@ -54,7 +54,7 @@ async def write(link: "Link", row: "Parameter", raw: int) -> None:
     await ask_patiently(link.module, query, True)
 
 
-async def read_status(link: "Link") -> int:
+async def calibration_status(link: "Link") -> int:
     pdu = modbus.request(modbus.READ_HOLDING, _CALIBRATION_STATUS + link.channel - 1, 1)
     query = _StatusQuery(link.module.driver.address, pdu)
     return (await ask_patiently(link.module, query, True, False, ModuleRead))[-1]
@@ -67,19 +67,19 @@ async def calibrate(link: "Link", action: "Action", raws: "list[int]") -> None:
         link.forget()
         if await link.read(row) != raws[0]:
             raise refused("not-applied", "the module did not keep the calibration weight")
-    before = await read_status(link)
+    before = await calibration_status(link)
     pdu = modbus.request(modbus.WRITE_REGISTER, action.register & 0xFFFF, 1 << link.channel - 1)
     try:
         await ask_patiently(link.module, RtuQuery(link.module.driver.address, pdu), False)
     except NoReply:
-        if await follow_up(read_status(link)) == before:
+        if await follow_up(calibration_status(link)) == before:
             raise
     ticks_ms = link.module.port.clock.ticks_ms
     started_ms, status = ticks_ms(), _RUNNING
     while status & _PROGRESS == _RUNNING:
         if ticks_diff(ticks_ms(), started_ms) >= _CALIBRATION_MS:
             raise unknown("the module is still calibrating")
-        status = await follow_up(read_status(link))
+        status = await follow_up(calibration_status(link))
     if status & _PROGRESS == _FAILED:
         if not raws:
             raise refused("not-stable")  # the one reason that the manual gives
