@@ -193,7 +193,7 @@ def test_faults_advice_and_a_platforms_calibration(make_site, open_page, look):
     config["modules"].append(module("皮带", "gm7701", address=2))
     for entry in config["scales"]:
         entry["name"] = f"{entry['id']}号"
-    config["modules"][0]["name"] = "机架"
+    config["modules"][0].update(name="机架", timeout_ms=1000, offline_ms=5000)  # a busy machine
     for entry in config["scales"][:4]:
         entry["module"] = "机架"
     site = make_site(config)

@@ -54,6 +54,10 @@ def calibrate(page, cell):
     field(page, "Decimals").fill("1")
     press(page, "Start")
     confirm(page, "Start")
+    expect(page.get_by_role("alert")).to_contain_text("at most 50000 divisions")
+    field(page, "Capacity (kg)").fill("1000")
+    press(page, "Start")
+    confirm(page, "Start")
     press(page, "It is empty: set zero")
     field(page, "Known weight (kg)").fill("200")
     press(page, "It is on: set span")  # but it is not

@@ -70,7 +70,7 @@ def free_kb(running: Running) -> float:
 
 def heap_small() -> Iterator[Figure]:
     running = Running(sites.with_servers(sites.mixed())).settle()
-    yield Figure("Pico W heap free, servers on, 8 modules, 26 scales", free_kb(running), "KB", 80)
+    yield Figure("Pico W heap free, servers on, 8 modules, 26 scales", free_kb(running), "KB", 95)
     yield _collection_figure(running)
 
 
