@@ -36,7 +36,7 @@ def esp32_fit() -> Iterator[Figure]:
     yield _error("ESP32, 16 scales", "esp32", document, fit_costs.esp32_free_bytes(document))
     for claim, holds, steps in (
         ("fits does its set-up", lambda verdict: verdict.fits, set_up.STEPS),
-        ("runs serves and tares", lambda verdict: verdict.runs, ()),
+        ("runs serves the page", lambda verdict: verdict.runs, ()),
     ):
         count = typical.most_scales(typical.racks, "esp32", holds)
         with sites.start(sites.with_servers(typical.racks(count))) as board:
@@ -44,7 +44,7 @@ def esp32_fit() -> Iterator[Figure]:
             with clients.open_page(board):
                 for step in steps:
                     step(board)
-                sites.ask(board, "POST", "/api/scales/1/tare")
+                sites.wait_until_valid(board)
             lowest_kb = board.memory().system_lowest_bytes / _KB
         name = f"ESP32, {count} scales: the most that {claim}; system's lowest"
         yield Figure(name, lowest_kb, "KB")

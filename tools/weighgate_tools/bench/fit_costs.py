@@ -6,11 +6,10 @@ An ESP32's objects have the same sizes, so only its room is measured there.
 
 import json
 from concurrent.futures import ProcessPoolExecutor
-from typing import Any
 
 from weighgate_tools import sim
 from weighgate_tools.bench import sites as bench_sites
-from weighgate_tools.bench.running import Running
+from weighgate_tools.bench.running import WEIGHTS_AT, Running
 from weighgate_tools.fit import model
 from weighgate_tools.fit.sites import RACK, SINGLE, Document, checked, racks, singles, site
 from weighgate_tools.rig.esp32 import clients
@@ -37,6 +36,14 @@ def _with_sums(count: int, **keys: object) -> Document:
 def _with_setpoints(count: int) -> Document:
     setpoints = [{"id": n, "scale": 1, "on_at": 100, "off_at": 90} for n in range(1, count + 1)]
     return {**racks(_FEW), "setpoints": setpoints}
+
+
+def _with_platforms(count: int) -> Document:
+    """A cell belongs to one platform only."""
+    document = _with_sums(count, capacity=600)
+    for number, platform in enumerate(document["scales"][_FEW:]):
+        platform["sum"] = [3 * number + cell for cell in (1, 2, 3)]
+    return document
 
 
 def _only_first(document: Document, **keys: object) -> Document:
@@ -69,7 +76,7 @@ def _pairs() -> dict[str, tuple[Document, Document]]:
         **{name: (few, site([RACK, *_family(name)])) for name in ("mavin", "gm7701", "tr010")},
         "sum": (_with_sums(1), _with_sums(31)),
         "sums": (few, _with_sums(1)),
-        "platform": (_with_sums(1, capacity=600), _with_sums(6, capacity=600)),
+        "platform": (_with_platforms(1), _with_platforms(3)),
         "platforms": (_with_sums(1), _with_sums(1, capacity=600)),
         "jump-guard": per_scale(confirm_jump=100),
         "jump-guards": (many, _only_first(many, confirm_jump=100)),
@@ -96,10 +103,10 @@ def pico_w_free_bytes(document: Document) -> int:
     board = running.board
     broker = MqttBroker(board) if "mqtt" in config else None
     running.run_until(lambda: running.field.frames and board.network.joined)
-    board.run_for(1000)
-    plc: Any = TcpPlc(board)
-    running.plc = plc
-    running.settle()
+    board.run_for(4000)  # until the code that joins the network has gone
+    TcpPlc(board).read(WEIGHTS_AT, 4)
+    status = json.loads(http_request(board, "GET", "/api/status")[1])
+    assert not status["config_problems"], status
     if broker:
         running.run_until(lambda: any("/scales/" in topic for topic, _ in broker.messages))
     for path in _USED:
