@@ -20,6 +20,8 @@ from weighgate_tools.rig.network import HOST_ADDRESS
 from weighgate_tools.rig.plc import TcpPlc
 
 _USED = ("/api/status", "/api/modules", "/api/scales")
+# Costs are measured one at a time. A site that combines them has taken up to 6.5 KB more.
+_PICO_W_MARGIN_BYTES = 5000
 _FEW, _MANY = 10, 70
 _RTU = {"port": bench_sites.PLC_PORT, "baud": bench_sites.PLC_LINE.baud, "format": "8N1"}
 
@@ -156,6 +158,7 @@ def main() -> None:
     ):
         costs["boards"][kind]["free_bytes"] = measure(document) + taken(document)
         print(f"{kind:<16}{costs['boards'][kind]['free_bytes']:10} bytes before any site")
+    costs["boards"]["pico-w"]["free_bytes"] -= _PICO_W_MARGIN_BYTES
     model.save(costs)
 
 
