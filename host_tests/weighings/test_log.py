@@ -93,6 +93,39 @@ def test_the_stored_form_is_fixed(store, tmp_path):
     assert json.loads((tmp_path / "weighings.json").read_text()) == {"version": 1, "boot": 1}
 
 
+@pytest.mark.parametrize("count", [1, 2, 5, 6, 7, 126, 127, 128, 129, 130, 261])
+def test_recent_records_are_read_with_the_rest_also_by_a_pc(store, count):
+    log = open_log(store, 1000, on_flash=True)
+    for _ in range(count):
+        add(log, 1)
+        assert kept(log) == list(range(1, log.last + 1))
+    for on_flash in (True, False, True, True):
+        log = open_log(store, 1000, on_flash)
+        assert (log.last, log.count(1), kept(log)) == (count, count, list(range(1, count + 1)))
+        add(log, 1)
+        count += 1
+
+
+def test_a_damaged_recent_record_keeps_its_number(store, tmp_path):
+    add(open_log(store, 100, on_flash=True), 4)
+    file = tmp_path / "weighings" / "recent"
+    file.write_bytes(file.read_bytes()[:-1] + bytes([file.read_bytes()[-1] ^ 1]))
+    log = open_log(store, 100, on_flash=True)
+    add(log, 3)
+    assert kept(log) == [1, 2, 3, 5, 6, 7]
+
+
+def test_the_version_rises_only_once_there_are_recent_records(store):
+    add(open_log(store, 100), 3)
+    log = open_log(store, 100, on_flash=True)
+    save_boot(store, log)
+    assert store.read_json("weighings.json")["version"] == 1
+    add(log, 1)
+    assert store.read_json("weighings.json") == {"version": 2, "boot": log.boot}
+    save_boot(store, open_log(store, 100))
+    assert store.read_json("weighings.json")["version"] == 2
+
+
 ON_FLASH = """
 import json, os
 from support.ram_flash import RamFlash
@@ -121,7 +154,7 @@ def sound(log):
 @pytest.mark.parametrize(("before", "during"), [(0, 20), (250, 14)])
 def test_no_power_cut_loses_an_acknowledged_record_or_repeats_a_number(tmp_path, before, during):
     script = f"""
-log = open_log(store, 130)
+log = open_log(store, 130, True)
 for _ in range({before}):
     add(log)
 flash.record()
@@ -131,15 +164,15 @@ for _ in range({during}):
     add(log)
     flash.acknowledge(log.last)
 for acknowledged in flash.power_cuts():
-    log = open_log(store, 130)
+    log = open_log(store, 130, True)
     last, was_sound = log.last, sound(log)
     save_boot(store, log)
     add(log)
-    log = open_log(store, 130)
+    log = open_log(store, 130, True)
     print(json.dumps([acknowledged, last, was_sound, log.last, sound(log)]))
 """
     cuts = run_script(ON_FLASH % 24 + script, tmp_path)
-    assert len(cuts) > 4 * during
+    assert len(cuts) > 3 * during
     assert (cuts[0][0], cuts[-1][0]) == (before, before + during)
     for acknowledged, last, was_sound, next_last, is_sound in cuts:
         assert last in (acknowledged, acknowledged + 1)
@@ -148,18 +181,19 @@ for acknowledged in flash.power_cuts():
 
 def test_a_full_disk_gives_an_error_and_loses_nothing(tmp_path):
     script = """
-log = open_log(store, 1000)
+log = open_log(store, 1000, True)
 for _ in range(100):
     add(log)
 filler = flash.fill()
 try:
-    add(log)
+    while True:
+        add(log)
 except OSError as error:
-    print(json.dumps([error.errno, log.last, sound(log), sound(open_log(store, 1000))]))
+    print(json.dumps([error.errno, log.last, sound(log), sound(open_log(store, 1000, True))]))
 os.remove(filler)
 add(log)
 flash.remount()
-log = open_log(store, 1000)
+log = open_log(store, 1000, True)
 print(json.dumps([log.last, sound(log)]))
 """
     assert run_script(ON_FLASH % 24 + script, tmp_path) == [[28, 100, True, True], [101, True]]
@@ -167,14 +201,14 @@ print(json.dumps([log.last, sound(log)]))
 
 def test_too_large_a_capacity_leaves_room_to_mend_it(tmp_path):
     script = """
-log = open_log(store, 100_000)
+log = open_log(store, 100_000, True)
 try:
     while True:
         add(log)
 except OSError as error:
     print(json.dumps([error.errno, sound(log)]))
 store.write_json("config.json", "x" * 16_000)
-last, log = log.last, open_log(store, 100)
+last, log = log.last, open_log(store, 100, True)
 add(log)
 print(json.dumps([log.last - last, sound(log)]))
 """
@@ -190,7 +224,7 @@ def free_kb():
 # Two versions of the firmware, which never move.
 with open("/flash/firmware", "wb") as file:
     file.write(bytes(500 * 1024))
-empty_kb, log = free_kb(), open_log(store, 5000)
+empty_kb, log = free_kb(), open_log(store, 5000, True)
 for _ in range(5200):
     add(log)
 before = list(flash.erases)
@@ -201,5 +235,5 @@ print(json.dumps([empty_kb - free_kb(), sum(erases), max(erases)]))
 """
     ((size_kb, erases, most_of_a_block),) = run_script(ON_FLASH % 212 + script, tmp_path)
     assert 160 <= size_kb <= 190
-    assert erases <= 10_500
+    assert erases <= 3500
     assert most_of_a_block <= 350

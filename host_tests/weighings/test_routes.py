@@ -108,11 +108,11 @@ def test_without_a_log_the_routes_name_the_mend(make_world):
 def test_a_log_of_a_later_version_is_left_alone(world):
     add(world)
     state = world.folder / "data" / "weighings.json"
-    state.write_text('{"version": 2}')
+    state.write_text('{"version": 3}')
     world.reboot()
     assert world.post("/api/scales/1/record").status == 507
-    assert "version 2" in world.get("/api/status")["errors"][0]["message"]
-    assert json.loads(state.read_text()) == {"version": 2}
+    assert "version 3" in world.get("/api/status")["errors"][0]["message"]
+    assert json.loads(state.read_text()) == {"version": 3}
 
 
 def test_a_browser_sets_the_time_until_the_next_restart(world):

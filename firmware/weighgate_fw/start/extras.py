@@ -47,7 +47,8 @@ def _start_log(gateway: "Gateway") -> None:
     from weighgate.weighings.recorder import Recorder
 
     site = gateway.site
-    log = recovery.open_log(gateway.store, gateway.config["weighings"]["capacity"])
+    capacity, on_flash = gateway.config["weighings"]["capacity"], gateway.platform.board is not None
+    log = recovery.open_log(gateway.store, capacity, on_flash)
     gateway.attempt("weighings", lambda: recovery.save_boot(gateway.store, log))
     recorder = gateway.activities["weighings"] = Recorder(site, log, gateway.activities["time"])
     for entry in gateway.config["scales"]:

@@ -4,6 +4,10 @@ File n of the folder holds sequence numbers 128n + 1 to 128n + 128, and fills on
 littlefs commits a write whole when the file is closed; on a PC, a torn last record is written over.
 Before a file is begun, each scale's last record is saved in `latest`, to outlast any overrun.
 The newest file is never removed, which is why no sequence number can come twice.
+
+To append to a file, littlefs erases a block, and that stops the chip. A very small file it keeps in
+the folder's own block, where a write needs no erase. So on a board the newest few records gather in
+`recent`, and go to their file together. Those that `recent` still holds afterwards are out of date.
 """
 
 import os
@@ -16,9 +20,18 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from weighgate.storage import Store
     from weighgate.weighings.record import Sample
 
+STATE = "weighings.json"
+# Versions of the whole folder. It stays 1 until `recent` is used, so that a failed update can go
+# back to firmware that knows no other.
+PLAIN = const(1)
+WITH_RECENT = const(2)
+
 LATEST = "latest"
+RECENT = "recent"
+MOST_RECENT = const(4)  # an ESP32 keeps 128 bytes in the folder's block
 FILE_RECORDS = const(128)
 READ_RECORDS = const(16)  # at a time
 _SPARE_BYTES = const(32_768)  # the log leaves these for the configuration and the tares
@@ -27,11 +40,15 @@ _ENOSPC = const(28)
 
 
 class Log:
+    most_recent = 0  # only littlefs makes that safe, or has need of it
+    unmarked_store: "Store | None" = None  # whose STATE does not say WITH_RECENT yet
+
     def __init__(self, folder: str, capacity: int) -> None:
         """An empty one. `recovery.open_log` gives the one that is on the disk."""
         self.folder = folder
         self.capacity = capacity
         self.latest: dict[int, bytes] = {}  # each scale's last record, by its id
+        self.recent: list[bytes] = []  # the last records, which their file lacks
         self.oldest_file = self.last = self.boot = 0
 
     def _path(self, name: "int | str") -> str:
@@ -64,7 +81,12 @@ class Log:
             count = min(min(last, self.last) - first + 1, READ_RECORDS, FILE_RECORDS - index)
             if count <= 0:
                 return
-            yield from filter(is_sound, self.read(name, index, count))
+            unfiled = first - 1 - self.last + len(self.recent)  # its place in `recent`
+            if unfiled < 0:
+                count = min(count, -unfiled)
+                yield from filter(is_sound, self.read(name, index, count))
+            else:
+                yield from filter(is_sound, self.recent[unfiled : unfiled + count])
             first += count
 
     def append(self, sample: "Sample", unix_s: int) -> bytes:
@@ -72,23 +94,38 @@ class Log:
         scale_id = sample[0]
         record = pack(sample, self.last + 1, self.count(scale_id) + 1, unix_s, self.boot)
         name, index = divmod(self.last, FILE_RECORDS)
+        waiting = len(self.recent)
         on_writing[0](1)
         try:
             self._remove_overrun_files()
-            if not index:
-                self._prepare_new_file()
-            with open(self._path(name), "r+b" if index else "wb") as file:
-                file.seek(index * RECORD_BYTES)
-                if file.write(record) != RECORD_BYTES:
-                    raise OSError(_ENOSPC)
-                file.flush()
-                if not MICROPYTHON:
-                    os.fsync(file.fileno())
+            if waiting < self.most_recent and 0 < index < FILE_RECORDS - 1:
+                if self.unmarked_store:
+                    self.save_state(self.unmarked_store, WITH_RECENT)
+                    self.unmarked_store = None
+                self._write(RECENT, waiting, record)
+                self.recent.append(record)
+            else:
+                if not index:
+                    self._prepare_new_file()
+                self._write(name, index - waiting, b"".join(self.recent) + record)
+                self.recent = []
         finally:
             on_writing[0](-1)
         self.last += 1
         self.latest[scale_id] = record
         return record
+
+    def save_state(self, store: "Store", version: int) -> None:
+        store.write_json(STATE, {"version": version, "boot": self.boot})
+
+    def _write(self, name: "int | str", index: int, records: bytes) -> None:
+        with open(self._path(name), "r+b" if index else "wb") as file:
+            file.seek(index * RECORD_BYTES)
+            if file.write(records) != len(records):
+                raise OSError(_ENOSPC)
+            file.flush()
+            if not MICROPYTHON:
+                os.fsync(file.fileno())
 
     def _remove_overrun_files(self) -> None:
         while (self.oldest_file + 1) * FILE_RECORDS < self.first():

@@ -1,22 +1,30 @@
-"""Finds out, at start-up, where the log stands. It reads two of its files, however long it is."""
+"""Finds out, at start-up, where the log stands. It reads three of its files, however long it is."""
 
 import errno
 import os
 
 from weighgate.compat import const
-from weighgate.weighings.log import FILE_RECORDS, LATEST, READ_RECORDS, Log
+from weighgate.weighings.log import (
+    FILE_RECORDS,
+    LATEST,
+    MOST_RECENT,
+    PLAIN,
+    READ_RECORDS,
+    RECENT,
+    STATE,
+    WITH_RECENT,
+    Log,
+)
 from weighgate.weighings.record import Weighing, is_sound, scale_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.storage import Store
 
-_STATE = "weighings.json"
-_VERSION = const(1)  # of the whole folder
 _MOST_BOOTS = const(1 << 29)
 
 
-def open_log(store: "Store", capacity: int) -> Log:
+def open_log(store: "Store", capacity: int, on_flash: bool = False) -> Log:
     """Writes nothing. ValueError if another version made the log."""
     log = Log(store.path("weighings"), capacity)
     saved_boot = _saved_boot(store)
@@ -29,24 +37,50 @@ def open_log(store: "Store", capacity: int) -> Log:
     _replay(log, LATEST)
     log.oldest_file = min(files)
     log.last = max(files) * FILE_RECORDS + _replay(log, max(files))
+    _take_recent(log)
+    if on_flash:
+        log.most_recent = MOST_RECENT
+        log.unmarked_store = None if _has_recent(log) else store
     log.boot = 1 + max([saved_boot] + [Weighing(each).boot for each in log.latest.values()])
     return log
 
 
 def save_boot(store: "Store", log: Log) -> None:
-    store.write_json(_STATE, {"version": _VERSION, "boot": log.boot})
+    log.save_state(store, WITH_RECENT if _has_recent(log) else PLAIN)
+
+
+def _has_recent(log: Log) -> bool:
+    try:
+        os.stat(log.folder + "/" + RECENT)
+    except OSError:
+        return False
+    return True
+
+
+def _take_recent(log: Log) -> None:
+    """Unless they are out of date. A damaged one keeps its number, as in any file."""
+    records = log.read(RECENT, 0, MOST_RECENT)
+    numbered = [(at, each) for at, each in enumerate(records, log.last + 1) if is_sound(each)]
+    has_room = 0 < log.last % FILE_RECORDS < FILE_RECORDS - len(records)
+    if has_room and all(Weighing(each).sequence == at for at, each in numbered):
+        log.recent = records
+        log.last += len(records)
+        for _, record in numbered:
+            log.latest[scale_of(record)] = record
 
 
 def _saved_boot(store: "Store") -> int:
     """0 if the file is damaged: the records know their boots too."""
     try:
-        state = store.read_json(_STATE)
+        state = store.read_json(STATE)
     except ValueError:
         return 0
     if not isinstance(state, dict):
         return 0
-    if state.get("version", _VERSION) != _VERSION:
-        raise ValueError("the log has version %s; this firmware reads 1" % str(state["version"]))
+    if state.get("version", PLAIN) not in (PLAIN, WITH_RECENT):
+        raise ValueError(
+            "the log has version %s; this firmware reads 1 and 2" % str(state["version"])
+        )
     boot = state.get("boot")
     return boot if isinstance(boot, int) and 0 <= boot < _MOST_BOOTS else 0
 
