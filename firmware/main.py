@@ -57,15 +57,20 @@ def choose() -> dict:
     return state
 
 
+def prepare(state: dict) -> tuple:
+    __import__(state.get("trial") or state["current"]).mount()
+    start = __import__("weighgate_fw.board_start").board_start
+    return start.prepare(state, accept if "trial" in state else bool)  # which does nothing
+
+
 # Called from the top level, because each call under the firmware takes from its small stack.
 chosen = choose()
-if "trial" not in chosen:
-    del choose, reject, save  # for their heap
 try:
     if "trial" in chosen:
         machine.WDT(timeout=WATCHDOG_MS)
-    __import__(chosen.get("trial") or chosen["current"]).mount()
-    run, arguments = __import__("weighgate_fw.board_start").board_start.prepare(chosen, accept)
+    run, arguments = prepare(chosen)
+    if "trial" not in chosen:
+        del load, save, reject, accept, choose, prepare  # for their heap
     run(*arguments)
 except Exception as error:
     sys.print_exception(error)

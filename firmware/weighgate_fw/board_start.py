@@ -23,25 +23,24 @@ def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any
         "failed": state.get("failed"),
     }
 
-    def on_started() -> None:
-        if install["on_trial"]:
-            accept()
-            install["on_trial"] = False
+    def end_trial() -> None:
+        accept()
+        install["on_trial"] = False
 
     platform: Any = _platform()
     platform.install = install
-    status_parts = [lambda: {"install": install}]
-    each_second = None
+    status_parts = [{"install": install}.copy]  # a function of ours would keep this module alive
+    each_second, is_tight = None, True
     if platform.name == "esp32":
         from weighgate_fw.adapters.esp32_memory import MemoryWatch
 
         watch = MemoryWatch(load(install["bundle"]))
-        if watch.is_tight:
-            small_heap = load("weighgate_fw.start.small_heap")
-            small_heap.take_second_area(platform)
-            small_heap.offer_fresh_start(platform, install["bundle"], state)
+        is_tight = watch.is_tight
         status_parts.append(watch.status)
         each_second = watch.second_passed
+    if is_tight:
+        load("weighgate_fw.start.small_heap").prepare(platform, state)
+    on_started = end_trial if install["on_trial"] else None
     arguments = (platform, "/config.json", "/data", on_started, status_parts, True, each_second)
     return load("weighgate_fw.app").run, arguments + (install["on_trial"],)
 

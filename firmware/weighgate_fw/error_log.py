@@ -17,26 +17,25 @@ class ErrorLog:
     def __init__(self, uptime_s: "Callable[[], int]", console: "TextIO | None" = None) -> None:
         self._uptime_s = uptime_s
         self._console = console
-        self._entries: list[list] = []  # source, message, count, uptime in seconds
+        self._entries: list[dict] = []
 
     def note(self, source: str, error: "str | BaseException") -> None:
         """An error that repeats is counted, and printed only once."""
         message = (error if isinstance(error, str) else repr(error))[:_LONGEST_TEXT]
         for entry in self._entries:
-            if entry[0] == source and entry[1] == message:
-                entry[2] += 1
-                entry[3] = self._uptime_s()
+            if entry["source"] == source and entry["message"] == message:
+                entry["count"] += 1
+                entry["uptime_s"] = self._uptime_s()
                 return
-        self._entries = self._entries[1 - _KEPT :] + [[source, message, 1, self._uptime_s()]]
+        entry = {"source": source, "message": message, "count": 1, "uptime_s": self._uptime_s()}
+        self._entries = self._entries[1 - _KEPT :] + [entry]
         console = self._console or sys.stdout
         print("%s: %s" % (source, message), file=console)
         if not isinstance(error, str):
             _print_traceback(error, console)
 
     def recent(self) -> "list[dict]":
-        return [
-            dict(zip(("source", "message", "count", "uptime_s"), each)) for each in self._entries
-        ]
+        return list(map(dict, self._entries))
 
 
 def _print_traceback(error: BaseException, console: "TextIO") -> None:

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from weighgate.compat import const, sleep_ms, ticks_add, ticks_diff
+from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_add, ticks_diff
 from weighgate.ondemand import OnDemand, load
 from weighgate.scales.tare_store import TareStore
 from weighgate.storage import Store
@@ -44,7 +44,8 @@ class Gateway:
         self.errors = ErrorLog(self.uptime_s, getattr(platform, "console", None))
         self.store = Store(data_dir)
         assemble = load("weighgate.assembly").assemble
-        self.site: Site = assemble(config, platform.open_line, self.clock, self.errors.note)
+        bare = MICROPYTHON and platform.board is not None
+        self.site: Site = assemble(config, platform.open_line, self.clock, self.errors.note, bare)
         self.on_demand = OnDemand()
         self.tares = TareStore(self.store, self.site, self.on_demand)
         self.activities: dict[str, Any] = {}  # a scan, a calibration, a trace: by their own keys

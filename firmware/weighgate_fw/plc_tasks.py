@@ -11,9 +11,13 @@ if TYPE_CHECKING:
 
 async def run_block(gateway: "Gateway") -> None:
     commands = gateway.site.plc_commands
+    rtu_slave = gateway.site.rtu_slave
     assert commands is not None
     while True:
         await sleep_ms(LOOK_MS)
+        if rtu_slave and rtu_slave.wants_rest:
+            gateway.on_demand.make_room(COMMAND_BYTES)
+            rtu_slave.load_rest()
         with gateway.site.pump:
             commands.look()
         request = commands.request

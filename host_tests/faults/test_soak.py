@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from support.firmware import need_micropython, run_micropython
-from weighgate.drivers import gm7701
+from weighgate.drivers import gm7701_sp1
 from weighgate.platforms.cell import Cell
 from weighgate.platforms.scale import Platform
 from weighgate.polling.freshness import Freshness
@@ -41,7 +41,7 @@ def serve_the_reply_before(monkeypatch):
         reply, kept[driver] = kept.get(driver, buffer[at:]), buffer[at:]
         return decode(driver, reply, 0, channels)
 
-    wrap(monkeypatch, gm7701.Gm7701Sp1, "decode", one_behind)
+    wrap(monkeypatch, gm7701_sp1.Gm7701Sp1, "decode", one_behind)
 
 
 def never_expire(monkeypatch):

@@ -65,9 +65,24 @@ def test_an_edit_of_the_same_length_and_an_update_are_noticed(start, tmp_path):
 @pytest.mark.parametrize("content", ["", "{", "[1]", '{"version": 1}', '{"version": 2}'])
 def test_a_damaged_copy_is_made_again(start, tmp_path, content):
     start()
-    (tmp_path / "data" / "checked.json").write_text(content)
+    (tmp_path / "data" / "checked.jsonl").write_text(content)
     gateway, count = start()
     assert (len(names(gateway)), count) == (3, 1)
+
+
+def test_a_copy_that_was_cut_short_is_made_again(start, tmp_path):
+    start()
+    copy = tmp_path / "data" / "checked.jsonl"
+    copy.write_text("".join(copy.read_text().splitlines(keepends=True)[:-1]))
+    gateway, count = start()
+    assert (len(names(gateway)), count) == (3, 1)
+
+
+def test_a_flash_that_is_nearly_full_gets_no_copy(start, tmp_path, monkeypatch):
+    monkeypatch.setattr("os.statvfs", lambda path: (4096, 4096, 212, 11, 11))
+    gateway, count = start()
+    assert (len(names(gateway)), count) == (3, 0)
+    assert not (tmp_path / "data" / "checked.jsonl").exists()
 
 
 def test_a_broken_file_is_not_hidden_by_the_copy(start, tmp_path):
@@ -89,7 +104,7 @@ def test_a_waiting_upload_is_taken_and_a_refused_one_is_reported_once(start, tmp
 
 
 def test_a_copy_that_cannot_be_stored_does_not_restart(start, tmp_path):
-    (tmp_path / "data" / "checked.json.new").mkdir(parents=True)
+    (tmp_path / "data" / "checked.jsonl.new").mkdir(parents=True)
     gateway, count = start()
     assert (len(names(gateway)), count) == (3, 0)
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from weighgate.wire import core, mavin_ascii
+from weighgate.wire import core, mavin_ascii, modbus_ascii
 from weighgate.wire.gm_sp1 import Sp1Query
 from weighgate.wire.mavin_ascii import MavinQuery
 from weighgate.wire.modbus_ascii import AsciiQuery
@@ -58,7 +58,7 @@ def test_misdrawn_gm7701_frames_still_carry_their_crc(frame):
 
 @pytest.mark.parametrize("frame", ["01 10 00 64 00 05 86", "01 03 01 2E CD"])
 def test_misdrawn_gm7701_frames_still_carry_their_lrc(frame):
-    assert core.lrc(h(frame), 0, len(h(frame)) - 1) == h(frame)[-1]
+    assert modbus_ascii.lrc(h(frame), 0, len(h(frame)) - 1) == h(frame)[-1]
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_mavin_number():
 
 
 def test_mavin_checksum_is_never_a_carriage_return():
-    assert core.mavin_checksum(h("4D 40"), 0, 2) == 0x0E
+    assert mavin_ascii.mavin_checksum(h("4D 40"), 0, 2) == 0x0E
 
 
 def test_mavin_is_never_sent_the_parameter_that_makes_it_deaf():

@@ -10,16 +10,16 @@ from weighgate.wire import bytes_plain
 
 COMPARE = """
 import random
-from weighgate.wire import bytes_plain as plain, bytes_viper as viper, core
+from weighgate.wire import bytes_plain as plain, bytes_viper as viper, core, float32, float32_viper
 
-assert core.crc16 is viper.crc16
+assert core.crc16 is viper.crc16 and float32.write_float32 is float32_viper.write_float32
 random.seed(1)
 compared = 0
 
 def same(name, *arguments):
     global compared
     results = []
-    for twin in (plain, viper):
+    for twin in (plain, viper if hasattr(viper, name) else float32_viper):
         own = [bytearray(each) if isinstance(each, bytearray) else each for each in arguments]
         results.append((getattr(twin, name)(*own), own))
     assert results[0] == results[1], (name, arguments, results)

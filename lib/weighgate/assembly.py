@@ -25,8 +25,9 @@ def assemble(
     open_line: "Callable[[str], Line]",
     clock: "Clock",
     on_crash: "Callable[[str, Exception], None]",
+    bare: bool = False,
 ) -> Site:
-    """Nothing runs before `site.pump.start`."""
+    """Nothing runs before `site.pump.start`. With `bare`, see `RtuSlave.load_rest`."""
     site = Site()
     site.clock = clock
     site.pump = Pump(clock, on_crash)
@@ -38,18 +39,23 @@ def assemble(
     site.modules += [site.port(each["port"]).add(each) for each in config["modules"]]
     for port in site.ports:
         set_limits(port.modules)
-    site.image = RegisterImage(config["modbus"], site.freshness.expire)
+    highest_id = max([0] + [each["id"] for each in config["scales"]])
+    site.image = RegisterImage(config["modbus"], site.freshness.expire, highest_id)
+    site.scales = ScaleTable(highest_id, site.image.show)
     _add_scales(site, config["scales"])
     site.image.site = site
-    if rtu or config["modbus"].get("tcp", {}).get("allow_writes") or not MICROPYTHON:
+    tcp_writes = config["modbus"].get("tcp", {}).get("allow_writes")
+    if rtu or tcp_writes or not MICROPYTHON:
         from weighgate.serve.plc_commands import PlcCommands
 
         site.plc_commands = PlcCommands(site.image, site.scales)
         site.plc_commands.on_edges = config["modbus"].get("coils") == "rising-edge"
-        # Now, so that neither the wire's context has to import, nor a command fails for memory.
-        Slave.functions = load("weighgate.serve.functions")
+    if tcp_writes:  # now, so that no command fails for memory
+        Slave.functions, bare = load("weighgate.serve.functions"), False
     if rtu is not None:
-        _add_rtu_slave(site, rtu, open_line(rtu["port"]), config["ports"][rtu["port"]]["echo"])
+        _add_rtu_slave(
+            site, rtu, open_line(rtu["port"]), config["ports"][rtu["port"]]["echo"], bare
+        )
     site.pump.add(site)
     return site
 
@@ -64,7 +70,7 @@ def _field_port(site: Site, name: str, line: "Line", config: "Config") -> FieldP
 
 
 def _add_scales(site: Site, configs: "list[ScaleConfig]") -> None:
-    scales = site.scales = ScaleTable(max([0] + [each["id"] for each in configs]), site.image.show)
+    scales = site.scales
     for module in site.modules:
         module.scales = scales
     for config in configs:
@@ -91,10 +97,12 @@ def _add_sums(scales: ScaleTable, configs: "list[ScaleConfig]") -> "list[ScaleCo
     return waiting
 
 
-def _add_rtu_slave(site: Site, config: "RtuConfig", line: "Line", echo: bool) -> None:
+def _add_rtu_slave(site: Site, config: "RtuConfig", line: "Line", echo: bool, bare: bool) -> None:
     from weighgate.serve.rtu_slave import RtuSlave
 
     slave = Slave(site.image, site.plc_commands, 1, True)
-    site.image.block_reader = load("weighgate.serve.blocks").Blocks(site.image)
     site.rtu_slave = RtuSlave(config, echo, line, slave, site.clock, site.pump)
+    site.rtu_slave.bare = bare
+    if not bare:
+        site.rtu_slave.load_rest()
     site.pump.add(site.rtu_slave)

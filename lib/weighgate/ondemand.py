@@ -34,7 +34,7 @@ def unload(unwanted: "Callable[[str], bool]", for_good: bool = False) -> None:
     """
     if not MICROPYTHON:
         return  # a PC has the memory, and its tools expect a class to stay itself
-    for name in [name for name in sys.modules if unwanted(name)]:
+    for name in list(filter(unwanted, sys.modules)):
         module: Any = sys.modules.pop(name)
         if for_good:
             module.__dict__.clear()
@@ -71,7 +71,7 @@ class OnDemand:
     def pin(self) -> "tuple[str, ...]":
         """For a long job: what is loaded now stays until `unpin`, and later code comes and goes."""
         self._resident = self._resident or tuple(sys.modules)
-        self._pins.append(tuple(name for name in sys.modules if name not in self._resident))
+        self._pins.append(tuple(sys.modules))
         return self._pins[-1]
 
     def unpin(self, pin: "tuple[str, ...]") -> None:
@@ -105,4 +105,5 @@ class OnDemand:
 
     def _came_on_demand(self, name: str) -> bool:
         ours = name.startswith("weighgate.") or name.endswith("_routes")
-        return ours and name not in self._resident and not any(name in pin for pin in self._pins)
+        # Nobody is inside when `refusals` is imported.
+        return ours and name not in sum(self._pins, self._resident) or name.endswith(".refusals")

@@ -30,10 +30,6 @@ def same_kind(code_a: int, code_b: int) -> bool:
     return _KINDS[code_a] == _KINDS[code_b]
 
 
-def addable(name_a: "str | None", name_b: "str | None") -> bool:
-    return same_kind(code(name_a), code(name_b))
-
-
 def exponent(code: int) -> int:
     """The unit as a power of ten of the smallest of its kind."""
     return 0 if code == NO_UNIT else _EXPONENTS[code]

@@ -9,10 +9,12 @@ from weighgate_moved.finder import install
 MOVED = {
     "weighgate.serve.http.reading_routes:echo_hint": "weighgate.serve.http.status_routes:echo_hint",
     "weighgate.config.addresses": "weighgate.drivers.facts",
+    "weighgate.drivers:MODELS": "weighgate.drivers.facts:MODELS",
+    "weighgate.drivers.gm7701:Gm7701Sp1": "weighgate.drivers.gm7701_sp1:Gm7701Sp1",
     "weighgate.polling.scan:TIMEOUT_MS": "weighgate.polling.scan_plan:TIMEOUT_MS",
     "weighgate.scales.units": "weighgate.units",
+    "weighgate.scales.units:addable": "weighgate.config.scales:addable",
     "weighgate.serve.image:form_word": "weighgate.units:form_word",
-    "weighgate.serve.slave:request_bytes": "weighgate.serve.functions:request_bytes",
     "weighgate.service": "weighgate.maintenance",
     "weighgate.service.actions:encode_arguments": (
         "weighgate.maintenance.arguments:encode_arguments"
@@ -29,6 +31,11 @@ MOVED = {
     "weighgate.service.values:describe": "weighgate.maintenance.describing:describe",
     "weighgate.service.writing:apply": "weighgate.maintenance.applying:apply",
     "weighgate.service.writing:plan": "weighgate.maintenance.planning:plan",
+    "weighgate.wire.bytes_viper:write_float32": "weighgate.wire.float32_viper:write_float32",
+    "weighgate.wire.core:gm_checksum": "weighgate.wire.gm_sp1:gm_checksum",
+    "weighgate.wire.core:lrc": "weighgate.wire.modbus_ascii:lrc",
+    "weighgate.wire.core:mavin_checksum": "weighgate.wire.mavin_ascii:mavin_checksum",
+    "weighgate.wire.core:write_float32": "weighgate.wire.float32:write_float32",
     "weighgate_fw.access_point": "weighgate_fw.net.access_point",
     "weighgate_fw.adapters.esp32:Esp32SwitchedLine": (
         "weighgate_fw.adapters.esp32_enable:Esp32SwitchedLine"
@@ -48,5 +55,10 @@ MOVED = {
     "weighgate_fw.net.wifi:Radio": "weighgate_fw.net.wifi_radio:Radio",
     "weighgate_fw.wifi_routes": "weighgate_fw.net.wifi_routes",
 }
+MOVED.update(
+    (f"weighgate.drivers.{model}:{fact}", f"weighgate.drivers.facts:{model.upper()}.{fact}")
+    for model in ("sj101t", "mavin", "gm7701", "tr010")
+    for fact in ("TITLE", "PROTOCOLS", "FACTORY_BAUD", "BAUDS", "FORMATS", "ADDRESSES")
+)
 
 install(MOVED)

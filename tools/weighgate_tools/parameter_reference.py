@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
-from weighgate.drivers import MODELS, family, rows
+from weighgate.drivers import rows
+from weighgate.drivers.facts import MODELS, facts
 from weighgate.scales.decimal_text import to_text
 from weighgate_tools.parameter_notes import notes
 
@@ -82,7 +83,7 @@ def _table(heads: list[str], lines: list[list[str]]) -> Iterator[str]:
 
 def _section(model: str) -> Iterator[str]:
     table, note = import_module(f"weighgate.drivers.{model}_table"), notes(model)
-    yield f"## {family(model).TITLE}\n"
+    yield f"## {facts(model).TITLE}\n"
     yield from _table(
         ["parameter", "values", "access", "Modbus", "code", "meaning"],
         [

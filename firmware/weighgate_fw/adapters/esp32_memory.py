@@ -26,7 +26,8 @@ _STARVED_S = const(10)  # a burst of traffic is over sooner
 _NAMES_TO_GO = const(200)
 _TABLE_BYTES = const(4700)
 _ROOMY_BYTES = const(16_000)
-_DAILY = "status_routes page_routes blocks wifi_radio"  # these bring too few names to call for it
+# These bring too few names to call for it.
+_DAILY = "status_routes page_routes refusals blocks float32_viper functions wifi_radio"
 _DATA_BYTES = const(1000)  # for what the imported code will make
 _PSRAM_BYTES = const(1_000_000)
 # In a heap that cannot grow, early collections keep what lasts low, and a hole at the top.

@@ -10,7 +10,7 @@ import network
 
 from weighgate.compat import const, sleep_ms
 from weighgate.ondemand import load
-from weighgate_fw.net import fix_address
+from weighgate_fw.net.fixed_address import fix_address
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,6 +5,8 @@ import asyncio
 from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_diff
 from weighgate.errors import Refusal
 from weighgate.heap import has_room
+from weighgate.serve.http.refusals import TOO_SLOW
+from weighgate.serve.http.replies import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -66,7 +68,7 @@ class HttpServer:
         connection = self._connect(reader, writer)
         connection.task = asyncio.current_task()
         try:
-            if hasattr(writer, "transport"):
+            if not MICROPYTHON:
                 writer.transport.set_write_buffer_limits(0)  # CPython's drain must really wait
             if await self._wait_for_room():
                 self._connections.append(connection)
@@ -131,7 +133,7 @@ class HttpServer:
 
 async def _say_too_slow(connection: "Connection") -> None:
     try:
-        await connection.refuse(Refusal("timeout", "the request took too long", 408))
+        await connection.refuse(refusal(TOO_SLOW))
     except OSError:
         pass
 
@@ -142,8 +144,8 @@ async def _discard(reader: "Any") -> None:
 
 
 async def _close(writer: "Any") -> None:
-    if hasattr(writer, "transport"):  # CPython would wait for a client that does not read
+    if MICROPYTHON:
+        await writer.wait_closed()  # this is what closes it
+    else:  # CPython would wait for a client that does not read
         stuck = writer.transport.get_write_buffer_size()
         (writer.transport.abort if stuck else writer.close)()
-    else:
-        await writer.wait_closed()  # on MicroPython this is what closes it

@@ -10,7 +10,7 @@ import socket
 
 from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_add, ticks_diff
 from weighgate.serve.slave import Slave
-from weighgate.serve.tcp_session import BROKEN, HEADER_BYTES, MAX_ADU_BYTES, TcpSession
+from weighgate.serve.tcp_session import BROKEN, HEADER_BYTES, TcpSession
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -60,7 +60,6 @@ class ModbusTcpServer:
         self._site = site
         self._max_clients = max_clients
         self._slave = Slave(site.image, site.plc_commands, HEADER_BYTES, config["allow_writes"])
-        self._chunk = bytearray(MAX_ADU_BYTES)
         self._busy_ms = 0
         self._listener = socket.socket()
         self._listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
@@ -125,9 +124,10 @@ class ModbusTcpServer:
     def _serve(self, client: _Client, now_ms: int) -> bool:
         """False once the connection is of no more use."""
         try:
-            count = client.socket.readinto(self._chunk, client.room())
+            # The reply's buffer is idle between two requests.
+            count = client.socket.readinto(self._slave.reply, client.room())
             if count:
-                client.feed(self._chunk, count)
+                client.feed(self._slave.reply, count)
                 return self._answer(client, now_ms)
         except (OSError, MemoryError):
             return False

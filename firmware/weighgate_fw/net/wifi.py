@@ -4,6 +4,8 @@ That is in the heap only while there is work for it. If there is no room to load
 fails and is started again, by when idle set-up code has gone.
 """
 
+import json
+
 from weighgate.compat import const, sleep_ms
 from weighgate.ondemand import load, unload
 
@@ -19,7 +21,7 @@ _LOOK_EVERY_MS = const(1000)
 _button_looks = 10  # held through power-up, these boards' button starts the boot loader
 _station: "Any" = None
 _radio: "Any" = None  # None while the board is joined, and nothing else
-_joined_status: "Any" = None
+_joined_status = ""  # as JSON, which is half the size
 
 
 def start(gateway: "Gateway") -> "Any":
@@ -43,12 +45,12 @@ async def run(gateway: "Gateway") -> None:
         if _radio is None and (button_held or not _station.isconnected()):
             _radio = load(_RADIO).Radio(gateway, True)
         if _radio and _radio.look(button_held):
-            _joined_status, _radio = _radio.status(), None
+            _joined_status, _radio = json.dumps(_radio.status()["wifi"]), None
             unload(lambda name: name == _RADIO, True)
 
 
 def _status() -> "dict[str, Any]":
-    return _radio.status() if _radio else {"wifi": with_link(_joined_status["wifi"], _station)}
+    return _radio.status() if _radio else {"wifi": with_link(json.loads(_joined_status), _station)}
 
 
 def with_link(status: "dict[str, Any]", station: "Any") -> "dict[str, Any]":

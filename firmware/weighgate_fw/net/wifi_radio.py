@@ -8,7 +8,6 @@ how it went. Attempts and rests alternate for ever. The rest matters, because an
 import network
 
 from weighgate.compat import const
-from weighgate_fw.net import fix_address
 from weighgate_fw.net.access_point import AccessPoint
 from weighgate_fw.net.wifi import with_link
 
@@ -115,6 +114,8 @@ class Radio:
         station.active(True)
         station.config(pm=station.PM_NONE)
         if "ip" in settings:
+            from weighgate_fw.net.fixed_address import fix_address
+
             fix_address(station, settings)
         self._station_ready = True
         self._connect()

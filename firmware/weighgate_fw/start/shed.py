@@ -21,6 +21,7 @@ from weighgate.scales.scale import Scale
 from weighgate.scales.table import ScaleTable
 from weighgate.scales.tare_store import TareStore
 from weighgate.serve.image import RegisterImage
+from weighgate.serve.slave import Slave
 from weighgate.wire.query import Query
 from weighgate.wire.receiver import Receiver
 from weighgate_fw.error_log import ErrorLog
@@ -42,7 +43,7 @@ _SPENT = (
     "weighgate_fw.adapters",
     "weighgate_fw.adapters.rp2_enable",
     "weighgate_fw.board_profile",
-    "weighgate_fw.board_start",
+    "weighgate_fw.net.fixed_address",
 )
 
 
@@ -65,6 +66,8 @@ def shed_assembly(gateway: "Gateway") -> None:
 
 
 def shed_rest(supervisor: "Supervisor") -> None:
+    Slave.__init__ = None
+    _shed_plc_side(supervisor.gateway)
     for each in supervisor.watched[1:] + [supervisor]:  # the first is the site
         type(each).__init__ = None
     if any(hasattr(server, "listen") for server in supervisor.watched):
@@ -75,6 +78,12 @@ def shed_rest(supervisor: "Supervisor") -> None:
             bundle.INDEX, bundle.mount = b"", None  # each import now reads its part of the index
     unload(lambda name: name in _SPENT or name.startswith("weighgate_fw.start"))
     supervisor.gateway.on_demand.keep_loaded()
+
+
+def _shed_plc_side(gateway: "Gateway") -> None:
+    commands = gateway.site.plc_commands
+    if commands is not None:
+        type(commands).__init__ = type(commands).restore = None
 
 
 def _shed_constructors(kind: type) -> None:
@@ -92,12 +101,19 @@ def _shed_http() -> None:
 
 
 def _shed_chip(platform: "Any") -> None:
+    import machine
+
     from weighgate import heap
-    from weighgate_fw import board_start
+    from weighgate_fw import app
     from weighgate_fw.adapters.chip import ChipPlatform
 
-    board_start.prepare = heap.count_free_with = platform.start_afresh = None
+    heap.count_free_with = platform.start_afresh = None
+    app._build = app._start = None
+    unload(lambda name: name == "weighgate_fw.board_start", True)
     __import__("__main__").__dict__.pop("rp2", None)  # left there by the image's own start-up
+    if hasattr(machine, "__getattr__"):  # a newer ESP32 wraps it in Python, to add these two
+        for name in ("Counter", "Encoder"):
+            setattr(machine, name, None)
     _shed_constructors(type(platform))
     type(platform).start_timer = ChipPlatform.start_timer = None
     type(platform).open_line = ChipPlatform.start_watchdog = None

@@ -1,4 +1,4 @@
-"""The first steps on an ESP32 without PSRAM."""
+"""The first steps on a board without PSRAM."""
 
 import json
 import sys
@@ -16,12 +16,17 @@ _SECOND_AREA_WORDS = const(15_100)
 _ANCHOR_WORDS = const(8)
 
 
-def take_second_area(platform: "Any") -> None:
+def prepare(platform: "Any", versions: "dict[str, Any]") -> None:
+    _take_second_area(platform)
+    _offer_fresh_start(platform, versions)
+
+
+def _take_second_area(platform: "Any") -> None:
     """Left to itself a classic ESP32's heap would double. One large list makes it 5 KB more.
 
     The system then keeps 25 KB, of which serving the page takes 8.
     """
-    if sys.implementation._machine.endswith(" ESP32"):  # type: ignore[attr-defined, unused-ignore]
+    if getattr(sys.implementation, "_machine", "").endswith(" ESP32"):
         # The list shrinks in place. An area with only its first 16 bytes in use is given back.
         anchor = platform.anchor = [None] * _SECOND_AREA_WORDS
         anchor.clear()
@@ -29,7 +34,7 @@ def take_second_area(platform: "Any") -> None:
             anchor.append(None)
 
 
-def offer_fresh_start(platform: "Any", firmware: str, versions: "dict[str, Any]") -> None:
+def _offer_fresh_start(platform: "Any", versions: "dict[str, Any]") -> None:
     """Lets start-up begin again with a new interpreter: see `checked_copy`."""
 
     def start_afresh() -> None:
@@ -38,4 +43,4 @@ def offer_fresh_start(platform: "Any", firmware: str, versions: "dict[str, Any]"
             write_atomic("/versions.json", json.dumps(versions).encode())
         machine.soft_reset()
 
-    platform.firmware, platform.start_afresh = firmware, start_afresh
+    platform.firmware, platform.start_afresh = platform.install["bundle"], start_afresh

@@ -1,16 +1,14 @@
-"""The `modules` section. What a model can do is asked of its driver."""
+"""The `modules` section. What a model can do is in `drivers.facts`."""
 
-from weighgate import drivers
 from weighgate.config import limits
 from weighgate.config.parts import pack
 from weighgate.config.problems import loose, show, to_text
 from weighgate.config.section import REQUIRED, Section, to_whole
-from weighgate.drivers.facts import claims
+from weighgate.drivers.facts import MODELS, Facts, claims, facts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.config.ports import Ports
-    from weighgate.drivers.base import Family
 
 _LINE_KEYS = ("protocol", "address", "baud", "format")
 _TIMING_KEYS = ("poll_ms", "timeout_ms", "offline_ms")
@@ -21,11 +19,11 @@ _PLATES = {"ehtr010": "tr010", "dna1": "mavin", "dl101": "mavin"}
 _PLATES.update({"mavindna1": "mavin", "mavindl101": "mavin"})
 
 
-def read_modules(top: Section, ports: "Ports") -> "dict[str, Family | None]":
-    """Return each module's driver by its name; None where the model is in doubt."""
+def read_modules(top: Section, ports: "Ports") -> "dict[str, Facts | None]":
+    """Return each module's facts by its name; None where the model is in doubt."""
     entries = top.entries("modules", limits.MODULES)
     top.values["modules"] = entries
-    families: dict[str, Family | None] = {}
+    families: dict[str, Facts | None] = {}
     taken: dict[tuple[str, str], dict[int, str]] = {}
     sharing: dict[str, int] = {}
     streaming = []
@@ -65,10 +63,10 @@ def read_modules(top: Section, ports: "Ports") -> "dict[str, Family | None]":
     return families
 
 
-def _read_model(module: Section) -> "Family | None":
+def _read_model(module: Section) -> "Facts | None":
     plate = _PLATES.get(loose(to_text(module.written.get("model")) or ""))
-    model = module.keep("model", plate) or module.choice("model", drivers.MODELS, REQUIRED)
-    return model and drivers.family(model)
+    model = module.keep("model", plate) or module.choice("model", MODELS, REQUIRED)
+    return model and facts(model)
 
 
 def _read_timing(module: Section) -> None:
@@ -79,7 +77,7 @@ def _read_timing(module: Section) -> None:
         module.refuse("offline_ms", "use more than poll_ms, which is %d" % poll_ms)
 
 
-def _read_line(module: Section, family: "Family") -> None:
+def _read_line(module: Section, family: Facts) -> None:
     protocol = module.choice("protocol", family.PROTOCOLS, family.PROTOCOLS[0])
     module.choice("baud", family.BAUDS, family.FACTORY_BAUD)
     if protocol:
@@ -87,7 +85,7 @@ def _read_line(module: Section, family: "Family") -> None:
         _read_address(module, family, protocol, family.ADDRESSES[protocol][0])
 
 
-def _read_address(section: Section, family: "Family", protocol: str, default: "int | None") -> None:
+def _read_address(section: Section, family: Facts, protocol: str, default: "int | None") -> None:
     lowest, highest = family.ADDRESSES[protocol]
     address = to_whole(section.written.get("address"))
     if address is not None and not lowest <= address <= highest:
@@ -111,7 +109,7 @@ def _read_options(module: Section) -> None:
         del module.values["stream"]
 
 
-def _read_pending(module: Section, family: "Family") -> None:
+def _read_pending(module: Section, family: Facts) -> None:
     pending = module.section("pending", _LINE_KEYS)
     if not pending:
         return
@@ -123,7 +121,7 @@ def _read_pending(module: Section, family: "Family") -> None:
 
 
 def _claim_addresses(
-    module: Section, family: "Family", taken: "dict[tuple[str, str], dict[int, str]]"
+    module: Section, family: Facts, taken: "dict[tuple[str, str], dict[int, str]]"
 ) -> None:
     now = module.values
     if "address" not in now:

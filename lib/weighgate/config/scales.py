@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.config.problems import Problems
-    from weighgate.drivers.base import Family
+    from weighgate.drivers.facts import Facts
 
 _PLATFORM_KEYS = tuple(
     "capacity interval motion_band motion_ms filter_ms noise_band watch_balance".split()
@@ -25,7 +25,7 @@ _UNKNOWN = "?"
 _NO_SCALE = "-"
 
 
-def read_scales(top: Section, families: "dict[str, Family | None]") -> bool:
+def read_scales(top: Section, families: "dict[str, Facts | None]") -> bool:
     """Return whether any scale records weighings."""
     entries = top.entries("scales", limits.SCALES)
     top.values["scales"] = entries
@@ -83,10 +83,10 @@ def _read_unit(scale: Section) -> "str | None":
 
 def _read_channel(
     scale: Section,
-    families: "dict[str, Family | None]",
+    families: "dict[str, Facts | None]",
     readers: "dict[str, bytearray]",
     number: "int | None",
-) -> "Family | None":
+) -> "Facts | None":
     """Return the module's driver. `readers` has, for each module, the scale on each channel."""
     scale.whole("confirm_jump", 0, 0x3FFFFFFF)
     if not scale.has("module"):
@@ -195,7 +195,7 @@ def _check_sum(
         other = unit_of[member]
         if unit == _UNKNOWN:
             unit = other  # the members must still agree among themselves
-        elif other != _UNKNOWN and not units.addable(unit, other):
+        elif other != _UNKNOWN and not addable(unit, other):
             message = "sum has scale %d in %s, which cannot be added exactly to %s;"
             message += " give them units of one kind"
             problems.add(where, message % (member, other or "no unit", unit or "no unit"))
@@ -214,3 +214,7 @@ def _why_unsettled(waiting: "list[int]", members_of: "dict[int, list[int]]") -> 
             message = "sum includes itself (the cycle is %s); remove %d from it"
             return "scale %d" % cycle[0], message % (" > ".join(map(str, cycle)), cycle[1])
         path.append(inner[0])
+
+
+def addable(name_a: "str | None", name_b: "str | None") -> bool:
+    return units.same_kind(units.code(name_a), units.code(name_b))

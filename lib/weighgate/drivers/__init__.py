@@ -6,8 +6,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.base import Family
 
-MODELS = ("sj101t", "mavin", "gm7701", "tr010")
-
 
 def family(model: str) -> "Family":
     """The driver file of `model`, imported at first use."""

@@ -1,6 +1,6 @@
 """What every driver offers.
 
-A driver file also holds the facts in `Family`, from which the configuration is checked.
+A driver file also holds what `Family` lists. The rest about a family is in `facts`.
 """
 
 TYPE_CHECKING = False
@@ -20,13 +20,7 @@ if TYPE_CHECKING:
     Channels = Sequence[Channel | None]
 
     class Family(Protocol):
-        TITLE: str
         CHANNELS: int
-        PROTOCOLS: tuple[str, ...]  # the default first
-        FACTORY_BAUD: int
-        BAUDS: tuple[int, ...]
-        FORMATS: dict[str, tuple[str, ...]]  # by protocol; the factory's first
-        ADDRESSES: dict[str, tuple[int, int]]  # by protocol: the factory's, and the highest
         OWN_UNIT: bool
         OWN_TARE: bool
 
@@ -55,6 +49,7 @@ class Driver:
     reports_zeroing = True  # it refuses a zero that it does not carry out
     division = 5  # in counts: its own if it is learnt, else the coarsest that `zero` must allow for
     checks = 2
+    once_checks = 0  # so many of the first can be left out of the regular repeat, if all is well
     line_error_code = -1  # the refusal that means "your request arrived damaged"
     hint: "str | None" = None  # advice drawn from the last sample
 

@@ -1,10 +1,10 @@
-"""GM7701 transmitter, in GM-SP1, Modbus RTU and Modbus ASCII."""
+"""GM7701 transmitter, in Modbus RTU and ASCII. Its maker's protocol is in `gm7701_sp1`."""
 
 from weighgate.compat import const
 from weighgate.drivers.base import Driver, Implausible
 from weighgate.drivers.state import AT_ZERO, DECIMALS_SHIFT, FAULT, OVERLOAD, STABLE, VALID
-from weighgate.wire import gm_sp1, modbus
-from weighgate.wire.core import common_prefix, read_int32
+from weighgate.wire import modbus
+from weighgate.wire.core import read_int32
 from weighgate.wire.modbus_rtu import RtuQuery
 
 TYPE_CHECKING = False
@@ -15,26 +15,16 @@ if TYPE_CHECKING:
     from weighgate.shapes import ModuleConfig
     from weighgate.wire.query import Query
 
-TITLE = "GM7701"
 CHANNELS = 1
-PROTOCOLS = ("gm-sp1", "modbus-rtu", "modbus-ascii")
-FACTORY_BAUD = 38400
-BAUDS = (19200, 38400, 57600, 115200)
-FORMATS = {
-    "gm-sp1": ("7E1", "7O1", "7N2", "8N1"),
-    "modbus-rtu": ("8E1", "8O1", "8N1", "8N2"),
-    "modbus-ascii": ("7E1", "7O1", "7N2"),
-}
-ADDRESSES = {protocol: (1, 99) for protocol in PROTOCOLS}
 OWN_UNIT = False
 OWN_TARE = False
 
 # The status bits are the same in all three protocols.
 _STABLE = const(0x01)
-_OVERFLOW = const(0x02)
+OVERFLOW = const(0x02)
 _AT_ZERO = const(0x04)
-_NEGATIVE = const(0x08)
-_CONVERTER_FAULT = const(0x10)
+NEGATIVE = const(0x08)
+CONVERTER_FAULT = const(0x10)
 
 _MAX_DECIMALS = const(4)
 _ORDER_REGISTER = const(4)
@@ -49,17 +39,8 @@ _OVERFLOW_MARK = 0x7F4F464C  # OFL
 
 _ORDER_UNKNOWN = "its byte order cannot be told: turn low_byte_first off"
 
-_SP1_ERRORS = (
-    "the request arrived damaged",
-    "no such operation",
-    "no such parameter",
-    "value not accepted",
-    "it cannot do that now",
-    "no such channel",
-)
 
-
-class _Gm7701(Driver):
+class Gm7701(Driver):
     sample_ms = 8  # 120 a second
     gap_chars = 4
     learns = True
@@ -71,8 +52,8 @@ class _Gm7701(Driver):
         self._valid_state = VALID | decimals << DECIMALS_SHIFT
 
     def _report(self, counts: int, status: int, channels: "Channels") -> bool:
-        if status & (_CONVERTER_FAULT | _OVERFLOW):
-            counts, state = 0, FAULT if status & _CONVERTER_FAULT else OVERLOAD
+        if status & (CONVERTER_FAULT | OVERFLOW):
+            counts, state = 0, FAULT if status & CONVERTER_FAULT else OVERLOAD
         else:
             state = self._valid_state | (STABLE if status & _STABLE else 0)
             state |= AT_ZERO if status & _AT_ZERO else 0
@@ -82,59 +63,10 @@ class _Gm7701(Driver):
         return True
 
 
-class Gm7701Sp1(_Gm7701):
-    line_error_code = 1
-
-    def __init__(self, config: "ModuleConfig") -> None:
-        self.address = config["address"]
-        from weighgate.wire.gm_sp1 import Sp1Query  # only a site that speaks it pays for it
-
-        self._sp1_query = Sp1Query
-        self.poll = Sp1Query(self.address, b"1RWT", b"", 8)
-
-    def check(self, index: int) -> "Query":
-        return self._sp1_query(self.address, b"1RMR" if index else b"1RPT", b"", 1)
-
-    def learn(self, index: int, buffer: bytearray, at: int) -> None:
-        if index == 0:
-            self._set_decimals(buffer[at + gm_sp1.DATA_AT] - 0x30)
-
-    def decode(self, buffer: bytearray, at: int, channels: "Channels") -> bool:
-        at += gm_sp1.DATA_AT
-        status = buffer[at + 1]
-        if buffer[at] != 0x40 or not status & 0x40:
-            raise Implausible
-        counts = _read_digits(buffer, at + 2)
-        if counts < 0:
-            if common_prefix(buffer, at + 2, at + 8, b"  OFL ") == 6:
-                status |= _OVERFLOW
-            elif common_prefix(buffer, at + 2, at + 8, b"  ERR ") == 6:
-                status |= _CONVERTER_FAULT
-            elif not status & (_OVERFLOW | _CONVERTER_FAULT):
-                raise Implausible
-        return self._report(-counts if status & _NEGATIVE else counts, status, channels)
-
-    def zero(self, channel: int) -> "Query":
-        return self._sp1_query(self.address, b"1OCZ", b"", 2)
-
-    def refusal_words(self, code: int) -> str:
-        return _SP1_ERRORS[code - 1] if 1 <= code <= len(_SP1_ERRORS) else "code %d" % code
-
-
-def _read_digits(buffer: bytearray, start: int) -> int:
-    """Six decimal digits, or -1."""
-    value = 0
-    for at in range(start, start + 6):
-        digit = buffer[at] ^ 0x30
-        if digit > 9:
-            return -1
-        value = value * 10 + digit
-    return value
-
-
-class Gm7701Modbus(_Gm7701):
+class Gm7701Modbus(Gm7701):
     line_error_code = 8
     checks = 3
+    once_checks = 1  # the mark: if the order changes, the coil shows it
     _low_first = False
 
     def __init__(self, config: "ModuleConfig", framing: "Callable[[int, bytes], Query]") -> None:
@@ -168,14 +100,14 @@ class Gm7701Modbus(_Gm7701):
 
     def decode(self, buffer: bytearray, at: int, channels: "Channels") -> bool:
         if self.hint:
-            return self._report(0, _CONVERTER_FAULT, channels)
+            return self._report(0, CONVERTER_FAULT, channels)
         at += modbus.DATA_AT
         counts = read_int32(buffer, at, self.order)
         status = read_int32(buffer, at + 4, self.order)
         if status >> 5:  # these bits are always 0, unless the order has changed under us
             raise Implausible
         if buffer[at + self.order] == _NOT_A_NUMBER:
-            status |= _OVERFLOW if counts == _OVERFLOW_MARK else _CONVERTER_FAULT
+            status |= OVERFLOW if counts == _OVERFLOW_MARK else CONVERTER_FAULT
         return self._report(counts, status, channels)
 
     def zero(self, channel: int) -> "Query":
@@ -183,8 +115,8 @@ class Gm7701Modbus(_Gm7701):
 
     def refusal_words(self, code: int) -> str:
         if code == 7:
-            return _SP1_ERRORS[4]
-        return _SP1_ERRORS[0] if code == 8 else super().refusal_words(code)
+            return "it cannot do that now"
+        return "the request arrived damaged" if code == 8 else super().refusal_words(code)
 
 
 def _order_of_mark(buffer: bytearray, at: int) -> int:
@@ -196,6 +128,8 @@ def _order_of_mark(buffer: bytearray, at: int) -> int:
 
 def create(config: "ModuleConfig") -> Driver:
     if config["protocol"] == "gm-sp1":
+        from weighgate.drivers.gm7701_sp1 import Gm7701Sp1
+
         return Gm7701Sp1(config)
     if config["protocol"] == "modbus-rtu":
         return Gm7701Modbus(config, RtuQuery)

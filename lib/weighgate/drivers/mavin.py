@@ -16,13 +16,7 @@ if TYPE_CHECKING:
     from weighgate.drivers.base import Channel, Channels
     from weighgate.shapes import ModuleConfig
 
-TITLE = "Mavin DNA1 / DL101"
 CHANNELS = 1
-PROTOCOLS = ("mavin-ascii", "modbus-rtu")
-FACTORY_BAUD = 19200
-BAUDS = (2400, 4800, 9600, 19200, 38400, 57600, 115200)
-FORMATS = {"mavin-ascii": ("8N1",), "modbus-rtu": ("8N1",)}
-ADDRESSES = {"mavin-ascii": (0x11, 0x7E), "modbus-rtu": (0x91, 0xFE)}
 OWN_UNIT = False
 OWN_TARE = False
 

@@ -20,13 +20,7 @@ if TYPE_CHECKING:
     from weighgate.drivers.base import Channels
     from weighgate.shapes import ModuleConfig
 
-TITLE = "SJ-101T"
 CHANNELS = const(10)
-PROTOCOLS = ("modbus-rtu",)
-FACTORY_BAUD = 38400
-BAUDS = (9600, 14400, 19200, 38400)
-FORMATS = {"modbus-rtu": ("8N1", "8O1", "8E1")}
-ADDRESSES = {"modbus-rtu": (1, 99)}
 OWN_UNIT = False
 OWN_TARE = False
 

@@ -1,5 +1,6 @@
 """SJ-101T: parameters and actions. Registers are channel 1's; its link finds the rest."""
 
+from weighgate.drivers.facts import SJ101T
 from weighgate.drivers.rows import (
     ANY_WORD,
     CALIBRATION,
@@ -20,7 +21,6 @@ from weighgate.drivers.rows import (
     parameter,
     weight,
 )
-from weighgate.drivers.sj101t import BAUDS, FORMATS
 
 _WEIGHT = weight(1, 0x7FFFFFFF)
 _CHANNEL_MASK = number(0, 0x3FF)
@@ -47,8 +47,8 @@ PARAMETERS = (
         parameter("calibration_status", READING, HEX, HOLDING + 100),
     )),
     ("line", (
-        parameter("stored_baud", READING, coded(0, BAUDS), HOLDING + 30),
-        parameter("stored_format", READING, coded(0, FORMATS["modbus-rtu"]), HOLDING + 31),
+        parameter("stored_baud", READING, coded(0, SJ101T.BAUDS), HOLDING + 30),
+        parameter("stored_format", READING, coded(0, SJ101T.FORMATS["modbus-rtu"]), HOLDING + 31),
         parameter("stored_address", READING, ANY_WORD, HOLDING + 32),
     )),
 )

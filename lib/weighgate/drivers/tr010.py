@@ -23,18 +23,7 @@ if TYPE_CHECKING:
     from weighgate.drivers.base import Channels
     from weighgate.shapes import ModuleConfig
 
-TITLE = "EH-TR010"
 CHANNELS = 1
-PROTOCOLS = ("modbus-rtu",)
-FACTORY_BAUD = 9600  # assumed: the manual does not say
-# fmt: off
-BAUDS = (
-    600, 1200, 2400, 4800, 9600, 14400, 19200, 28800,
-    38400, 57600, 76800, 96000, 115200, 160000, 200000, 250000,
-)
-# fmt: on
-FORMATS = {"modbus-rtu": ("8N2", "8O1", "8E1", "8N1")}
-ADDRESSES = {"modbus-rtu": (1, 247)}
 OWN_UNIT = True
 OWN_TARE = True
 

@@ -1,5 +1,6 @@
 """EH-TR010: parameters and actions. An action with a code is a command at 0x1000."""
 
+from weighgate.drivers.facts import TR010
 from weighgate.drivers.rows import (
     ANY_LONG,
     ANY_WORD,
@@ -34,7 +35,6 @@ from weighgate.drivers.rows import (
     parameter,
     weight,
 )
-from weighgate.drivers.tr010 import BAUDS
 
 _COMMANDS = HOLDING + 0x1000
 
@@ -130,7 +130,7 @@ PARAMETERS = (
     ("line", (
         parameter("reply_delay", SETTING, number(0, 255, "ms"), HOLDING + 52),
         parameter("stored_mode", READING, ANY_WORD, HOLDING + 48),
-        parameter("stored_baud", READING, coded(0, BAUDS), HOLDING + 49),
+        parameter("stored_baud", READING, coded(0, TR010.BAUDS), HOLDING + 49),
         parameter("stored_format", READING, _FORMATS, HOLDING + 50),
         parameter("stored_address", READING, ANY_WORD, HOLDING + 51),
     )),

@@ -49,7 +49,7 @@ def _target(
     wishes: "dict[str, object]",
     port_bauds: "tuple[int, ...] | None",
 ) -> "LineConfig":
-    family = link.family
+    family = link.facts()
     for key in wishes:
         if key not in now:
             raise bad_value(key, "line settings are " + ", ".join(pending.LINE_KEYS))

@@ -6,6 +6,7 @@ from weighgate.drivers import family
 from weighgate.errors import Refusal
 from weighgate.maintenance.basics import ask_patiently, bad_value
 from weighgate.maintenance.parts import Part
+from weighgate.ondemand import load
 from weighgate.polling.command import ModuleCommand, ModuleRead
 
 TYPE_CHECKING = False
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Awaitable, Iterator
     from typing import Any
 
+    from weighgate.drivers.facts import Facts
     from weighgate.drivers.rows import Action, Parameter, Table
     from weighgate.polling.module import Module
     from weighgate.shapes import LineConfig
@@ -48,6 +50,9 @@ class Link:
                 type(self).rows = opening.load_table(self.module.config["model"])
         return self.rows
 
+    def facts(self) -> "Facts":
+        return load("weighgate.drivers.facts").facts(self.module.config["model"])
+
     def has(self, row: "Parameter | Action") -> bool:
         in_modbus = self.module.config["protocol"].startswith("modbus")
         return (row.register if in_modbus else row.code) is not None
@@ -72,7 +77,7 @@ class Link:
         for row in rows:
             if row.name == name:
                 return row
-        words = (self.family.TITLE, self.module.config["protocol"], kind, name[:64])
+        words = (self.facts().TITLE, self.module.config["protocol"], kind, name[:64])
         raise Refusal("no-such-" + kind, "the %s in %s has no %s %s" % words, 404)
 
     async def ask(

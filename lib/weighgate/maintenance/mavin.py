@@ -104,7 +104,9 @@ class AsciiLink(Link):
             return self.action_query(self.action("restart"), [1])
         if target["address"] != now["address"]:
             return self._query(b"H", bytes((target["address"],)))
-        return self._query(b"I", bytes((_CODE_BASE + 1 + self.family.BAUDS.index(target["baud"]),)))
+        return self._query(
+            b"I", bytes((_CODE_BASE + 1 + self.facts().BAUDS.index(target["baud"]),))
+        )
 
 
 def _nibbles(raw: int) -> bytes:
@@ -134,7 +136,7 @@ class MavinModbusLink(ModbusLink):
             return self.action_query(self.action("restart"), [1])
         if target["address"] != now["address"]:
             return self.write_query(HOLDING + _ADDRESS_REGISTER, target["address"], WORD)
-        baud_code = 1 + self.family.BAUDS.index(target["baud"])
+        baud_code = 1 + self.facts().BAUDS.index(target["baud"])
         return self.write_query(HOLDING + _BAUD_REGISTER, baud_code, WORD)
 
 

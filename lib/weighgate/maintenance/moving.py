@@ -5,7 +5,7 @@ where it should be, and where it was; what is found decides the outcome, whateve
 """
 
 from weighgate.compat import const, sleep_ms
-from weighgate.drivers import family
+from weighgate.drivers.facts import facts
 from weighgate.drivers.rows import RESETS_LINE
 from weighgate.drivers.state import STARTING
 from weighgate.errors import Refusal
@@ -68,7 +68,7 @@ async def require_vacant(module: "Module", line: "LineConfig") -> None:
     """The configuration knows nothing of a device that is on the wire but not in the file."""
     places = [line]
     if module.config["model"] == "mavin":  # after a power cut it speaks whichever is heard first
-        other = [each for each in family("mavin").PROTOCOLS if each != line["protocol"]]
+        other = [each for each in facts("mavin").PROTOCOLS if each != line["protocol"]]
         places.append(dict(line, protocol=other[0], address=line["address"] ^ 0x80))  # type: ignore[arg-type]
     for place in places:
         if await _has_stranger(module, place):
@@ -82,7 +82,7 @@ async def _has_stranger(module: "Module", line: "LineConfig") -> bool:
         return await _is_heard(module, line)
     # The module itself may answer: a UART does not mind the stop bits, and some mind no more.
     # If so, it answers just as well at settings where nobody should be.
-    kind, control = family(now["model"]), line.copy()
+    kind, control = facts(now["model"]), line.copy()
     if line["baud"] != now["baud"]:
         control["baud"] = [b for b in kind.BAUDS if b not in (now["baud"], line["baud"])][-1]
     elif line["format"][:2] != now["format"][:2]:
@@ -190,7 +190,7 @@ async def restart(claim: "Claim", action: "Action", raws: "list[int]") -> None:
     now = line_of(module.config)
     factory = now
     if action.traits & RESETS_LINE:
-        kind = link.family  # a Mavin has no protocol of its own to return to
+        kind = link.facts()  # a Mavin has no protocol of its own to return to
         protocol = now["protocol"] if module.config["model"] == "mavin" else kind.PROTOCOLS[0]
         factory = {
             "protocol": protocol,

@@ -3,7 +3,7 @@
 import sys
 from collections import namedtuple
 
-from weighgate.drivers import MODELS, family
+from weighgate.drivers import family
 from weighgate.errors import Refusal
 from weighgate.maintenance.basics import bad_value
 from weighgate.ondemand import load, unload
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from weighgate.polling.module import Module
 
 _PACKAGE = "weighgate.maintenance."
+_LINKS = ("sj101t", "mavin", "gm7701", "tr010")
 
 
 def create(module: "Module", channel: object, to_calibrate: bool) -> "Link":
@@ -28,7 +29,7 @@ def create(module: "Module", channel: object, to_calibrate: bool) -> "Link":
         table = load_table(model)
         return load(_PACKAGE + "sj101t_channel").ChannelLink(module, int(str(channel)), table)
     if _PACKAGE + model not in sys.modules:  # the heap has room for one at a time
-        unload(lambda name: name.startswith(_PACKAGE) and name[len(_PACKAGE) :] in MODELS)
+        unload(lambda name: name.startswith(_PACKAGE) and name[len(_PACKAGE) :] in _LINKS)
         if model == "sj101t":  # a plain ESP32 has room to make the table only before the link
             table = load_table(model)
             load(_PACKAGE + model).Sj101tLink.rows = table
@@ -44,4 +45,5 @@ def load_table(model: str) -> "Any":
     rows = table(made.PARAMETERS, made.ACTIONS, made.BLOCKS)
     spent = (made.__name__, "weighgate.drivers.rows")
     unload(lambda name: name in spent, True)
+    unload(lambda name: name == "weighgate.drivers.facts")  # a scan may be using it
     return rows

@@ -66,7 +66,7 @@ class Sj101tLink(ModbusLink):
             await super().perform(action, raws)
 
     async def stage_line(self, now: "LineConfig", target: "LineConfig") -> "Query":
-        baud_code = self.family.BAUDS.index(target["baud"])
+        baud_code = self.facts().BAUDS.index(target["baud"])
         parity_code = "NOE".index(target["format"][1])
         await self.store(HOLDING + _LINE, baud_code, parity_code, target["address"])
         return self.write_query(HOLDING + _APPLY_LINE, 1, WORD)

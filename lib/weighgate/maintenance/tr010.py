@@ -46,7 +46,7 @@ class Tr010Link(ModbusLink):
             await super().perform(action, raws)
 
     async def stage_line(self, now: "LineConfig", target: "LineConfig") -> None:
-        baud_code = self.family.BAUDS.index(target["baud"])
+        baud_code = self.facts().BAUDS.index(target["baud"])
         format_code = _FORMAT_CODES[target["format"]]
         await self.store(HOLDING + _LINE_REGISTER, baud_code, format_code, target["address"])
 

@@ -85,7 +85,7 @@ class Exchange:
             for each in self._module.port.modules
             if each is self._module or each.online and each.config["model"] == "gm7701"
         ]
-        family = claim.link.family
+        family = claim.link.facts()
         self._settings = "%02d%d%d%d%d" % (
             target["address"],
             family.BAUDS.index(target["baud"]),

@@ -78,13 +78,13 @@ class Module(Turn):
         self.lingers = True
         self.start_checks()
 
-    def start_checks(self, after_failure: bool = False) -> None:
+    def start_checks(self, after_failure: bool = False, skipped: int = 0) -> None:
         self.is_poll = False
         self.takes_commands = False
         # A late reply can pass for the first check, so what that one taught is read again.
-        self._checks_left = self.driver.checks + (after_failure and self.driver.learns)
-        self._check = self._first_check
-        self.query = self.driver.check(self._first_check)
+        self._checks_left = self.driver.checks + (after_failure and self.driver.learns) - skipped
+        self._check = skipped or self._first_check
+        self.query = self.driver.check(self._check)
 
     def answered(self, buffer: bytearray, at: int, sent_us: int, sent_ms: int) -> None:
         self.spoke(sent_us)
@@ -103,7 +103,7 @@ class Module(Turn):
         if ticks_diff(sent_ms, self._refresh_ms) >= 0:
             self._plan_refresh(sent_ms)
             if self.driver.learns:
-                self.start_checks()
+                self.start_checks(False, 0 if self.driver.hint else self.driver.once_checks)
         self.takes_commands = True
 
     def take_sample(self, buffer: bytearray, at: int, asked_ms: int) -> "bool | None":

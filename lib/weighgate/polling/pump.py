@@ -29,6 +29,7 @@ _AFTER_CRASH_US = const(100_000)
 
 
 class Pump:
+    started = False
     on_long_step: "Callable[[], None] | None" = None
     plc_waits: "Callable[[], object]" = int  # a quick look at whether to `give_way`
 
@@ -52,6 +53,7 @@ class Pump:
         """`arm(delay_us)` must bring about one call of `run`; `must_wait` can put that off."""
         self._arm = arm
         self._must_wait = must_wait
+        self.started = True
         self.run()
 
     def wake(self, engine: "Engine") -> None:

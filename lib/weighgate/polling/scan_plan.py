@@ -7,29 +7,28 @@ A line is (protocol, baud, format). Each stage leaves out what the stages before
     full      any address at any settings
 """
 
-from weighgate import drivers
 from weighgate.compat import const
-from weighgate.drivers.facts import facts
+from weighgate.drivers.facts import MODELS, facts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import Any
 
-    from weighgate.drivers.base import Family
+    from weighgate.drivers.facts import Facts
 
     ScanLine = tuple[str, int, str]
 
 STAGES = ("factory", "usual", "full")
 TIMEOUT_MS = const(60)  # an SJ-101T may take 50
 
-_MODELS = [(model, facts(model)) for model in drivers.MODELS]
+_MODELS = [(model, facts(model)) for model in MODELS]
 
 # An SJ-101T whose RESET pin was grounded comes back at another rate than it left the factory with.
 _BAUD_AFTER_RESET = {"sj101t": 9600}
 
 
-def models_at(protocol: str, baud: int) -> "list[tuple[str, Family]]":
+def models_at(protocol: str, baud: int) -> "list[tuple[str, Facts]]":
     """The (model, facts) of each family that can be set to this."""
     return [each for each in _MODELS if protocol in each[1].PROTOCOLS and baud in each[1].BAUDS]
 
@@ -74,7 +73,7 @@ def _with_twins(tried: "list[int]", baud: int) -> "list[int]":
     return tried
 
 
-def _tried(line: "ScanLine", models: "list[tuple[str, Family]]") -> "list[int]":
+def _tried(line: "ScanLine", models: "list[tuple[str, Facts]]") -> "list[int]":
     protocol, baud, format = line
     factory = usual = full = 0
     for model, family in models:
@@ -91,7 +90,7 @@ def _tried(line: "ScanLine", models: "list[tuple[str, Family]]") -> "list[int]":
     return [factory, usual, full]
 
 
-def _popularity(baud: int, families: "list[Family]") -> int:
+def _popularity(baud: int, families: "list[Facts]") -> int:
     return sum((baud in family.BAUDS) + 2 * (baud == family.FACTORY_BAUD) for family in families)
 
 

@@ -13,7 +13,7 @@ def parse(text: str) -> "tuple[int, int]":
     """Counts and decimals of a plain decimal number; ValueError for anything else."""
     whole, _, fraction = (text[1:] if text[:1] in ("-", "+") else text).partition(".")
     digits = whole + fraction
-    if not 0 < len(digits) <= 24 or any(not "0" <= digit <= "9" for digit in digits):
+    if len(digits) > 24 or not digits.encode().isdigit():
         raise ValueError("%s is not a decimal number" % text[:32])
     return -int(digits) if text[0] == "-" else int(digits), len(fraction)
 

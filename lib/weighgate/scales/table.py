@@ -57,4 +57,4 @@ class ScaleTable:
         return scale
 
     def __iter__(self) -> "Iterator[Scale]":
-        return (scale for scale in self._by_id if scale is not None)
+        return filter(None, self._by_id)

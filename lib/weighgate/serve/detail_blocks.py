@@ -6,7 +6,8 @@ from weighgate.compat import const
 from weighgate.drivers.state import OFFLINE
 from weighgate.scales.table import MAX_ID
 from weighgate.serve.image import NOT_VALID, status_word
-from weighgate.wire.core import write_float32, write_int32
+from weighgate.wire.core import write_int32
+from weighgate.wire.float32 import write_float32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

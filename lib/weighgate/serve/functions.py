@@ -5,19 +5,24 @@ Clause numbers are those of the Modbus Application Protocol Specification V1.1b3
 
 from weighgate import __version__
 from weighgate.compat import const
+from weighgate.drivers.state import OFFLINE
 from weighgate.scales.table import MAX_ID
 from weighgate.serve.image import TABLE_END, WEIGHTS_AT
 from weighgate.serve.slave import (
+    DEVICE_IDENTIFICATION,
+    DIAGNOSTICS,
+    IDENTIFY,
     ILLEGAL_ADDRESS,
     ILLEGAL_FUNCTION,
     ILLEGAL_VALUE,
     MAX_READ_REGISTERS,
+    READ_AND_WRITE,
     READ_NEXT,
+    request_bytes,
 )
 from weighgate.wire.core import copy_bytes
 from weighgate.wire.modbus import (
     COIL_ON,
-    READ_COILS,
     READ_DISCRETE_INPUTS,
     WRITE_COIL,
     WRITE_COILS,
@@ -31,31 +36,14 @@ if TYPE_CHECKING:
     from weighgate.serve.plc_commands import PlcCommands
     from weighgate.serve.slave import Slave
 
-READ_AND_WRITE = const(23)  # clause 6.17
 WRITES = (WRITE_COIL, WRITE_REGISTER, WRITE_COILS, WRITE_REGISTERS, READ_AND_WRITE)
 _COILS = const(512)
-DIAGNOSTICS = const(8)  # clause 6.8
-_IDENTIFY = const(43)  # clause 6.21
-_DEVICE_IDENTIFICATION = const(14)
 _ONE_OBJECT = const(4)
 _BASIC_WITH_SINGLE_ACCESS = const(0x81)
 _IDENTITY = ("weighgate", "weighgate", __version__)  # maker, product, version
 
 _MAX_READ_BITS = const(2000)  # clauses 6.1 and 6.2
 _MAX_WRITE_COILS = const(1968)  # clause 6.11
-
-
-def request_bytes(buffer: bytearray, at: int, end: int) -> int:
-    """How long the PDU at `at` should be, going by its header; 0 for a function that we lack."""
-    function = buffer[at]
-    if function in (WRITE_REGISTERS, WRITE_COILS, READ_AND_WRITE):
-        header = 10 if function == READ_AND_WRITE else 6
-        return header + buffer[at + header - 1] if end - at >= header else header
-    if function == DIAGNOSTICS:
-        return max(end - at - 1 | 1, 5)  # any number of words
-    if function == _IDENTIFY:
-        return 4 if end - at < 2 or buffer[at + 1] == _DEVICE_IDENTIFICATION else 0
-    return 5 if READ_COILS <= function <= WRITE_REGISTER else 0
 
 
 def respond(slave: "Slave", request: bytearray, at: int, end: int) -> int:
@@ -68,7 +56,7 @@ def respond(slave: "Slave", request: bytearray, at: int, end: int) -> int:
         return slave.refuse(ILLEGAL_VALUE, request, at)
     if function <= READ_DISCRETE_INPUTS:
         return _read_bits(slave, request, at)
-    if function == _IDENTIFY:
+    if function == IDENTIFY:
         return _identify(slave, request, at)
     if function == DIAGNOSTICS:
         exception = ILLEGAL_FUNCTION if _word(request, at + 1) else 0  # only "return query data"
@@ -120,7 +108,8 @@ def _read_inputs(image: "RegisterImage", first: int, count: int, out: bytearray,
 
 def _input_word(image: "RegisterImage", index: int) -> "int | None":
     if index < MAX_ID:
-        return _word(image.table, 2 * (WEIGHTS_AT + 4 * index + 2))  # the status register
+        at = 2 * (WEIGHTS_AT + 4 * index + 2)  # the status register
+        return _word(image.table, at) if at < len(image.table) else OFFLINE
     for first, words, word_at in image.inputs:
         if 0 <= index - first // 16 < words:
             return word_at(index - first // 16)
@@ -172,7 +161,7 @@ def _identify(slave: "Slave", request: bytearray, at: int) -> int:
             return slave.refuse(ILLEGAL_ADDRESS, request, at)
         first = 0
     end = first + 1 if access == _ONE_OBJECT else len(_IDENTITY)
-    data = bytes((_DEVICE_IDENTIFICATION, access, _BASIC_WITH_SINGLE_ACCESS, 0, 0, end - first))
+    data = bytes((DEVICE_IDENTIFICATION, access, _BASIC_WITH_SINGLE_ACCESS, 0, 0, end - first))
     for number in range(first, end):
         data += bytes((number, len(_IDENTITY[number]))) + _IDENTITY[number].encode()
     copy_bytes(slave.reply, slave.reply_at + 1, data, 0, len(data))

@@ -31,6 +31,7 @@ WEIGHTS_AT = const(100)
 NOT_VALID = -0x80000000
 LOW_WORD_FIRST = const(2)  # as `write_int32` takes it
 TABLE_END = const(612)  # WEIGHTS_AT + 4 * MAX_ID
+_ROWS_A_READ = const(32)  # that the longest read touches
 
 
 def status_word(scale: "Scale") -> int:
@@ -48,18 +49,24 @@ class RegisterImage:
     refused: "tuple[int, Slave, int, bytearray] | None" = None
     halved_at = halved_beats = 0
 
-    def __init__(self, modbus_config: "ModbusConfig", expire: "Callable[[], None]") -> None:
+    def __init__(
+        self, modbus_config: "ModbusConfig", expire: "Callable[[], None]", highest_id: int = MAX_ID
+    ) -> None:
+        """The table reaches beyond `highest_id` only once somebody reads there."""
         self.order = LOW_WORD_FIRST if modbus_config["word_order"] == "low-first" else 0
         self._keeps_last = modbus_config["invalid"] == "last"
         self.expire = expire
-        self.table = bytearray(2 * TABLE_END)
+        self.table = bytearray(2 * WEIGHTS_AT)
         self.heartbeat = self.beats = 0
         struct.pack_into(">H", self.table, 0, MAP_VERSION)
         write_int32(self.table, 4, 0x12345678, self.order)
-        for index in range(MAX_ID):
-            at = 2 * WEIGHTS_AT + 8 * index
-            write_int32(self.table, at, NOT_VALID, self.order)
-            struct.pack_into(">HH", self.table, at + 4, OFFLINE, NO_UNIT_ON_WIRE << 8)
+        self._extend(WEIGHTS_AT + 4 * max(highest_id, _ROWS_A_READ))
+
+    def _extend(self, end: int) -> None:
+        no_scale = bytearray(struct.pack(">iHH", 0, OFFLINE, NO_UNIT_ON_WIRE << 8))
+        write_int32(no_scale, 0, NOT_VALID, self.order)
+        self.table = self.table + bytes(no_scale) * ((2 * end - len(self.table)) // 8)
+        self._end = end
 
     def add_block(
         self, first: int, rows: int, row_registers: int, fill: "Fill", second_halves: int = 0
@@ -69,6 +76,12 @@ class RegisterImage:
         `second_halves` has a bit for each register of a row that ends a 32-bit value.
         """
         self.blocks += ((first, first + rows * row_registers, row_registers, fill, second_halves),)
+
+    def load_blocks(self) -> "Blocks":
+        blocks = self.block_reader = self.block_reader or load("weighgate.serve.blocks").Blocks(
+            self
+        )
+        return blocks
 
     def beat(self) -> None:
         self.beats += 1
@@ -98,10 +111,11 @@ class RegisterImage:
 
     def copy(self, first: int, count: int, out: bytearray, at: int) -> bool:
         """As `read`, for a caller that has just called `expire`."""
-        if first + count > TABLE_END:
-            if self.block_reader is None:
-                self.block_reader = load("weighgate.serve.blocks").Blocks(self)
-            return self.block_reader.copy(first, count, out, at)
+        if first + count > self._end:
+            if first < TABLE_END and self._end < TABLE_END:
+                self._extend(TABLE_END)
+            if first + count > TABLE_END:
+                return (self.block_reader or self.load_blocks()).copy(first, count, out, at)
         if first & 3 == 1 and first > WEIGHTS_AT:
             self.halved_at, self.halved_beats = first, self.beats
         count *= 2

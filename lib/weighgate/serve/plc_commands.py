@@ -84,17 +84,22 @@ class PlcCommands:
         if client is None:
             return self._masters[0]
         if client.master is None:
-            masters = self._masters
-            kin = [each for each in masters[1:] if each.host == client.host]
-            left = [each for each in kin if not each.connected]
-            client.master = left[-1] if left else Master(client.host, kin[-1] if kin else None)
+            kin = left = None
+            for each in self._masters[1:]:
+                if each.host == client.host:
+                    kin, left = each, left if each.connected else each
+            client.master = left or Master(client.host, kin)
             client.master.connected = True
             if not left:
-                masters.append(client.master)
-                if len(masters) > _MOST_MASTERS:
-                    gone = [each for each in masters if not (each.connected or each.run_end)]
-                    self._masters = [each for each in masters if each not in gone[:1]]
+                self._masters.append(client.master)
+                self._forget_a_master()
         return client.master
+
+    def _forget_a_master(self) -> None:
+        for each in self._masters if len(self._masters) > _MOST_MASTERS else ():
+            if not (each.connected or each.run_end):
+                self._masters.remove(each)
+                return
 
     def look(self) -> None:
         """Call it every LOOK_MS, holding the pump."""
@@ -193,12 +198,17 @@ class PlcCommands:
         """The exception code, or 0. A 1 presses a button; a 0 lets go of it."""
         if first + count > COILS_A_SCALE * MAX_ID:
             return ILLEGAL_ADDRESS
-        coils = [first + index for index in range(count) if bits[at + index // 8] >> index % 8 & 1]
-        if not all(self._scales.get(coil // COILS_A_SCALE + 1) for coil in coils):
-            return ILLEGAL_ADDRESS
+        coils = []
+        for index in range(count):
+            if bits[at + index // 8] >> index % 8 & 1:
+                coils.append(first + index)
+                if not self._scales.get(coils[-1] // COILS_A_SCALE + 1):
+                    return ILLEGAL_ADDRESS
         master = master or self._masters[0]
-        high = master.high_coils
-        master.high_coils = [coil for coil in high if not 0 <= coil - first < count] + coils
+        high, master.high_coils = master.high_coils, coils[:]
+        for coil in high:
+            if not 0 <= coil - first < count:
+                master.high_coils.append(coil)
         for coil in coils:
             if coil in high:
                 if self.on_edges:

@@ -1,7 +1,7 @@
 """RTU frames on a TCP connection, as a master sends them that expects a serial device server."""
 
 from weighgate.compat import const
-from weighgate.serve.functions import request_bytes
+from weighgate.serve.slave import request_bytes
 from weighgate.serve.tcp_session import BROKEN, HEADER_BYTES, MAX_ADU_BYTES, NEED_MORE
 from weighgate.wire.core import copy_bytes, crc16
 

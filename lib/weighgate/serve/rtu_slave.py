@@ -7,14 +7,24 @@ stayed quiet for t3.5. That holds however late we come to look, which timing alo
 The reply to a single write equals its request, so a late echo looks like a master that repeats
 itself. Any other reply shows whether the line echoes. Until one has, a prompt copy is taken for an
 echo; and the second time it gets "busy", a reply that no master would send back.
+
+Most PLCs only read the weight table, so a board starts `bare`, without the code for anything else.
+The wire cannot import. The first other request waits while a task calls `load_rest`.
 """
 
 from weighgate.compat import const, ticks_add, ticks_diff
+from weighgate.ondemand import load
 from weighgate.polling.pump import SEND_LEAD_US
-from weighgate.serve.functions import DIAGNOSTICS, request_bytes
-from weighgate.serve.slave import BUSY
+from weighgate.serve.image import TABLE_END
+from weighgate.serve.slave import BUSY, DIAGNOSTICS, request_bytes
 from weighgate.wire.core import common_prefix, copy_bytes, crc16, find_byte
-from weighgate.wire.modbus import EXCEPTION_FLAG, READ_INPUT, WRITE_COIL, WRITE_REGISTER
+from weighgate.wire.modbus import (
+    EXCEPTION_FLAG,
+    READ_HOLDING,
+    READ_INPUT,
+    WRITE_COIL,
+    WRITE_REGISTER,
+)
 from weighgate.wire.query import CHUNK, MAX_FRAME_BYTES
 from weighgate.wire.settings import LineSettings
 
@@ -34,12 +44,15 @@ _AFTER_POLL_US = const(1000)  # a field port's next request may go first, within
 _FIFO_BYTES = const(16)  # that a UART surely sends by itself
 _LONGEST_HOLD_US = const(300_000)  # at 9600 baud. At less, a full FIFO outlasts an erase
 _LATEST_ECHO_US = const(20_000)
+_CODE_LOOK_US = const(5000)
+_CODE_PATIENCE_US = const(400_000)  # then it gets "busy", before its master gives up
 _NOTIFIED_LOOK_US = const(50_000)  # only in case a notice from the line was lost
 
 
 class RtuSlave:
     name = "modbus-rtu"
     echo_seen: "bool | None" = None
+    wants_rest = False
     _flash_writes = 0  # under way
     other_address = 0  # of the last sound frame that was not for us
 
@@ -53,6 +66,7 @@ class RtuSlave:
         pump: "Pump",
     ) -> None:
         self.line = line
+        self.bare = False
         self.requests = 0
         self.progressed = False
         self._address = slave.reply[0] = config["address"]
@@ -80,7 +94,16 @@ class RtuSlave:
         self._reply_bytes = 0  # of a reply that is ready and waits for the silence
         self._sent_bytes = 0  # of a reply whose echo may yet come
 
+    def load_rest(self) -> None:
+        """Not from the wire's context. After a MemoryError it may be called again."""
+        slave = self._slave
+        slave.functions = load("weighgate.serve.functions")
+        slave.image.load_blocks()
+        self.bare = self.wants_rest = False
+
     def _on_idle_line(self, line: object) -> None:
+        if not self._pump.started:
+            return  # tares and doubts are not back yet
         count = self.line.any()
         if count != self._noticed_bytes:  # the silence runs from here, however late the step
             self._noticed_bytes, self._noticed_us = count, self._ticks_us()
@@ -113,7 +136,8 @@ class RtuSlave:
         elif self._burst_at == self._end:
             return self._idle(now_us)
         elif ticks_diff(now_us, self._heard_us) >= self._settings.t35_us:
-            self._serve_other_request()
+            if not self._serve_other_request():
+                return ticks_add(now_us, _CODE_LOOK_US)
             if self._reply_bytes:
                 return self._answer()
             self._burst_at = self._end  # kept: an adapter may have split one request by a pause
@@ -169,12 +193,15 @@ class RtuSlave:
         elif self._is_sure:
             return self.echo or bool(self.echo_seen)
         elif self.echo_seen:
-            self._slave.reply[1] |= EXCEPTION_FLAG
-            self._slave.reply[2] = BUSY
-            self._seal(3)
+            self._refuse_as_busy(self._slave.reply[1])
         else:
             self.echo_seen = True
         return True
+
+    def _refuse_as_busy(self, function: int) -> None:
+        self._slave.reply[1] = function | EXCEPTION_FLAG
+        self._slave.reply[2] = BUSY
+        self._seal(3)
 
     def _too_soon_for_a_request(self) -> bool:
         earliest_us = self._settings.t35_us + _READ_BYTES * self._settings.char_us
@@ -187,7 +214,16 @@ class RtuSlave:
         heard, start = self._heard, self._end - _READ_BYTES
         if start < 0 or heard[start] != self._address or not 0 < heard[start + 1] <= READ_INPUT:
             return False
+        if self.bare and (heard[start + 1] < READ_HOLDING or heard[start + 2]):
+            if not self._reads_table(start):  # a call, so only where the quick look leaves doubt
+                return False
         return not self._sent_bytes and not crc16(heard, start, self._end)
+
+    def _reads_table(self, start: int) -> bool:
+        heard = self._heard
+        if self._end - start != _READ_BYTES or not READ_HOLDING <= heard[start + 1] <= READ_INPUT:
+            return False
+        return (heard[start + 2] << 8) + heard[start + 3] + heard[start + 5] <= TABLE_END
 
     def _prepare(self, start: int) -> None:
         self._seal(self._slave.respond(self._heard, start + 1, self._end - 2))
@@ -227,7 +263,8 @@ class RtuSlave:
             if 0 < left_us <= _LONGEST_HOLD_US:
                 self._sleep_us(left_us)
 
-    def _serve_other_request(self) -> None:
+    def _serve_other_request(self) -> bool:
+        """False while it waits for `load_rest`."""
         heard, start = self._heard, self._burst_at
         if self._end - start >= _SHORTEST_BYTES and not crc16(heard, start, self._end):
             # One whole frame, so we can answer even a function whose length we do not know.
@@ -243,13 +280,21 @@ class RtuSlave:
                 # A driver that lets go of the line can leave a stray byte.
                 start = self._find_request(self._end - 1)
                 if start < 0:
-                    return
+                    return True
                 self._end -= 1
-        if start >= 0 and not self._sent_bytes:
+        if start < 0 or self._sent_bytes:
+            pass
+        elif not self.bare or self._reads_table(start):
             self._prepare(start)
+        else:
+            self.wants_rest = True
+            if ticks_diff(self._ticks_us(), self._heard_us) < _CODE_PATIENCE_US:
+                return False
+            self._refuse_as_busy(heard[start + 1])
         if start < 0 or heard[start] == _BROADCAST:
             self._reply_bytes = 0
         self._end = self._burst_at = 0
+        return True
 
     def _surplus(self, start: int, end: int) -> int:
         """Bytes beyond the length that a frame's header gives; negative if it gives none."""

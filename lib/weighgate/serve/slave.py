@@ -6,7 +6,15 @@ Clause numbers are those of the Modbus Application Protocol Specification V1.1b3
 
 from weighgate.compat import const
 from weighgate.ondemand import load
-from weighgate.wire.modbus import EXCEPTION_FLAG, READ_HOLDING, READ_INPUT
+from weighgate.wire.modbus import (
+    EXCEPTION_FLAG,
+    READ_COILS,
+    READ_HOLDING,
+    READ_INPUT,
+    WRITE_COILS,
+    WRITE_REGISTER,
+    WRITE_REGISTERS,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,6 +29,11 @@ if TYPE_CHECKING:
         master: Master | None
 
 
+DIAGNOSTICS = const(8)  # clause 6.8
+READ_AND_WRITE = const(23)  # clause 6.17
+IDENTIFY = const(43)  # clause 6.21
+DEVICE_IDENTIFICATION = const(14)
+
 # Clause 7.
 ILLEGAL_FUNCTION = const(1)
 ILLEGAL_ADDRESS = const(2)
@@ -29,6 +42,19 @@ BUSY = const(6)
 
 MAX_READ_REGISTERS = const(125)  # clause 6.3
 READ_NEXT = const(0)  # from `functions.respond`, where a write is to be followed by a read
+
+
+def request_bytes(buffer: bytearray, at: int, end: int) -> int:
+    """How long the PDU at `at` should be, going by its header; 0 for a function that we lack."""
+    function = buffer[at]
+    if function in (WRITE_REGISTERS, WRITE_COILS, READ_AND_WRITE):
+        header = 10 if function == READ_AND_WRITE else 6
+        return header + buffer[at + header - 1] if end - at >= header else header
+    if function == DIAGNOSTICS:
+        return max(end - at - 1 | 1, 5)  # any number of words
+    if function == IDENTIFY:
+        return 4 if end - at < 2 or buffer[at + 1] == DEVICE_IDENTIFICATION else 0
+    return 5 if READ_COILS <= function <= WRITE_REGISTER else 0
 
 
 class Slave:

@@ -7,7 +7,8 @@ from weighgate.drivers.state import DECIMALS_SHIFT
 from weighgate.scales.table import MAX_ID
 from weighgate.units import form_word
 from weighgate.weighings.record import FORM_AT, SCALE_AT
-from weighgate.wire.core import copy_bytes, read_int32, write_float32, write_int32
+from weighgate.wire.core import copy_bytes, read_int32, write_int32
+from weighgate.wire.float32 import write_float32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -10,3 +10,4 @@ def _crc_of(value: int) -> int:
 
 
 CRC_TABLE = array("H", [_crc_of(value) for value in range(256)])
+del _crc_of

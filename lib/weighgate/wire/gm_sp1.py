@@ -4,13 +4,18 @@ A reply repeats the request up to its data. In a refusal the data is `E` and one
 """
 
 from weighgate.compat import const
-from weighgate.wire.core import common_prefix, gm_checksum
+from weighgate.wire.core import byte_sum, common_prefix
 from weighgate.wire.query import DAMAGED, FOREIGN, NEED_MORE, REFUSAL, REPLY, Query
 
 DATA_AT = const(7)
 _TRAILER_BYTES = const(4)
 _E = const(0x45)
 _ZERO = const(0x30)
+
+
+def gm_checksum(data: "bytes | bytearray", start: int, end: int) -> int:
+    """The last two decimal digits of the sum."""
+    return byte_sum(data, start, end) % 100
 
 
 class Sp1Query(Query):

@@ -4,7 +4,7 @@ Numbers are five nibbles under a high nibble of 3, least significant first.
 """
 
 from weighgate.compat import const
-from weighgate.wire.core import common_prefix, mavin_checksum
+from weighgate.wire.core import byte_sum, common_prefix
 from weighgate.wire.query import DAMAGED, FOREIGN, NEED_MORE, REPLY, Query
 
 DATA_AT = const(2)
@@ -13,6 +13,12 @@ NIBBLES = const(5)
 _STREAM = b">"
 _ANY_BYTE = (0x44, 0x55)  # D and U
 _CR = const(0x0D)
+
+
+def mavin_checksum(data: "bytes | bytearray", start: int, end: int) -> int:
+    """Seven bits of the sum, moved off the carriage return that ends a frame."""
+    total = byte_sum(data, start, end) & 0x7F
+    return 0x0E if total == 0x0D else total
 
 
 def seal(address: int, command: bytes, parameter: bytes) -> bytes:

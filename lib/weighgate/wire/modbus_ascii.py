@@ -3,12 +3,17 @@
 from binascii import hexlify
 
 from weighgate.compat import const
-from weighgate.wire.core import common_prefix, find_byte, lrc
+from weighgate.wire.core import byte_sum, common_prefix, find_byte
 from weighgate.wire.modbus import EXCEPTION_FLAG, ModbusQuery
 from weighgate.wire.query import DAMAGED, FOREIGN, NEED_MORE, REFUSAL, REPLY
 
 _DIGITS = b"0123456789ABCDEF"
 _EXCEPTION_CHARS = const(11)
+
+
+def lrc(data: "bytes | bytearray", start: int, end: int) -> int:
+    """Modbus over Serial Line 6.2.1. Over a whole message, its own LRC included, it is 0."""
+    return -byte_sum(data, start, end) & 0xFF
 
 
 def _spell(message: bytes) -> bytes:

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from weighgate_tools import sim
 from weighgate_tools.bench import sites as bench_sites
-from weighgate_tools.bench.running import WEIGHTS_AT, Running
+from weighgate_tools.bench.running import FLOATS_AT, WEIGHTS_AT, Running
 from weighgate_tools.fit import model
 from weighgate_tools.fit.sites import RACK, SINGLE, Document, checked, racks, singles, site
 from weighgate_tools.rig.esp32 import clients
@@ -107,6 +107,8 @@ def pico_w_free_bytes(document: Document) -> int:
     running.run_until(lambda: running.field.frames and board.network.joined)
     board.run_for(4000)  # until the code that joins the network has gone
     TcpPlc(board).read(WEIGHTS_AT, 4)
+    if "rtu" in modbus:
+        running.plc.read(FLOATS_AT, 2)  # which loads the rest of the slave
     status = json.loads(http_request(board, "GET", "/api/status")[1])
     assert not status["config_problems"], status
     if broker:
@@ -129,7 +131,9 @@ def esp32_free_bytes(document: Document) -> int:
 
 
 def pico_free_bytes(document: Document) -> int:
-    return Running(document).settle().heap.free_bytes()
+    running = Running(document).settle()
+    running.plc.read(FLOATS_AT, 2)
+    return running.heap.free_bytes()
 
 
 def main() -> None:

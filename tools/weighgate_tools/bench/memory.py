@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from weighgate_tools.bench import sites
 from weighgate_tools.bench.baseline import umodbus_master
 from weighgate_tools.bench.figure import Figure
-from weighgate_tools.bench.running import WEIGHTS_AT, Running
+from weighgate_tools.bench.running import FLOATS_AT, WEIGHTS_AT, Running
 from weighgate_tools.rig.hosts import MqttBroker, http_request
 from weighgate_tools.rig.plc import TcpPlc
 
@@ -72,6 +72,11 @@ def heap_small() -> Iterator[Figure]:
     running = Running(sites.with_servers(sites.mixed())).settle()
     yield Figure("Pico W heap free, servers on, 8 modules, 26 scales", free_kb(running), "KB", 95)
     yield _collection_figure(running)
+    waited_ms = running.plc.timed_read(FLOATS_AT, 2)[1] / 1000
+    yield Figure(
+        "  the first RTU request beyond the weight table waits", waited_ms, "ms", None, 400
+    )
+    yield Figure("  heap free after that", free_kb(running), "KB")
 
 
 def heap_large() -> Iterator[Figure]:

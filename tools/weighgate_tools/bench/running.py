@@ -14,6 +14,7 @@ from weighgate_tools.rig.plc import RtuPlc
 from weighgate_tools.rig.wire import Frame
 
 WEIGHTS_AT = 100
+FLOATS_AT = 8000
 VALID = 1
 _SCALES_A_READ = 31
 _START_MS = 60_000

@@ -9,7 +9,6 @@ from weighgate_tools.bench import sites
 from weighgate_tools.bench.baseline import umodbus_master, umodbus_slave
 from weighgate_tools.bench.figure import Figure
 from weighgate_tools.bench.running import VALID, WEIGHTS_AT, Running
-from weighgate_tools.rig.firmware import Config
 from weighgate_tools.rig.hosts import http_request
 from weighgate_tools.rig.plc import read_pdu, rtu_frame
 
@@ -157,16 +156,16 @@ def poll_cost() -> Iterator[Figure]:
     yield Figure("  of the first", 100 * large_us / small_us, "%", at_most=110)
 
 
-def _first_weight_s(config: Config) -> float:
+def _first_weight_s(running: Running) -> float:
     """Until a PLC that keeps asking reads scale 1 as valid."""
-    running, request = Running(config), rtu_frame(1, read_pdu(WEIGHTS_AT + 2, 1))
+    began_us, request = running.board.now_us, rtu_frame(1, read_pdu(WEIGHTS_AT + 2, 1))
 
     def is_valid() -> bool:
         reply = running.plc.exchange(request, timeout_ms=30)[1]
         return bool(reply and reply.data[4] & VALID)
 
     running.run_until(is_valid)
-    return running.board.now_us / 1e6
+    return (running.board.now_us - began_us) / 1e6
 
 
 def power_up() -> Iterator[Figure]:
@@ -175,4 +174,8 @@ def power_up() -> Iterator[Figure]:
         ("Pico W, servers on, 26 scales", sites.with_servers(sites.mixed())),
         ("Pico W, servers on, 128 scales", sites.with_servers(sites.largest())),
     ):
-        yield Figure(f"power-up to the first valid weight, {name}", _first_weight_s(config), "s")
+        running = Running(config)
+        first_s = _first_weight_s(running)
+        running.board.power_cycle()
+        yield Figure(f"power-up to the first valid weight, {name}", _first_weight_s(running), "s")
+        yield Figure("  once, after a new configuration or an update", first_s, "s")

@@ -19,6 +19,7 @@ REPLACED_CONFIG = "/config.replaced.json"
 REPLACED_MAIN = "/main.replaced.py"
 _MAIN = "/main.py"
 _STATE = "/versions.json"
+_CHECKED_COPY = "/data/checked.jsonl"
 _BLOCK_BYTES = 4096
 _SPARE_BYTES = 6 * _BLOCK_BYTES  # for the small files, and littlefs's own copies
 
@@ -30,6 +31,8 @@ def copy_bundle(board: Board, bundle: Bundle, progress: Progress | None = None) 
     _remove_leftovers(board, bundle.name)
     code = _missing(board, {f"{bundle.name}.mpy": bundle.content})
     page = _missing(board, bundle.page_files())
+    if code:
+        board.call("discard", _CHECKED_COPY)  # it holds for the old version only, and takes room
     free = board.call("free_bytes") - _SPARE_BYTES
     if not (code or page) or _room_for(code | page) <= free:
         _copy(board, code | page, progress)

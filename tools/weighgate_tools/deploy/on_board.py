@@ -73,6 +73,13 @@ def free_bytes() -> int:
     return usage[0] * usage[3]
 
 
+def discard(path: str) -> None:
+    try:
+        os.remove(path)
+    except OSError:
+        pass
+
+
 def read(path: str, start: int, count: int) -> "bytes | None":
     try:
         with open(path, "rb") as file:

@@ -9,7 +9,7 @@ from pathlib import Path
 import weighgate
 import weighgate_fw
 from weighgate import shapes
-from weighgate.drivers import MODELS
+from weighgate.drivers.facts import MODELS
 from weighgate.scales.scale import QUALITY_NAMES
 from weighgate.serve import register_map
 from weighgate_tools import parameter_notes, sources

@@ -8,6 +8,8 @@ from weighgate.heap import has_room
 from weighgate.ondemand import load
 from weighgate.serve.http import reading_routes
 from weighgate.serve.http.connection import Connection
+from weighgate.serve.http.refusals import BODY_CUT_SHORT, BODY_TOO_LARGE, CHUNKED, MAX_BODY_BYTES
+from weighgate.serve.http.replies import no_memory, refusal
 from weighgate.serve.http.routing import Request, Router
 
 TYPE_CHECKING = False
@@ -24,7 +26,6 @@ if TYPE_CHECKING:
         def token(self) -> str | None: ...
 
 
-MAX_BODY_BYTES = const(65_536)
 # With less heap free than a feature may come to take, other features are unloaded first.
 _LARGE_FEATURES = ("calibration", "config", "module", "name", "platform", "scan")
 _LARGE_BYTES = const(55_000)
@@ -122,6 +123,8 @@ class Api:
             # Outside a handler, these two mean that the client has gone.
             if request and not answer or not isinstance(error, (EOFError, OSError)):
                 await connection.refuse(self._as_refusal(error))
+                with on_demand:
+                    pass  # so that `refusals` goes again, like other code that is idle
 
     async def _accept(self, connection: Connection) -> Request:
         """The request, with its body unread; or a Refusal."""
@@ -129,9 +132,9 @@ class Api:
         if method not in ("GET", "HEAD"):
             await self.authorize(connection, headers.get("authorization"))
         if "transfer-encoding" in headers:
-            raise Refusal("length-required", "send Content-Length, not chunks", 411)
+            raise refusal(CHUNKED)
         if connection.body_left > MAX_BODY_BYTES:
-            raise Refusal("too-large", "the body is over %d bytes" % MAX_BODY_BYTES, 413)
+            raise refusal(BODY_TOO_LARGE)
         return Request(method, url, headers, connection)
 
     async def authorize(self, connection: Connection, authorization: "str | None") -> None:
@@ -156,11 +159,11 @@ class Api:
         if isinstance(error, Refusal):
             return error
         if isinstance(error, EOFError):
-            return Refusal("bad-request", "the body ended early", 400)
+            return refusal(BODY_CUT_SHORT)
         if isinstance(error, MemoryError):
             self._gateway.on_demand.starved = True
             self._gateway.on_demand.drop()
         self._gateway.errors.note("http", error)
-        if isinstance(error, MemoryError):
-            return Refusal("no-memory", "the board has too little memory free for that", 503)
-        return Refusal("internal", repr(error), 500)
+        return (
+            no_memory() if isinstance(error, MemoryError) else Refusal("internal", repr(error), 500)
+        )

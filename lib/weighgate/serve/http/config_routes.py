@@ -1,16 +1,15 @@
 """/api/config: download, check and save the configuration, also when the stored one is broken."""
 
 import os
-import sys
 
-from weighgate import drivers, storage, units
+from weighgate import storage, units
 from weighgate.compat import const, sleep_ms
 from weighgate.config import WAITING, limits
 from weighgate.config.parts import forget_all, part
 from weighgate.config.problems import ConfigError
 from weighgate.errors import Refusal
 from weighgate.heap import has_room
-from weighgate.ondemand import unload
+from weighgate.ondemand import load
 from weighgate.serve.http.replies import JSON_HEADERS, Response, reply
 
 TYPE_CHECKING = False
@@ -28,6 +27,7 @@ if TYPE_CHECKING:
         def restart_soon(self) -> None: ...
 
 
+_FACTS = "weighgate.drivers.facts"
 _UPLOADING = "config-upload"  # a key of `gateway.activities`
 # What a check takes of the heap on an RP2040.
 _CODE_BYTES = const(18_000)
@@ -82,7 +82,7 @@ def mount(app: "Router", gateway: "Needs") -> None:
             {
                 "board": board["name"] if board else None,
                 "ports": sorted(gateway.config["ports"]),
-                "models": [_describe_model(model) for model in drivers.MODELS],
+                "models": [_describe_model(model) for model in load(_FACTS).MODELS],
                 "units": units.NAMES,
                 "relays": sorted((board or {}).get("relays", {}).get("pins", ())),
                 "inputs": sorted((board or {}).get("inputs", {}).get("pins", ())),
@@ -149,10 +149,7 @@ def _refusal(code: str, error: ConfigError, status: int) -> Refusal:
 
 
 def _describe_model(model: str) -> "dict[str, Any]":
-    """One family's code at a time: all four would fill an ESP32."""
-    before = tuple(sys.modules)
-    family = drivers.family(model)
-    unload(lambda name: name.startswith("weighgate.drivers.") and name not in before)
+    family = load(_FACTS).facts(model)
     return {
         "model": model,
         "title": family.TITLE,

@@ -1,13 +1,14 @@
 """One HTTP connection, with its bounds: on the head's size, and on time."""
 
 from weighgate.compat import const, ticks_add, ticks_diff
-from weighgate.errors import Refusal
-from weighgate.serve.http.replies import error_reply
+from weighgate.serve.http.refusals import HEAD_TOO_LARGE, NOT_HTTP
+from weighgate.serve.http.replies import error_reply, refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from weighgate.errors import Refusal
     from weighgate.interfaces import Clock
     from weighgate.serve.http.routing import Answer
 
@@ -59,7 +60,7 @@ class Connection:
             return True
         return ticks_diff(now_ms, self._deadline_ms) >= 0
 
-    async def refuse(self, error: Refusal) -> None:
+    async def refuse(self, error: "Refusal") -> None:
         """Answer with `error`, unless another answer is already on its way."""
         if not self.answering:
             self._unsent = b""
@@ -92,7 +93,7 @@ class Connection:
                 end = head.find(b"\n", at + 1)
                 head = head[:at] + (head[end:] if end > 0 else b"\ncookie:")
             if len(head) >= MAX_HEAD_BYTES or head.count(b"\n") > MAX_HEADERS:
-                raise Refusal("head-too-large", "the URL or the headers are too long", 431)
+                raise refusal(HEAD_TOO_LARGE)
             chunk = await self._reader.read(_CHUNK_BYTES)
             if not chunk:
                 raise EOFError
@@ -103,7 +104,7 @@ class Connection:
         try:
             return self._parse(head[: min(ends)].split(b"\n"))
         except ValueError:  # which includes UnicodeError
-            raise Refusal("bad-request", "this is not an HTTP request", 400)
+            raise refusal(NOT_HTTP)
 
     def _parse(self, lines: "list[bytes]") -> "tuple[str, str, dict[str, str]]":
         method, url, version = lines[0].decode().split()

@@ -1,9 +1,9 @@
 """The routes that are always loaded: the readings."""
 
-from weighgate.errors import Refusal
 from weighgate.scales.reading_json import readings_json
 from weighgate.scales.reading_json import scale_json as scale_json
-from weighgate.serve.http.replies import JSON_HEADERS, list_reply
+from weighgate.serve.http.refusals import BAD_IDS
+from weighgate.serve.http.replies import JSON_HEADERS, list_reply, refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,6 +28,6 @@ def mount(app: "Router", gateway: "Wired") -> None:
 
 def _ids(text: "str | None") -> "list[int] | None":
     try:
-        return None if text is None else [int(word) for word in text.split(",") if word]
+        return None if text is None else list(map(int, filter(None, text.split(","))))
     except ValueError:
-        raise Refusal("bad-request", "ids is a list of numbers, such as 3,4,20", 400)
+        raise refusal(BAD_IDS)

@@ -3,13 +3,13 @@
 import json
 from collections import namedtuple
 
+from weighgate.errors import Refusal
+from weighgate.ondemand import load
 from weighgate.scales.decimal_text import Exact
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
-
-    from weighgate.errors import Refusal
 
 Response = namedtuple("Response", ("body", "status_code", "headers"))
 
@@ -22,7 +22,7 @@ def dumps(value: object) -> str:
     if isinstance(value, dict):
         return "{%s}" % ",".join(json.dumps(key) + ":" + dumps(value[key]) for key in value)
     if isinstance(value, (list, tuple)):
-        return "[%s]" % ",".join(dumps(item) for item in value)
+        return "[%s]" % ",".join(map(dumps, value))
     return json.dumps(value)
 
 
@@ -44,7 +44,19 @@ def list_reply(key: str, items: "Iterable[str]", between: str = ",") -> Response
     return Response(pieces(), 200, JSON_HEADERS)
 
 
-def error_reply(error: "Refusal") -> Response:
+def refusal(kind: int) -> Refusal:
+    """One of `refusals`."""
+    try:
+        return load("weighgate.serve.http.refusals").make(kind)
+    except MemoryError:
+        return no_memory()
+
+
+def no_memory() -> Refusal:
+    return Refusal("no-memory", "the board has too little memory free for that", 503)
+
+
+def error_reply(error: Refusal) -> Response:
     fields = {"code": error.code, "message": error.message}
     fields.update(error.details or {})
     headers = dict(JSON_HEADERS)

@@ -6,7 +6,8 @@ Routes are declared as in Microdot, which is too large for an ESP32 (docs/memory
     async def scale(request, scale_id): ...
 """
 
-from weighgate.errors import Refusal
+from weighgate.serve.http.refusals import BAD_ESCAPE, NO_ROUTE, WRONG_METHOD
+from weighgate.serve.http.replies import refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def unquote(text: str) -> str:
             data += bytes((int(part[:2], 16),)) + part[2:] if part else b"%"
         return data.decode()
     except ValueError:
-        raise Refusal("bad-request", "the URL's % escapes are not UTF-8", 400)
+        raise refusal(BAD_ESCAPE)
 
 
 class Request:
@@ -80,9 +81,9 @@ class Router:
                     return handler(request, *values)
                 allowed += methods
         if not allowed:
-            raise Refusal("not-found", "there is no such route", 404)
+            raise refusal(NO_ROUTE)
         if method != "OPTIONS":
-            raise Refusal("wrong-method", "this route does not take that method", 405)
+            raise refusal(WRONG_METHOD)
         return _list_methods(allowed + ["HEAD"] * ("GET" in allowed) + [method])
 
 

@@ -8,7 +8,7 @@ from collections import Counter
 from pathlib import Path
 from unittest.mock import patch
 
-from weighgate.drivers import MODELS
+from weighgate.drivers.facts import MODELS
 from weighgate_tools.soak.checker import Violation
 from weighgate_tools.soak.dice import Dice
 from weighgate_tools.soak.people.person import TASKS, Person
