@@ -236,4 +236,4 @@ print(json.dumps([empty_kb - free_kb(), sum(erases), max(erases)]))
     ((size_kb, erases, most_of_a_block),) = run_script(ON_FLASH % 212 + script, tmp_path)
     assert 160 <= size_kb <= 190
     assert erases <= 3500
-    assert most_of_a_block <= 350
+    assert most_of_a_block <= 160
