@@ -15,7 +15,7 @@ SCAN = "/weighgate/polling/scan.mpy"
 
 class Chip:
     def __init__(self):
-        self.heap, self.used, self.hole = 112_000, 80_000, 20_000
+        self.heap, self.used, self.hole = 112_000, 70_000, 20_000
         self.blocks = [28_000, 3000]
         self._grown = None
 
@@ -92,11 +92,20 @@ def test_the_status_needs_no_hole_and_takes_none_of_the_radios_memory(chip):
     assert chip.blocks == [28_000, 3000]
 
 
-@pytest.mark.parametrize("used, admitted", [(80_000, True), (93_000, False)])
-def test_a_roomy_heap_takes_the_table_of_names_early_and_then_needs_no_hole(chip, used, admitted):
+@pytest.mark.parametrize("used", [70_000, 93_000])
+def test_the_first_import_takes_the_table_of_names_and_the_next_needs_no_hole(chip, used):
     admit = watch(chip)[1].admit
     chip.used = used
     admit(SCAN, 4000)
+    chip.hole = 3000
+    admit(SCAN, 100)
+    assert chip.blocks == [28_000, 3000]
+
+
+@pytest.mark.parametrize("used, admitted", [(70_000, False), (87_000, True)])
+def test_a_full_site_takes_the_table_at_once_while_there_is_a_hole(chip, used, admitted):
+    chip.used = used
+    admit = watch(chip)[1].admit
     chip.hole = 3000
     with nullcontext() if admitted else pytest.raises(MemoryError):
         admit(SCAN, 100)

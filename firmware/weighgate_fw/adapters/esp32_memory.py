@@ -25,7 +25,7 @@ _STARVED_S = const(10)  # a burst of traffic is over sooner
 # comes in one piece.
 _NAMES_TO_GO = const(200)
 _TABLE_BYTES = const(4700)
-_ROOMY_BYTES = const(16_000)
+_ROOMY_BYTES = const(30_000)  # with less free, there may be no hole for it later
 # These bring too few names to call for it.
 _DAILY = "status_routes page_routes refusals blocks float32_viper functions wifi_radio"
 _DATA_BYTES = const(1000)  # for what the imported code will make
@@ -56,18 +56,29 @@ def _heap_free() -> int:
 
 
 def _admit(path: str, file_bytes: int) -> None:
-    global _has_table
+    code_bytes = 5 * file_bytes // 4
+    # A table that came in the middle of an import would grow the heap for good.
+    if not (_has_table or path[path.rfind("/") + 1 : -4] in _DAILY or _take_table(code_bytes)):
+        raise MemoryError
     # With the table there, part of the usual margin can go to the data.
-    require_room(5 * file_bytes // 4 + (-_DATA_BYTES if _has_table else _DATA_BYTES))
-    if _has_table or path[path.rfind("/") + 1 : -4] in _DAILY:
-        return
-    require_room(_TABLE_BYTES)
+    require_room(code_bytes + (-_DATA_BYTES if _has_table else _DATA_BYTES))
+
+
+def _take_table(spare_bytes: int) -> bool:
+    """Brings on the next table of names now, if there is a hole for it and so much to spare."""
+    global _has_table
+    if not has_room(_TABLE_BYTES + spare_bytes - _DATA_BYTES):
+        return False
     if not _has_hole():
         gc.collect()
-        raise MemoryError
-    if has_room(_ROOMY_BYTES):  # later on in a set-up job there would be no hole for it
-        _has_table = True
-        _bring_on_table()
+        return False
+    _has_table = True
+    for number in range(_NAMES_TO_GO):
+        before = gc.mem_alloc()  # type: ignore[attr-defined, unused-ignore]
+        hasattr(gc, str(number))
+        if gc.mem_alloc() - before > _TABLE_BYTES // 2:  # type: ignore[attr-defined, unused-ignore]
+            break
+    return True
 
 
 def _has_hole() -> bool:
@@ -83,14 +94,6 @@ def _take(size_bytes: int) -> "list[None]":
     return [None] * (size_bytes // 4)
 
 
-def _bring_on_table() -> None:
-    for number in range(_NAMES_TO_GO):
-        before = gc.mem_alloc()  # type: ignore[attr-defined, unused-ignore]
-        hasattr(gc, str(number))
-        if gc.mem_alloc() - before > _TABLE_BYTES // 2:  # type: ignore[attr-defined, unused-ignore]
-            return
-
-
 class MemoryWatch:
     def __init__(self, bundle: "Any") -> None:
         self._starved_s = 0
@@ -103,8 +106,11 @@ class MemoryWatch:
         return {"system_free": _system_bytes()[0]}
 
     def second_passed(self, gateway: "Gateway") -> None:
-        if self.is_tight:  # not during start-up, which is judged as a whole at its end
+        # Not during start-up, which is judged as a whole at its end.
+        if self.is_tight and self._bundle.admit is not _admit:
             self._bundle.admit = _admit
+            if not has_room(_ROOMY_BYTES):
+                _take_table(_DATA_BYTES)
         if _system_bytes()[0] >= _STARVED_BYTES:
             self._starved_s = 0
             return
