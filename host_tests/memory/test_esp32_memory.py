@@ -72,7 +72,7 @@ def watch(chip):
 )
 def test_only_what_may_be_taken_counts_as_free(chip, total, blocks, free):
     watch(chip)
-    chip.heap, chip.blocks = total, blocks
+    chip.heap, chip.used, chip.blocks = total, 80_000, blocks
     assert heap.heap_free() == free
 
 
