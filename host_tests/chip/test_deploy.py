@@ -12,6 +12,7 @@ from weighgate_tools.rig.images import PICO_W
 pytestmark = pytest.mark.chip
 
 START = "weighgate_fw/board_start.py"
+CHECKED_COPY = "data/checked.jsonl"
 SECRETS = {"version": 1, "token": "this board's token", "ap_password": "its own password"}
 
 
@@ -54,6 +55,7 @@ def test_from_an_empty_board_to_the_first_weight(make_board, built, tmp_path, ca
     assert weighgate(board, "deploy", "--board", "pico-max485", "--config", config) == 0
     files, printed = board.files(), capsys.readouterr().out
     secrets = json.loads(files.pop("data/secrets.json"))
+    del files[CHECKED_COPY]
     assert files == {**built, "config.json": CONFIG}
     assert secrets["token"] in printed and secrets["ap_password"] in printed
     assert "Copying [" in printed and "1234 kg" in printed
@@ -76,6 +78,7 @@ def test_updating_a_running_board_outlasts_its_watchdog(running, next_release, c
     after = running.files()
     changed = {path for path in before | after if before.get(path) != after.get(path)}
     two_versions = ["weighgate"] * 2 * (1 + len(page_pack.files()))
+    changed.remove(CHECKED_COPY)  # each version checks the configuration for itself
     assert sorted(path[:9] for path in changed) == ["versions.", *two_versions]
 
 

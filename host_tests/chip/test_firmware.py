@@ -29,7 +29,8 @@ def running(start_site):
         running.heap.start_collection()
         running.read_steadily(124, 83, 1)
     yield running
-    assert running.board.console.text == ""
+    # A first start checks the configuration, and starts again to be rid of the checker.
+    assert running.board.console.text == "MPY: soft reboot\r\n"
 
 
 def test_the_plc_reads_what_each_variant_holds(running):

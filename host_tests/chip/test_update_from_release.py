@@ -71,7 +71,7 @@ def test_the_released_main_py_starts_todays_bundle_and_nothing_is_lost(
     boot_count = "data/weighings.json"
     page = {f"{new_bundle}.{name}": content for name, content in page_pack.files().items()}
     code = {f"{old_bundle}.mpy", f"{new_bundle}.mpy"}
-    assert changed == {*code, *page, "versions.json", boot_count}
+    assert changed == {*code, *page, "versions.json", "data/checked.jsonl", boot_count}
     assert page.items() <= after.items()
     for old, new in zip(log, log_ends(board)):
         assert [now | was for now, was in zip(new["weighings"], old["weighings"])] == new[

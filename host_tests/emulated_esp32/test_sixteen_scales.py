@@ -59,13 +59,26 @@ def test_the_pages_daily_views_while_a_plc_reads(board):
     assert plc.reads and not plc.failures
 
 
-def test_set_up_is_refused_for_want_of_memory_and_the_network_stays(board):
+def test_tare_while_a_plc_is_connected(board):
+    with clients.plc(board) as plc:
+        clients.read_weights(plc, 1)
+        assert ask(board, "POST", "/api/scales/2/tare")["tare"] == LOADS[1]
+        assert clients.read_weights(plc, 2) == [LOADS[0], 0]
+        ask(board, "POST", "/api/scales/2/clear-tare")
+        assert clients.read_weights(plc, 2) == LOADS[:2]
+
+
+@pytest.mark.parametrize(
+    "method, path", [("GET", "/api/modules/module-1/parameters"), ("POST", "/api/scales/2/zero")]
+)
+def test_what_does_not_fit_is_refused_and_the_network_stays(board, method, path):
     with clients.plc_reading(board, LOADS) as plc:
-        status, reply = board.request("GET", "/api/modules/module-1/parameters")
+        status, reply = board.request(method, path, None, sites.TOKEN)
         assert (status, reply["error"]["code"]) == (503, "no-memory")
         assert ask(board, "GET", "/api/scales/1")["net"] == LOADS[0]
         board.wait_until(lambda: plc.reads > 10)
     assert not plc.failures
+    assert board.memory().system_free_bytes > 16 * 1024
 
 
 def test_the_watchdog_ends_a_hang_and_nothing_else(board):
