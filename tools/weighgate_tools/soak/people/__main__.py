@@ -8,12 +8,13 @@ from collections import Counter
 from pathlib import Path
 from unittest.mock import patch
 
-from weighgate.drivers.facts import MODELS
+from weighgate_tools import sim
 from weighgate_tools.soak.checker import Violation
 from weighgate_tools.soak.dice import Dice
 from weighgate_tools.soak.people.person import TASKS, Person
 from weighgate_tools.soak.people.shift import Lost, Shift
 
+_MODELS = list(dict(sim.VARIANTS))
 _OPERATIONS_A_SITE = 60
 _SITES_A_SEED = 1_000_000
 
@@ -55,7 +56,7 @@ def main() -> int:
     )
     parser.add_argument("--operations", type=int, default=25_000, metavar="N", help="for each seed")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3, 4], metavar="N")
-    parser.add_argument("--models", nargs="+", choices=MODELS, default=list(MODELS))
+    parser.add_argument("--models", nargs="+", choices=_MODELS, default=_MODELS)
     parser.add_argument("--tasks", nargs="+", choices=TASKS, default=list(TASKS))
     arguments = parser.parse_args()
     warnings.filterwarnings("ignore", "coroutine .* was never awaited")  # after a power cut
