@@ -1,10 +1,11 @@
 from decimal import Decimal
+from unittest.mock import Mock
 
 import pytest
 
 from support.bench_module import done, refusal
 from weighgate import heap
-from weighgate.maintenance import calibration
+from weighgate.maintenance import calibration, opening
 from weighgate_tools.bench import sites
 from weighgate_tools.sim import VARIANTS
 
@@ -246,6 +247,20 @@ def test_with_little_heap_nothing_is_begun(bench, monkeypatch):
     assert refusal(it.calibration(confirm=True, settings={"decimals": 2}))[0] == "no-memory"
     assert (it.scale()["quality"], it.value("decimals")) == ("ok", 0)
     assert not it.world.gateway.activities
+
+
+@pytest.mark.parametrize("ending", ["finish", "cancel"])
+def test_an_end_that_took_place_is_reported_without_room_for_a_second_link(
+    bench, monkeypatch, ending
+):
+    it = bench("sj101t")
+    start(it)
+    done(it.calibration("zero"))
+    it.load(4000)
+    done(it.calibration("span", weight=200))
+    monkeypatch.setattr(opening, "create", Mock(side_effect=MemoryError))
+    answer = it.calibration("finish") if ending == "finish" else it.world.request("DELETE", PATH)
+    assert done(answer)["state"] == ("done" if ending == "finish" else "cancelled")
 
 
 def test_on_a_port_with_no_time_to_spare(make_world):

@@ -2,14 +2,14 @@
 
 import pytest
 
+from support.browser import confirm, field, press
 from support.esp32_page import visit
 from weighgate_tools.rig.esp32 import clients, set_up, sites
 from weighgate_tools.rig.esp32.sites import ask
 
 pytestmark = pytest.mark.esp32
 
-# Each feature leaves its names in the heap, so one start has no room for all of them. The views of
-# a module's parameters, a calibration's first among them, do not fit at all (docs/memory.md).
+# Each feature leaves its names in the heap, so one start has no room for all (docs/memory.md).
 DAILY_VIEWS = {
     "scales": "Scale 10",
     "weighings": "No weighings are recorded",
@@ -25,6 +25,14 @@ SET_UP_VIEWS = {
     "setup/plc": "Modbus TCP",
     "setup/plant": "MQTT",
     "setup/file": "Download",
+}
+MODULE_VIEWS = {
+    "scales/3": "module-1, channel 3",
+    "modules/module-1/parameters": "Decimals",
+    "modules/module-1/calibrate": "channel 10",
+    "modules/module-1/actions": "Set power on zero",
+    "modules/module-1/address": "38400 8N1",
+    "modules/module-1/backup": "Download a backup",
 }
 
 
@@ -59,7 +67,28 @@ def test_a_technicians_work(started, step):
     assert started.starts == starts + (step is set_up.save)
 
 
-@pytest.mark.parametrize("views", [DAILY_VIEWS, SET_UP_VIEWS], ids=["daily", "set-up"])
+def test_the_calibration_wizard(started):
+    def load(counts):
+        sites.load_every_scale(started, [counts] * 10)
+
+    with clients.open_page(started) as (page, _):
+        page.goto(f"{started.url}/#/scales/3/calibration")
+        press(page, "Start")
+        confirm(page, "Start")
+        load(0)
+        press(page, "It is empty: set zero")
+        field(page, "Known weight (kg)").fill("2000")
+        load(4000)
+        press(page, "It is on: set span")
+        press(page, "Finish")
+        page.get_by_text("Scale 3 is calibrated").wait_for()
+    load(1000)
+    started.wait_until(lambda: ask(started, "GET", "/api/scales/3")["net"] == 500)
+
+
+@pytest.mark.parametrize(
+    "views", [DAILY_VIEWS, SET_UP_VIEWS, MODULE_VIEWS], ids=["daily", "set-up", "module"]
+)
 def test_the_pages_views(started, views):
     assert visit(started, views) == []
     assert started.starts == 1

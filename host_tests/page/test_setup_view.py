@@ -208,3 +208,19 @@ def test_a_broken_file_is_explained_and_can_be_replaced(make_site, open_page):
     confirm(page, "Save and restart")
     expect(card(page, "Belt").locator(".value")).to_have_text("0")
     expect(page.locator("#notices")).to_be_empty()
+
+
+def test_an_idle_wizard_spares_the_board_and_follows_another_phone(make_site, open_page):
+    site = make_site(BELT)
+    page = open_page(site, "scales/1/calibration")
+    expect(page.get_by_text("Check the settings")).to_be_visible()
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
+    for _ in range(3):
+        page.wait_for_event("request", lambda request: request.url.endswith("/api/scales/1"))
+    assert not [url for url in asked if url.endswith("/calibration")]
+
+    other = open_page(site, "scales/1/calibration")
+    press(other, "Start")
+    confirm(other, "Start")
+    expect(page.get_by_text("Empty the scale")).to_be_visible()

@@ -1,7 +1,8 @@
 // Every request to the gateway goes through here.
 //
 // Beside a PLC, a Pico W serves two requests at a time. So there are two lanes, each with one
-// request in flight: one for what the page polls, one for what the user asks for.
+// request in flight: one for what the page polls, one for what the user asks for. A plain ESP32
+// needs all its memory for one set-up request, so there the two become one.
 
 import { sleep } from "./dom.js";
 import { translateReply } from "./messages.js";
@@ -37,7 +38,11 @@ function makeLane() {
 }
 
 const pollLane = makeLane();
-const userLane = makeLane();
+let userLane = makeLane();
+
+export function useOneLane() {
+  userLane = pollLane;
+}
 
 async function exchange(path, options, timeoutMs) {
   const canceller = new AbortController();
@@ -74,9 +79,11 @@ export function poll(path) {
   });
 }
 
-// A 503 `busy` comes before the request is read. After `no-memory`, the gateway makes room.
-const isSafeToRepeat = ({ status, code }, method) =>
-  status === 503 && (code === "busy" || (code === "no-memory" && method === "GET"));
+// A 503 `busy` comes before the request is read. After `no-memory`, the gateway makes room. A full
+// one closes a connection that the browser had opened ahead of need.
+const isSafeToRepeat = ({ status, code }, method, tries) =>
+  (status === 503 && code === "busy") ||
+  (method === "GET" && (code === "no-memory" || (code === "no-answer" && tries === 1)));
 
 function send(path, options) {
   const queuedMs = performance.now();
@@ -88,7 +95,7 @@ function send(path, options) {
       try {
         return await exchange(path, options, options.timeoutMs ?? REQUEST_TIMEOUT_MS);
       } catch (error) {
-        if (!isSafeToRepeat(error, options.method) || tries === BUSY_TRIES) throw error;
+        if (!isSafeToRepeat(error, options.method, tries) || tries === BUSY_TRIES) throw error;
       }
       await sleep(BUSY_PAUSE_MS * tries);
     }

@@ -1,11 +1,12 @@
 // What is shown above every view: whether the gateway answers, and what it says is wrong.
 
-import { link } from "./api.js";
+import { link, useOneLane } from "./api.js";
 import { byId, el, redrawer } from "./dom.js";
 import { repeat } from "./live.js";
 import { badge, bullets, notice } from "./widgets.js";
 
 const EVERY_MS = 5000;
+const PSRAM_BYTES = 500_000; // no chip has so much free without it
 const NO_CONFIGURATION = "there is no configuration yet"; // the empty views already say so
 
 const listeners = [];
@@ -39,7 +40,11 @@ const drawNotices = redrawer(byId("notices"), ({ problems, cable, wifi, failedUp
     notice("warn", `An update did not start, so the old version runs: ${failedUpdate}`),
 ]);
 
+export const isPlainEsp32 = ({ platform, system_free }) =>
+  platform === "esp32" && !(system_free > PSRAM_BYTES);
+
 export function showStatus(status) {
+  if (isPlainEsp32(status)) useOneLane();
   drawNotices({
     problems: status.config_problems.filter((problem) => problem !== NO_CONFIGURATION),
     // A gateway that has joined a Wi-Fi network may be meant to do without its cable.

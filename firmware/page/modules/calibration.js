@@ -182,6 +182,10 @@ async function wizard(signal, id) {
   let changedMs = 0;
   let refusal = null; // of this page's last step; the gateway tells another phone as `error`
   let wasRunning = false; // an earlier calibration's ending is no news
+  // To describe an idle calibration, the board loads its module's whole table. So until one runs we
+  // watch the scale, whose quality changes if another phone begins.
+  let mayBeRunning = false;
+  let quality = scale.quality;
 
   function changed(state) {
     [changedMs, refusal] = [performance.now(), null];
@@ -198,6 +202,7 @@ async function wizard(signal, id) {
         changed(await post(path + step, order));
       } catch (error) {
         if (!(error instanceof ApiError)) throw error;
+        mayBeRunning = true;
         drawTrouble((refusal = error.message));
         trouble.scrollIntoView({ block: "nearest" });
       }
@@ -227,6 +232,7 @@ async function wizard(signal, id) {
   }) {
     const running = state === "running";
     const hadFocus = body.contains(document.activeElement);
+    mayBeRunning = running;
     wasRunning ||= running;
     reading.hidden = footer.hidden = !running;
     drawSteps(state === "done" && wasRunning ? "none" : step);
@@ -246,7 +252,13 @@ async function wizard(signal, id) {
 
   showStep(first);
   readout.show({ fresh: false });
-  live(signal, EVERY_MS, path, (state, latest) => {
+  const watched = () => (mayBeRunning ? path : `/api/scales/${id}`);
+  live(signal, EVERY_MS, watched, (state, latest) => {
+    if (state.quality) {
+      mayBeRunning ||= latest && state.quality !== quality;
+      if (latest) quality = state.quality;
+      return;
+    }
     if (latest) readout.show(asScale(state));
     if (state.fresh && state.askedMs > changedMs) showStep(state);
   });

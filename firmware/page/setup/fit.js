@@ -3,11 +3,11 @@
 
 import { byId, el } from "../core/dom.js";
 import { t } from "../core/language.js";
+import { isPlainEsp32 } from "../core/status.js";
 import { bullets, notice } from "../core/widgets.js";
 
 const MODEL = JSON.parse(byId("memory-costs").textContent);
 const KB = 1024;
-const PSRAM_BYTES = 500_000; // no chip has so much free without it
 const MOST_LISTED = 6;
 
 // As the gateway reads a name: "SJ-101T" is "sj101t".
@@ -37,9 +37,9 @@ function shares(config) {
   return [...taken].filter(([, bytes]) => bytes).sort((one, other) => other[1] - one[1]);
 }
 
-function roomOf({ platform, system_free }) {
-  if (platform === "rp2") return MODEL.boards["pico-w"];
-  return platform === "esp32" && !(system_free > PSRAM_BYTES) && MODEL.boards.esp32;
+function roomOf(status) {
+  if (status.platform === "rp2") return MODEL.boards["pico-w"];
+  return isPlainEsp32(status) && MODEL.boards.esp32;
 }
 
 // Nothing for a PC or a board with PSRAM, which hold any site.

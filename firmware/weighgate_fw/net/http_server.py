@@ -5,6 +5,7 @@ import asyncio
 from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_diff
 from weighgate.errors import Refusal
 from weighgate.heap import has_room
+from weighgate.serve.http.connection import HEAD_MS
 from weighgate.serve.http.refusals import TOO_SLOW
 from weighgate.serve.http.replies import refusal
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _MOST_CONNECTIONS = const(8)
 _CONNECTION_BYTES = const(4000)
+_BESIDE_SET_UP_BYTES = const(12_000)  # a set-up step that is under way has more code to load
 _LOOK_MS = const(200)
 _PARTING_MS = const(200)
 _QUEUE_MS = const(1000)
@@ -71,6 +73,7 @@ class HttpServer:
             if not MICROPYTHON:
                 writer.transport.set_write_buffer_limits(0)  # CPython's drain must really wait
             if await self._wait_for_room():
+                connection.allow(HEAD_MS)  # the wait was ours, not the client's
                 self._connections.append(connection)
                 await self._api.serve(connection)
             else:
@@ -97,6 +100,7 @@ class HttpServer:
         try:
             for _ in range(_QUEUE_MS // _QUEUE_LOOK_MS):
                 await sleep_ms(_QUEUE_LOOK_MS)
+                await sleep_ms(0)  # after a long import, those that seem silent read first
                 if self._make_room():
                     return True
             return False
@@ -106,7 +110,8 @@ class HttpServer:
     def _make_room(self) -> bool:
         spare = self._sockets - len(self._modbus_clients) - 1  # one for a newcomer that waits
         count = len(self._connections)
-        if not count or count < min(spare, _MOST_CONNECTIONS) and has_room(_CONNECTION_BYTES):
+        wanted_bytes = _BESIDE_SET_UP_BYTES if self._gateway.on_demand.users else _CONNECTION_BYTES
+        if not count or count < min(spare, _MOST_CONNECTIONS) and has_room(wanted_bytes):
             return True
         # Browsers open connections ahead of need, and the oldest such one gives way.
         for connection in self._connections:

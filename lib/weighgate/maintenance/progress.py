@@ -44,8 +44,11 @@ def read_start(scale: "Scale", body: dict) -> "tuple[Link, dict, object]":
     return link, settings, confirmed
 
 
-def describe(gateway: "Maintaining", scale: "Scale", calibration: "Calibration | tuple") -> dict:
-    link = _link(scale) if isinstance(calibration, tuple) else calibration.claim.link
+def describe(
+    gateway: "Maintaining", scale: "Scale", calibration: "Calibration | tuple", link: "Link | None"
+) -> dict:
+    """`link` is that of a calibration that has just ended: a second one might not fit beside it."""
+    link = (link or _link(scale)) if isinstance(calibration, tuple) else calibration.claim.link
     state: dict = {
         key: None for key in ("step", "error", "reading", "decimals", "weight", "expires_s")
     }

@@ -33,6 +33,7 @@ _SMALL_BYTES = const(12_000)
 _PATIENCE_MS = const(10_000)  # for other requests to end, so that their code can go
 _LOOK_MS = const(20)
 _TOKEN_CHECK = "weighgate.serve.http.token_check"
+_TOKEN_CHECK_BYTES = const(2000)
 
 # Routes that load on demand, by the path's first word after /api, or its third after a name.
 _FEATURES = {
@@ -139,6 +140,7 @@ class Api:
 
     async def authorize(self, connection: Connection, authorization: "str | None") -> None:
         if not connection.trusted:
+            await self._make_room(_TOKEN_CHECK_BYTES)
             with self._gateway.on_demand:
                 check = load(_TOKEN_CHECK).check
             await check(self, self._gateway.token(), authorization)

@@ -31,10 +31,12 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
             del bodies
         if method not in ("GET", "HEAD"):
             unload(lambda name: name == "weighgate.serve.http.token_check")
+        link = None
         if step or method == "DELETE":
             running = gateway.activities.get(key, _IDLE)
             if isinstance(running, tuple):
                 raise Refusal("not-calibrating", "scale %d is not being calibrated" % scale_id)
+            link = running.claim.link
             await running.take(step, body)
         elif method == "POST":
             with Part("progress") as progress:
@@ -42,4 +44,5 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
             with Part("starting") as starting:
                 await shallow(starting.start(gateway, scale, *wishes))
         with Part("progress") as progress:
-            return reply(progress.describe(gateway, scale, gateway.activities.get(key, _IDLE)))
+            now = gateway.activities.get(key, _IDLE)
+            return reply(progress.describe(gateway, scale, now, link))
