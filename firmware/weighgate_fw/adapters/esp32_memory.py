@@ -67,27 +67,19 @@ def _admit(path: str, file_bytes: int) -> None:
 def _take_table(spare_bytes: int) -> bool:
     """Brings on the next table of names now, if there is a hole for it and so much to spare."""
     global _has_table
-    if not has_room(_TABLE_BYTES + spare_bytes - _DATA_BYTES):
-        return False
-    if not _has_hole():
+    if has_room(_TABLE_BYTES - _DATA_BYTES + spare_bytes):
+        # Without a hole the heap grows, but the new area is empty and can be given back.
+        least_bytes = min(_system_bytes()[0] - _TABLE_BYTES, _NETWORK_BYTES)
+        trial = _take(_TABLE_BYTES)
+        _has_table = _system_bytes()[0] >= least_bytes
+        trial.clear()  # it shrinks in place, so that a stale pointer cannot keep the area
         gc.collect()
-        return False
-    _has_table = True
-    for number in range(_NAMES_TO_GO):
+    for number in range(_NAMES_TO_GO if _has_table else 0):
         before = gc.mem_alloc()  # type: ignore[attr-defined, unused-ignore]
         hasattr(gc, str(number))
         if gc.mem_alloc() - before > _TABLE_BYTES // 2:  # type: ignore[attr-defined, unused-ignore]
             break
-    return True
-
-
-def _has_hole() -> bool:
-    """Without one the heap grows, but the new area is empty and can be given back."""
-    least_bytes = min(_system_bytes()[0] - _TABLE_BYTES, _NETWORK_BYTES)
-    trial = _take(_TABLE_BYTES)
-    has_hole = _system_bytes()[0] >= least_bytes
-    trial.clear()  # it shrinks in place, so that a stale pointer cannot keep the area
-    return has_hole
+    return _has_table
 
 
 def _take(size_bytes: int) -> "list[None]":

@@ -1,6 +1,7 @@
 """The figures of a plain ESP32 with Wi-Fi, HTTP and Modbus TCP, on each release, in QEMU."""
 
 import os
+import statistics
 from collections.abc import Iterator
 
 from weighgate_tools.bench.figure import Figure
@@ -11,6 +12,7 @@ from weighgate_tools.rig.esp32.sites import ask
 
 _KB = 1024
 _LEAST_SYSTEM_KB = 16
+_HEAP_READINGS = 9  # one may catch work that is under way
 _ENDURANCE_S = 600
 _ENDURANCE_RELEASE = "1.28"
 _LOOK_EVERY_MS = 10_000
@@ -29,8 +31,10 @@ def esp32_heap() -> Iterator[Figure]:
                 clients.read_weights(plc, 1)
                 for path in ("/api/status", "/api/modules", "/api/scales"):
                     ask(board, "GET", path)
-                used_kb = board.memory().python_used_bytes / _KB
-        yield Figure(f"ESP32 {release}: Python's heap in use, 1 scale", used_kb, "KB", at_most=75)
+                used_kb = [board.memory().python_used_bytes / _KB for _ in range(_HEAP_READINGS)]
+        name = f"ESP32 {release}: Python's heap in use, 1 scale, median"
+        yield Figure(name, statistics.median(used_kb), "KB", at_most=75)
+        yield Figure(f"  the highest of the {_HEAP_READINGS} readings", max(used_kb), "KB")
 
 
 def esp32_endurance() -> Iterator[Figure]:
