@@ -243,7 +243,7 @@ def test_a_start_that_is_refused_leaves_the_scale_in_service(bench):
 
 def test_with_little_heap_nothing_is_begun(bench, monkeypatch):
     it = bench("gm7701")
-    monkeypatch.setattr(heap, "_count_free", lambda: 7000)
+    monkeypatch.setattr(heap, "_count_free", lambda: 9000)
     assert refusal(it.calibration(confirm=True, settings={"decimals": 2}))[0] == "no-memory"
     assert (it.scale()["quality"], it.value("decimals")) == ("ok", 0)
     assert not it.world.gateway.activities

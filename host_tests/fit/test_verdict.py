@@ -5,6 +5,7 @@ import json
 import pytest
 
 from weighgate.config import ConfigError
+from weighgate_tools import sim
 from weighgate_tools.cli import main
 from weighgate_tools.fit import model, sites, table
 from weighgate_tools.fit.verdict import judge
@@ -84,3 +85,9 @@ def test_a_site_with_no_network_is_for_a_plain_pico(tmp_path, capsys):
 
 def test_the_manuals_table_is_the_models():
     assert table.table() in table.DOC.read_text("utf-8"), "run `make docs`"
+
+
+@pytest.mark.parametrize("variant", sim.VARIANTS)
+def test_a_plain_esp32_is_said_to_set_up_only_an_sj101t(variant):
+    verdict = judge(sites.checked(sites.site([variant])), "esp32")
+    assert verdict.runs and verdict.fits == (variant[0] == "sj101t")

@@ -36,7 +36,8 @@ def test_save_agrees_with_the_command(make_site, open_page):
         return text
 
     for document, words in (
-        (sites.singles(1), "fits the board"),
+        (sites.racks(1), "fits the board"),
+        (sites.site([("tr010", "modbus-rtu")]), "too little for scanning"),
         (tight, "too little for scanning"),
         (large, "does not fit the board"),
     ):

@@ -48,7 +48,8 @@ export function fitNotice(config, status) {
   if (!room) return null;
   const taken = shares(config);
   const left = taken.reduce((rest, [, bytes]) => rest - bytes, room.free_bytes);
-  const spare = Math.floor((left - room.set_up_bytes) / KB);
+  const more = room.set_up_more ? count(room.set_up_more, config) * room.set_up_more.bytes : 0;
+  const spare = Math.floor((left - room.set_up_bytes - more) / KB);
   if (spare >= 0) return el("p.hint", `This site fits the board, with about ${spare} KB to spare.`);
   const short = Math.ceil((room.run_bytes - left) / KB);
   const finding =

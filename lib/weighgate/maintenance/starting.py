@@ -1,6 +1,8 @@
 """The first step of a guided calibration: its settings."""
 
 from weighgate import units
+from weighgate.compat import const
+from weighgate.heap import require_room
 from weighgate.maintenance.claim import Claim, require_confirmation
 from weighgate.maintenance.parts import Part
 from weighgate.ondemand import load
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
     from weighgate.scales.scale import Scale
 
 _WEIGHTS = ("capacity", "finer_division_below", "coarser_division_from")
+_STEPS_BYTES = const(4500)  # with less, the scale would be withheld for steps that do not fit
 
 
 async def start(
@@ -23,6 +26,7 @@ async def start(
     confirmed: object,
 ) -> None:
     require_confirmation(confirmed, "a calibration")
+    require_room(_STEPS_BYTES)
     claim = Claim(gateway, link, "the calibration of scale %d" % scale.id)
     try:
         await link.require_answer()

@@ -20,11 +20,15 @@ class Cost(_Cost, total=False):
     beside: str  # it counts only where the configuration has this too
 
 
-class Room(TypedDict):
+class _Room(TypedDict):
     title: str
     free_bytes: int  # before any site
     run_bytes: int  # must stay free for starting, serving, zero and tare
     set_up_bytes: int  # the same, for scanning, saving and calibrating too
+
+
+class Room(_Room, total=False):
+    set_up_more: Cost  # for the families whose set-up takes more than that
 
 
 class Model(TypedDict):

@@ -55,7 +55,10 @@ class Verdict:
 
 def judge(config: Config, kind: str) -> Verdict:
     costs = model.load()
-    return Verdict(costs["boards"][kind], model.shares(costs, config))
+    room = costs["boards"][kind].copy()
+    if more := room.get("set_up_more"):
+        room["set_up_bytes"] += model.count(more, config) * more["bytes"]
+    return Verdict(room, model.shares(costs, config))
 
 
 def kind_of(profile: Profile, config: Config, has_psram: bool) -> str | None:
