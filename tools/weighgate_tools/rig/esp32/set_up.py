@@ -60,6 +60,9 @@ def calibrate(board: Esp32) -> None:
 
 
 STEPS: tuple[Callable[[Esp32], None], ...] = (scan, save, calibrate)
+# A save restarts the board. The emulator's network would keep each connection that was tried
+# meanwhile and bring them all at once, so the work goes on with a new emulator.
+STEPS_BY_START = (STEPS[:2], STEPS[2:])
 
 
 def _expect(found: Any, wanted: Any) -> None:
