@@ -27,6 +27,9 @@ PATIENCE_S = 120  # of the host's time, which may be busy with other things
 
 _IMAGE_AT, _FILES_AT, _FLASH_BYTES = 0x1000, 0x200000, 0x400000
 _LOOK_EVERY_S = 0.1
+# The emulator keeps trying a connection that we have given up. Many of those would arrive together
+# once the board listens, and overflow its queue.
+_TRY_S = 20
 
 
 class Esp32:
@@ -123,7 +126,7 @@ class Esp32:
 
         def status() -> Any:
             try:
-                code, body = self.request("GET", "/api/status", timeout_s=3)
+                code, body = self.request("GET", "/api/status", timeout_s=_TRY_S)
             except (OSError, http.client.HTTPException):
                 return None
             return body if code == 200 else None
