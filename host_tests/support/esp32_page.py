@@ -7,9 +7,8 @@ from playwright.sync_api import expect
 from weighgate_tools.rig.esp32 import clients
 from weighgate_tools.rig.esp32.board import PATIENCE_S
 
-# The page asks whether there is a log, and repeats a request that a busy host has made it give up,
-# or that had to wait for memory. One that fails for good leaves its view "Not loaded".
-_HARMLESS = re.compile("404 for /api/weighings|ERR_ABORTED|ERR_EMPTY_RESPONSE|503 for")
+# The page asks whether there is a log, and repeats a poll that a busy host has made it give up.
+_HARMLESS = re.compile("404 for /api/weighings|ERR_ABORTED")
 
 
 def visit(board, views):
