@@ -12,6 +12,8 @@ from weighgate_tools.rig.firmware import simulators
 
 pytestmark = pytest.mark.esp32
 
+TRIAL_S = 3 * PATIENCE_S  # an update starts twice, and then runs on trial
+
 
 def test_from_an_empty_board_to_a_weight_and_an_update(release, tmp_path, monkeypatch, capsys):
     config = sites.one_scale()
@@ -24,7 +26,7 @@ def test_from_an_empty_board_to_a_weight_and_an_update(release, tmp_path, monkey
     with Esp32({}, [belt], release) as board:
 
         def deploy(*arguments):
-            flags = ["--usb", board.console.device, "--timeout", str(PATIENCE_S)]
+            flags = ["--usb", board.console.device, "--timeout", str(TRIAL_S)]
             code, printed = cli.main(["deploy", *arguments, *flags]), capsys.readouterr()
             assert code == 0, (printed, board.console.text[-2000:])
             assert "Wi-Fi Espressif: joined" in printed.out and "1234 kg" in printed.out

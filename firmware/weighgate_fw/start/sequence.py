@@ -79,7 +79,9 @@ def _configure_by_copy(
     copy = copies.read(store, path, platform.firmware)
     if copy is None:
         config, refused, problems = _check(path, platform.board, feed, None)
+        feed()
         if not problems and copies.write(store, path, platform.firmware, config, refused):
+            feed()  # the watchdog runs on through a fresh start
             if not cause:
                 platform.start_afresh()
         copy = config, refused + problems
