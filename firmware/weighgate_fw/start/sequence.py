@@ -22,6 +22,7 @@ _SPENT = ("apply", "setup", "start", "stored")  # of the platforms' code
 _MOST_PROBLEMS = const(20)
 _LEAST_MODBUS_CLIENTS = const(3)
 _MOST_CLIENTS = const(8)  # of each server
+_NETWORK_CODE_BYTES = const(15_000)  # less than the servers will take
 _KEPT = ("record", "deadband", "never_empty", "flow")
 _EACCES = const(13)
 _NO_MEMORY = (12, 105, -203)  # ENOMEM, ENOBUFS, and what an ESP32's getaddrinfo says
@@ -53,7 +54,8 @@ def build(
     gateway.attempt("tares.json", gateway.tares.restore)
     _restore_doubts(gateway)
     feed()
-    require_room(0)  # an ESP32's radio aborts, with no exception, if the site has taken its memory
+    # An ESP32's radio aborts, with no exception, if the site or our own code takes its memory.
+    require_room(_NETWORK_CODE_BYTES)
     networks.power_up(gateway, feed)
     return gateway
 
