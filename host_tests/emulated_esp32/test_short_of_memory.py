@@ -4,6 +4,7 @@ import pytest
 
 from weighgate_tools.fit import sites as typical
 from weighgate_tools.rig.esp32 import clients, sites
+from weighgate_tools.rig.esp32.board import PATIENCE_S
 from weighgate_tools.rig.esp32.sites import ask
 
 pytestmark = pytest.mark.esp32
@@ -20,7 +21,7 @@ def leave_free(board, free_bytes):
 
 def test_a_site_that_does_not_fit_can_be_reached_and_replaced(release):
     with sites.start(sites.with_servers(typical.logged(128)), release) as board:
-        (problem,) = board.wait_for_http()["config_problems"]
+        (problem,) = board.wait_for_http(3 * PATIENCE_S)["config_problems"]  # three starts
         assert "memory" in problem
         starts = board.starts
         board.wait_until(lambda: ask(board, "GET", "/api/status")["uptime_s"] > 10)
