@@ -46,9 +46,12 @@ def _open_at(end: int) -> "BinaryIO":
 
 
 def _look_up(path: str) -> "tuple[int, int]":
-    """The member's place, and its size as stored."""
+    """The member's place, and its size as stored; that is -1 if there is no such member."""
     key = struct.pack("I", binascii.crc32(path.encode()))
-    if _latest[:4] != key:
+    while True:  # the wire may import too, between any two of these lines
+        found, place, following_crc, following = struct.unpack("4s3I", _latest)
+        if found == key:
+            return place, (place >> 1) - (following >> 1) if following_crc else -1
         entries = INDEX
         if not entries:
             file = _open_at(_INDEX_FROM_END - 8 * max(0, (key[3] * _ENTRIES >> 8) - _MOST_EARLY))
@@ -56,29 +59,39 @@ def _look_up(path: str) -> "tuple[int, int]":
             file.close()
         at = entries.find(key)
         _latest[:] = key + bytes(12) if at % 8 else entries[at : at + 16]
-    _, place, following_crc, following = struct.unpack("4I", _latest)
-    if not following_crc:
-        raise OSError(_ENOENT)
-    return place, (place >> 1) - (following >> 1)
 
 
 class _Members:
     """As much of a file system as `import` and `open` need."""
+
+    # `import` takes whatever `stat` raises for a missing file, a full heap too. So such a failure
+    # is kept, and `stat` claims the .mpy that `import` asks for next, for `open` to raise it.
+    _failure: "Exception | None" = None
 
     def mount(self, readonly: bool, mkfs: bool) -> None:
         pass
 
     def stat(self, path: str) -> "tuple[int, ...]":
         if not path.endswith(".py"):
-            size = _look_up(path.split(".")[0])[1]
-            if path.endswith(".mpy") == (size > 0):
+            size = 1
+            try:
+                if not _Members._failure:
+                    size = _look_up(path.split(".")[0])[1]
+            except Exception as error:
+                _Members._failure = error
+            if size > 0 if path.endswith(".mpy") else size == 0:
                 return (0x8000 if size else 0x4000,) + (0,) * 9
         raise OSError(_ENOENT)
 
     def open(self, path: str, mode: str) -> "BinaryIO":
+        failure, _Members._failure = _Members._failure, None
+        if failure:
+            raise failure
         if not path.endswith(".mpy"):
             return open("/" + __name__ + "." + path.split("/")[-1], "rb")
         place, size = _look_up(path[:-4])
+        if size <= 0:
+            raise OSError(_ENOENT)
         if admit:
             admit(path, size)
         file = _open_at(place >> 1)  # the bundle itself, so that it is read at full speed
