@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
     from typing import Any
 
+    from weighgate.interfaces import Reader, Writer
     from weighgate.scales.scale import Scale
     from weighgate.serve.http.api import Api
     from weighgate.serve.http.routing import Request
@@ -105,7 +106,7 @@ class Gateway:
         assert self._api is not None
         return self._api
 
-    async def serve_http(self, reader: "Any", writer: "Any", trusted: bool) -> None:
+    async def serve_http(self, reader: "Reader", writer: "Writer", trusted: bool) -> None:
         """One request, with no time limit: `reader.read(n)`, `writer.write`, `writer.drain`."""
         api = self.api()
         await api.serve(api.connection(reader, writer, trusted))

@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable
 from typing import Any, Protocol
 
 from weighgate.ondemand import OnDemand
-from weighgate.shapes import Config
+from weighgate.shapes import Config, Profile
 from weighgate.wire.settings import LineSettings
 
 
@@ -44,6 +44,19 @@ class Line(Protocol):
         """
 
 
+class Reader(Protocol):
+    """Where a request comes from: a socket's stream, or the USB console."""
+
+    async def read(self, count: int, /) -> bytes:
+        """Up to `count` bytes; none once the client has left."""
+
+
+class Writer(Protocol):
+    def write(self, data: bytes, /) -> None: ...
+
+    async def drain(self) -> None: ...
+
+
 class Engine(Protocol):
     """A state machine that the pump runs."""
 
@@ -58,7 +71,7 @@ class Engine(Protocol):
 
 class Machine(Protocol):
     @property
-    def board(self) -> dict[str, Any] | None:
+    def board(self) -> Profile | None:
         """The board's profile; None on a PC."""
 
     def unique_id(self) -> str: ...

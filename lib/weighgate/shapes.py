@@ -1,9 +1,12 @@
-"""The configuration as `config.load` gives it. These are only types: no board gets them.
+"""The configuration as `config.load` gives it, and a board's profile. No board gets these types.
 
-docs/configuration.md says what each key means. A key with no default is absent unless it was given.
+docs/configuration.md and docs/boards.md say what each key means. A key with no default is absent
+unless it was given.
 """
 
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
+
+Written = dict[str, Any]  # an object as the user wrote it: until it is checked, it has no shape
 
 LineKey = Literal["protocol", "address", "baud", "format"]
 
@@ -162,3 +165,48 @@ class Config(TypedDict, total=False):
     time: TimeConfig
     mqtt: MqttConfig
     metrics: MetricsConfig
+
+
+class EthernetPins(TypedDict, total=False):
+    chip: str
+    spi: int
+    sck: int
+    mosi: int
+    miso: int
+    cs: int
+    interrupt: int
+    reset: int
+    mdc: int
+    mdio: int
+    clock_out: int
+    address: int
+
+
+class ExpanderChip(TypedDict, total=False):
+    chip: str
+    address: int
+    enable: int
+
+
+class Terminals(TypedDict, total=False):
+    """A board's relays, or its inputs."""
+
+    pins: dict[str, int]
+    expander: bool
+    active_low: bool
+
+
+class Profile(TypedDict, total=False):
+    name: str
+    chip: str
+    ports: dict[str, dict[str, int]]
+    hold_high: list[int]
+    led: int | str
+    ws2812: int
+    button: int | str
+    i2c: dict[str, int]
+    battery_clock: str
+    ethernet: EthernetPins
+    expander: ExpanderChip
+    relays: Terminals
+    inputs: Terminals

@@ -3,8 +3,9 @@
 import json
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+from weighgate import shapes
 from weighgate_tools import profile_terminals, sources
 from weighgate_tools.errors import UserError
 
@@ -40,6 +41,11 @@ def load(name_or_path: str | Path) -> Profile:
     if problems := _problems(profile):
         raise UserError("\n  ".join([f"the board profile {path} is not usable:", *problems]))
     return profile
+
+
+def for_firmware(profile: Profile) -> shapes.Profile:
+    """The same object: `load` has checked its shape."""
+    return cast(shapes.Profile, profile)
 
 
 def choices() -> str:

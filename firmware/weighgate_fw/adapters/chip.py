@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.interfaces import Clock
+    from weighgate.shapes import Profile
 
 _ONE_SHOT = const(0)
 WIRE_STACK_BYTES = const(3300)  # the pump and ten calls of 272 bytes, and an interrupt's share
@@ -23,8 +24,8 @@ _init_timer: "Any" = None
 class ChipPlatform:
     default_bind = "0.0.0.0"
 
-    def __init__(self, board: "dict[str, Any]", timer_id: int) -> None:
-        self.board: dict[str, Any] | None = board
+    def __init__(self, board: "Profile", timer_id: int) -> None:
+        self.board: Profile | None = board
         self.clock: Clock = time  # type: ignore[assignment, unused-ignore]
         self._profile = board
         self._timer = machine.Timer(timer_id)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.interfaces import Line
+    from weighgate.shapes import Profile
     from weighgate.wire.settings import LineSettings
 
 _BUFFER_BYTES = const(512)  # the longest frame and the driver's bookkeeping: `write` never blocks
@@ -85,7 +86,7 @@ class Esp32Platform(ChipPlatform):
     name = "esp32"
     max_sockets = 7  # of lwIP's ten, two listen and one asks for the time or for a name
 
-    def __init__(self, board: "dict[str, Any]") -> None:
+    def __init__(self, board: "Profile") -> None:
         super().__init__(board, _TIMER)
         self.console = _Console()
         self._timer_is_shared = False

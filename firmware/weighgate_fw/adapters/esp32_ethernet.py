@@ -7,11 +7,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from weighgate.shapes import EthernetPins
+
 _W5500_ADDRESS = 1  # required, though the chip has only one PHY
 
 
 class Ethernet:
-    def __init__(self, pins: "dict[str, Any]") -> None:
+    def __init__(self, pins: "EthernetPins") -> None:
         """Once only: after a failure, a second `network.LAN` would find half a driver."""
         self.interface = _open_w5500(pins) if pins["chip"] == "w5500" else _open_lan8720(pins)
         self._has_link = False
@@ -29,7 +31,7 @@ class Ethernet:
 
 
 # The stub of `LAN` lacks this port's keywords, which are those of its network_lan.c.
-def _open_w5500(pins: "dict[str, Any]") -> "Any":
+def _open_w5500(pins: "EthernetPins") -> "Any":
     sck, mosi, miso = (machine.Pin(pins[name]) for name in ("sck", "mosi", "miso"))
     return network.LAN(  # type: ignore[call-arg, unused-ignore]
         phy_type=network.PHY_W5500,
@@ -41,7 +43,7 @@ def _open_w5500(pins: "dict[str, Any]") -> "Any":
     )
 
 
-def _open_lan8720(pins: "dict[str, Any]") -> "Any":
+def _open_lan8720(pins: "EthernetPins") -> "Any":
     return network.LAN(  # type: ignore[call-arg, unused-ignore]
         phy_type=network.PHY_LAN8720,
         phy_addr=pins["address"],

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.interfaces import Clock
+    from weighgate.shapes import Profile
 
 RESTART_EXIT_CODE = const(75)  # `weighgate run` starts the firmware again on this one
 _LONGEST_SLEEP_MS = const(5)  # the timer may be set anew in the meantime
@@ -39,7 +40,7 @@ class HostClock:
 
 class HostPlatform:
     name = "host"
-    board: "dict[str, Any] | None" = None
+    board: "Profile | None" = None
     max_sockets = 48
     default_bind = "127.0.0.1"
     bauds: "tuple[int, ...] | None" = TERMIOS_BAUDS if MICROPYTHON else None

@@ -4,12 +4,12 @@ import machine
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from weighgate.shapes import Profile
 
 _bus: "machine.I2C | None" = None
 
 
-def open_bus(board: "dict[str, Any]") -> "machine.I2C":
+def open_bus(board: "Profile") -> "machine.I2C":
     """The same object for every caller: making another would restart the driver."""
     global _bus
     if _bus is None:

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from weighgate.interfaces import Clock, Line
+from weighgate.shapes import Profile
 
 
 class Platform(Protocol):
     name: str  # "rp2", "esp32" or "host"
-    board: dict[str, Any] | None  # the board's profile; None on a PC
+    board: Profile | None  # the board's profile; None on a PC
     clock: Clock
     max_sockets: int  # TCP connections in all, beside those that listen
     default_bind: str

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.interfaces import Line
+    from weighgate.shapes import Profile
     from weighgate.wire.settings import LineSettings
 
 _RP2350 = "RP2350" in repr(sys.implementation)  # has the same registers at other addresses
@@ -112,7 +113,7 @@ class Rp2Platform(ChipPlatform):
     name = "rp2"
     max_sockets = 5
 
-    def __init__(self, board: "dict[str, Any]") -> None:
+    def __init__(self, board: "Profile") -> None:
         super().__init__(board, -1)
 
     def open_line(self, port: str) -> "Line":

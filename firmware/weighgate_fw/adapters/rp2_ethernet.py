@@ -9,11 +9,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from weighgate.shapes import EthernetPins
+
 _SPI_HZ = const(20_000_000)
 
 
 class Ethernet:
-    def __init__(self, pins: "dict[str, Any]") -> None:
+    def __init__(self, pins: "EthernetPins") -> None:
         sck, mosi, miso = (machine.Pin(pins[name]) for name in ("sck", "mosi", "miso"))
         spi = machine.SPI(pins["spi"], _SPI_HZ, sck=sck, mosi=mosi, miso=miso)
         controls = (machine.Pin(pins[name]) for name in ("cs", "reset", "interrupt"))

@@ -13,7 +13,8 @@ from weighgate_fw.adapters.i2c import open_bus
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
+
+    from weighgate.shapes import Profile
 
 OUR_MARK = 0x57  # in a byte of the chip's RAM
 _DAY_S = const(86_400)
@@ -24,7 +25,7 @@ class BatteryClock(WallClock):
     def __init__(
         self,
         uptime_s: "Callable[[], int]",
-        board: "dict[str, Any]",
+        board: "Profile",
         note: "Callable[[str, str], None]",
     ) -> None:
         super().__init__(uptime_s)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Sized
     from typing import Any
 
+    from weighgate.interfaces import Reader
     from weighgate.serve.http.connection import Connection
     from weighgate_fw.gateway import Gateway
 
@@ -60,13 +61,13 @@ class HttpServer:
             if self._connections[index].overdue():
                 self._connections.pop(index).task.cancel()
 
-    def _connect(self, reader: "Any", writer: "Any") -> "Connection":
+    def _connect(self, reader: "Reader", writer: "Any") -> "Connection":
         return self._api.connection(reader, writer, False)
 
     def _gave_up(self) -> None:
         """We are closing on a client that shows no sign of life. Only a Pico W has to care."""
 
-    async def _serve(self, reader: "Any", writer: "Any") -> None:
+    async def _serve(self, reader: "Reader", writer: "Any") -> None:
         connection = self._connect(reader, writer)
         connection.task = asyncio.current_task()
         try:
@@ -122,7 +123,7 @@ class HttpServer:
                 return True
         return False
 
-    async def _let_answer_arrive(self, reader: "Any") -> None:
+    async def _let_answer_arrive(self, reader: "Reader") -> None:
         """Closing over unread bytes resets the connection, and the client would lose our words."""
         if self._parting:
             self._gave_up()
@@ -143,7 +144,7 @@ async def _say_too_slow(connection: "Connection") -> None:
         pass
 
 
-async def _discard(reader: "Any") -> None:
+async def _discard(reader: "Reader") -> None:
     while await reader.read(512):
         await sleep_ms(0)
 

@@ -19,14 +19,16 @@ from weighgate.storage import discard, holds, replace_file
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Any, TextIO
+    from typing import Any, Literal, TextIO
 
     from weighgate.shapes import Config
     from weighgate.storage import Store
 
+    ListKey = Literal["modules", "scales"]
+
 _FILE = "checked.jsonl"
 _VERSION = const(1)
-_LISTS = ("modules", "scales")
+_LISTS: "tuple[ListKey, ...]" = ("modules", "scales")
 _CHUNK_BYTES = const(512)
 _SPARE_BYTES = const(49_152)  # for the copy, and what the log leaves for a new configuration
 
@@ -83,7 +85,7 @@ def write(
     return False
 
 
-def _lines(head: "dict[str, Any]", config: "Any") -> "Iterator[bytes]":
+def _lines(head: "dict[str, Any]", config: "Config") -> "Iterator[bytes]":
     rest = dict(config)
     for name in _LISTS:
         head[name], rest[name] = len(config[name]), []

@@ -4,9 +4,12 @@ from weighgate.ondemand import load, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Literal
 
+    from weighgate.shapes import Profile
     from weighgate_fw.gateway import Gateway
+
+    Wanted = dict[Literal["relays", "inputs"], bool]
 
 _START_UP_CODE = ("weighgate.flow.setup", "weighgate.setpoints.setup")
 _TERMINALS = "weighgate_fw.terminals."
@@ -25,7 +28,7 @@ def start(gateway: "Gateway") -> None:
         load("weighgate.flow.setup").add_meters(site, config["scales"])
         config["scales"] = [it for it in config["scales"] if "record" in it or "deadband" in it]
     setpoints, inputs = config.pop("setpoints", []), config.pop("inputs", [])
-    wanted = {"relays": any("relay" in each for each in setpoints), "inputs": bool(inputs)}
+    wanted: Wanted = {"relays": any("relay" in each for each in setpoints), "inputs": bool(inputs)}
     terminals, lack = {}, "a PC has no %s"
     try:
         if board:
@@ -51,7 +54,7 @@ def start(gateway: "Gateway") -> None:
     unload(lambda name: name in _START_UP_CODE)
 
 
-def _open(gateway: "Gateway", board: "dict[str, Any]", wanted: "dict[str, bool]") -> "dict":
+def _open(gateway: "Gateway", board: "Profile", wanted: "Wanted") -> "dict":
     """The driver of each kind that is wanted. Relays and inputs may share one expander."""
     platform: Any = gateway.platform
     expander, drivers = None, {}

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from weighgate.shapes import Config, ListenerConfig
+    from weighgate.shapes import Config, ListenerConfig, Profile
     from weighgate_fw.adapters.platform import Platform
     from weighgate_fw.gateway import Gateway
 
@@ -61,7 +61,7 @@ def build(
 
 
 def _check(
-    path: str, board: "dict | None", feed: "Callable[[], None]", unfit: "str | None"
+    path: str, board: "Profile | None", feed: "Callable[[], None]", unfit: "str | None"
 ) -> "tuple[Config, list[str], list[str]]":
     """The configuration, why an upload was refused, and the stored file's own problems."""
     from weighgate.config import parts, take_waiting_upload
@@ -102,7 +102,7 @@ def _restore_doubts(gateway: "Gateway") -> None:
 
 
 def _read_config(
-    path: str, board: "dict | None", unfit: "str | None"
+    path: str, board: "Profile | None", unfit: "str | None"
 ) -> "tuple[Config, list[str]]":
     """With a missing, broken or `unfit` file there are no scales, but there is a way in."""
     reader = load("weighgate.config")

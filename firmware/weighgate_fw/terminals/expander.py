@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.interfaces import Clock
+    from weighgate.shapes import Profile
 
 _STEP_US = const(50_000)
 _LONGEST_PAUSE_US = const(900_000)
@@ -46,7 +47,7 @@ class Expander:
     report: "Callable[[str, str], None]"
     install: "dict[str, Any]"
 
-    def __init__(self, board: "dict[str, Any]") -> None:
+    def __init__(self, board: "Profile") -> None:
         """Nothing is sent before `set_up`."""
         relays = board.get("relays", {})
         self._relay_pins = relays["pins"] if relays.get("expander") else {}

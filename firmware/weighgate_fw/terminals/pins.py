@@ -4,13 +4,13 @@ from machine import Pin
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from weighgate.shapes import Terminals
 
 
 class PinRelays:
     problem: "str | None" = None  # a pin cannot fail in a way that we could see
 
-    def __init__(self, group: "dict[str, Any]") -> None:
+    def __init__(self, group: "Terminals") -> None:
         """All go off."""
         self._off = bool(group.get("active_low"))
         numbers = group["pins"]
@@ -28,7 +28,7 @@ class PinRelays:
 
 
 class PinInputs:
-    def __init__(self, group: "dict[str, Any]") -> None:
+    def __init__(self, group: "Terminals") -> None:
         self._idle = bool(group.get("active_low"))
         pull = Pin.PULL_UP if self._idle else Pin.PULL_DOWN
         self._pins = {name: Pin(number, Pin.IN, pull) for name, number in group["pins"].items()}

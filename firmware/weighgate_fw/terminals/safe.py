@@ -4,10 +4,10 @@ from weighgate.ondemand import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from weighgate.shapes import Profile
 
 
-def disarm(board: "dict[str, Any]") -> None:
+def disarm(board: "Profile") -> None:
     """`weighgate deploy` calls this in the installed version, so it keeps its name and place."""
     if board["relays"].get("expander"):
         load("weighgate_fw.terminals.expander").Expander(board).close()

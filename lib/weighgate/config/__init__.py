@@ -15,16 +15,15 @@ from weighgate.config.problems import NO_MEMORY, ConfigError, Problems
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
-    from typing import Any
 
-    from weighgate.shapes import Config
+    from weighgate.shapes import Config, Profile, Written
 
 __all__ = ["ConfigError", "load", "load_file", "take_waiting_upload"]
 
 WAITING = ".waiting"  # after the stored file's name: an upload for the next start to check
 
 
-def load(data: bytes, board: "dict[str, Any] | None" = None) -> "Config":
+def load(data: bytes, board: "Profile | None" = None) -> "Config":
     """The configuration in canonical spellings, with defaults filled in; or ConfigError.
 
     `board` is a board's profile. Without one, any port name is taken.
@@ -32,7 +31,7 @@ def load(data: bytes, board: "dict[str, Any] | None" = None) -> "Config":
     return _load((data[at : at + CHUNK_BYTES] for at in range(0, len(data), CHUNK_BYTES)), board)
 
 
-def load_file(path: str, board: "dict[str, Any] | None" = None) -> "Config":
+def load_file(path: str, board: "Profile | None" = None) -> "Config":
     """As `load`; OSError if the file cannot be read."""
     return _load(file_chunks(path), board)
 
@@ -44,7 +43,7 @@ def file_chunks(path: str) -> "Iterator[bytes]":
 
 
 def take_waiting_upload(
-    path: str, board: "dict[str, Any] | None", feed: "Callable[[], None]"
+    path: str, board: "Profile | None", feed: "Callable[[], None]"
 ) -> "list[str]":
     """Call this at start-up, before `load_file`. Returns why an upload was refused, if one was."""
     try:
@@ -54,7 +53,7 @@ def take_waiting_upload(
     return part("upload").take_waiting(path, board, feed)
 
 
-def _load(chunks: "Iterable[bytes]", board: "dict[str, Any] | None") -> "Config":
+def _load(chunks: "Iterable[bytes]", board: "Profile | None") -> "Config":
     problems = Problems()
     try:
         return check(part("parser").Parser(problems).parse(chunks), board, problems)
@@ -62,9 +61,7 @@ def _load(chunks: "Iterable[bytes]", board: "dict[str, Any] | None") -> "Config"
         raise ConfigError([NO_MEMORY])
 
 
-def check(
-    document: "dict[str, Any]", board: "dict[str, Any] | None", problems: Problems
-) -> "Config":
+def check(document: "Written", board: "Profile | None", problems: Problems) -> "Config":
     """The second half of `load`. It uses the document up, and raises all `problems` at once."""
     forget("parser", "tokens", "encoding", "pieces", "secrets", "writer")
     try:

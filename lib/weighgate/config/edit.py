@@ -6,20 +6,22 @@ from weighgate.config.problems import ConfigError, Problems, show, to_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Callable
+
+    from weighgate.shapes import Profile, Written
 
 
 def update_module(
     config_path: str,
-    board: "dict[str, Any] | None",
+    board: "Profile | None",
     name: str,
-    changes: "dict[str, Any]",
+    changes: "Written",
     save: bool = True,
 ) -> None:
     """Set keys other than name and model; None removes one. On an error the file is as it was."""
     changed = []
 
-    def amend(piece: "dict[str, Any]") -> None:
+    def amend(piece: "Written") -> None:
         module = piece.get("modules")
         if isinstance(module, dict) and to_text(module.get("name")) == name:
             changed.append(name)
@@ -39,9 +41,9 @@ def update_module(
     forget_all()
 
 
-def _read_wiring(path: str, amend: "Any") -> "dict[str, Any]":
+def _read_wiring(path: str, amend: "Callable[[Written], None]") -> "Written":
     """All that such a change can be at odds with. The scales would not fit in the heap."""
-    wiring: dict[str, Any] = {"modules": []}
+    wiring: Written = {"modules": []}
     for key, value, is_entry in part("pieces").read_pieces(path):
         if key == "modules" and is_entry:
             amend({key: value})

@@ -6,13 +6,13 @@ from weighgate.config.terminals import read_entries, read_scale, read_terminal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from weighgate.shapes import Profile
 
 _KEYS = ("input", "scale", "action")
 _ACTIONS = ("zero", "tare", "clear_tare", "record")
 
 
-def read_inputs(top: Section, board: "dict[str, Any] | None") -> None:
+def read_inputs(top: Section, board: "Profile | None") -> None:
     taken: list[str] = []
     for entry in read_entries(top, "inputs", "input", _KEYS, limits.INPUTS):
         read_terminal(entry, "input", board, taken)

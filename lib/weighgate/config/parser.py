@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
     from typing import Any
 
+    from weighgate.shapes import Written
+
 _VALUE = const(0)
 _KEY = const(1)
 _COLON = const(2)
@@ -50,7 +52,7 @@ class Parser:
         # Keys, ports and units recur in every entry: decode each once, and keep one copy.
         self._texts: dict[bytes, str] = {}
 
-    def parse(self, chunks: "Iterable[bytes]") -> "dict[str, Any]":
+    def parse(self, chunks: "Iterable[bytes]") -> "Written":
         for index, chunk in enumerate(chunks):
             pack(index, 4)
             self.feed(chunk)
@@ -62,7 +64,7 @@ class Parser:
             raise self._problems.fatal("", TOO_LARGE)
         self._scan(self._rest + self._transcoder.convert(chunk))
 
-    def finish(self) -> "dict[str, Any]":
+    def finish(self) -> "Written":
         """The document."""
         self._scan(self._rest + self._transcoder.convert(b"", True) + b" ")
         self._texts.clear()

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
+    from weighgate.shapes import Written
+
 
 def read_pieces(path: str) -> "Iterator[tuple[str, Any, bool]]":
     """As `Parser.take_finished`, in the file's order, up to its end or its syntax error."""
@@ -28,7 +30,7 @@ def read_pieces(path: str) -> "Iterator[tuple[str, Any, bool]]":
         raise failure
 
 
-def salvage(path: str, keys: "tuple[str, ...]") -> "dict[str, Any]":
+def salvage(path: str, keys: "tuple[str, ...]") -> "Written":
     """Those of these sections that can be read whole, however broken the file is."""
     sections = {}
     try:

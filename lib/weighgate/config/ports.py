@@ -5,14 +5,14 @@ from weighgate.config.section import REQUIRED, Section, alternatives, is_comment
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from weighgate.shapes import PortConfig, Profile
 
 
 class Ports:
-    def __init__(self, board: "dict[str, Any] | None") -> None:
+    def __init__(self, board: "Profile | None") -> None:
         self._board = board
         self._names = sorted(board["ports"]) if board else []
-        self.settings: dict[str, dict[str, Any]] = {}
+        self.settings: dict[str, PortConfig] = {}
         self.plc: str | None = None
 
     def read_settings(self, top: Section) -> None:

@@ -6,14 +6,14 @@ from weighgate.config.problems import ConfigError, Problems
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Final
+    from typing import Final
 
-    from weighgate.shapes import Config
+    from weighgate.shapes import Config, Profile
 
 _KEPT: "Final" = ("wifi", "ethernet", "http")
 
 
-def rescue(path: str, board: "dict[str, Any] | None") -> "Config":
+def rescue(path: str, board: "Profile | None") -> "Config":
     """The file's networks and `http` where they are sound, so the board keeps its address."""
     sections = part("pieces").salvage(path, _KEPT)
     config = check({"http": {}}, board, Problems())

@@ -7,15 +7,14 @@ from weighgate.config.section import Section, to_whole
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from weighgate.drivers.facts import Facts
+    from weighgate.shapes import Config, Profile, Written
 
 _SITE_KEYS = ("version", "ports", "modules", "scales", "modbus", "http", "setpoints", "inputs")
 _NETWORK_KEYS = ("wifi", "ethernet", "weighings", "time", "mqtt", "metrics")
 
 
-def read_document(
-    document: "dict[str, Any]", board: "dict[str, Any] | None", problems: Problems
-) -> "dict[str, Any]":
+def read_document(document: "Written", board: "Profile | None", problems: Problems) -> "Config":
     """The heap has no room for a large site twice, so each entry replaces the one written."""
     version = document.get("version")
     if (to_whole(version) or 0) > limits.VERSION:
@@ -41,10 +40,10 @@ def read_document(
         part("network").read_plant(top, records)
         forget("ethernet", "network")
     problems.raise_if_any()
-    return top.values
+    return top.values  # type: ignore[return-value]
 
 
-def _read_wiring(top: Section, board: "dict[str, Any] | None") -> "dict[str, Any]":
+def _read_wiring(top: Section, board: "Profile | None") -> "dict[str, Facts]":
     ports = part("ports").Ports(board)
     ports.read_settings(top)
     part("servers").read_modbus(top, ports)

@@ -7,6 +7,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from weighgate.shapes import Written
+
 _PLACES = (("http", "token"), ("wifi", "password"), ("mqtt", "password"))
 _KEYS = ("token", "password")
 _PARTS = ("token", "pass", "pwd", "psk", "secret", "key")
@@ -31,12 +33,12 @@ def _names_a_secret(key: str) -> bool:
     return len(key) > 4 and key[0] in "pt" and nearest(key, _KEYS) is not None
 
 
-def masked(document: "dict[str, Any]") -> "list[str]":
+def masked(document: "Written") -> "list[str]":
     """The sections whose secret is the mask."""
     return [name for name, key in _PLACES if (_section(document, name) or {}).get(key) == MASK]
 
 
-def extract(document: "dict[str, Any]") -> "dict[str, Any]":
+def extract(document: "Written") -> "Written":
     """The secrets by section."""
     found = {}
     for name, key in _PLACES:
@@ -46,7 +48,7 @@ def extract(document: "dict[str, Any]") -> "dict[str, Any]":
     return found
 
 
-def restore(document: "dict[str, Any]", stored: "dict[str, Any]") -> None:
+def restore(document: "Written", stored: "Written") -> None:
     """Fill in each secret that the document masks or leaves out."""
     for name, key in _PLACES:
         section = _section(document, name)
@@ -57,7 +59,7 @@ def restore(document: "dict[str, Any]", stored: "dict[str, Any]") -> None:
             section[key] = stored[name]
 
 
-def _section(document: "dict[str, Any]", name: str) -> "dict[str, Any] | None":
+def _section(document: "Written", name: str) -> "Written | None":
     if document.get(name) is True:
         document[name] = {}
     section = document.get(name)

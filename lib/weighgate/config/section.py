@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
+    from weighgate.shapes import Written
+
 # As a default: the key must be there.
 REQUIRED = object()
 
@@ -23,7 +25,7 @@ class Section:
     """
 
     def __init__(
-        self, written: "dict[str, Any]", keys: "Sequence[str]", where: str, problems: Problems
+        self, written: "Written", keys: "Sequence[str]", where: str, problems: Problems
     ) -> None:
         self.written = written
         self.where = where

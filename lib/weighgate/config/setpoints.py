@@ -7,13 +7,13 @@ from weighgate.config.terminals import read_entries, read_scale, read_terminal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from weighgate.shapes import Profile
 
 _KEYS = ("id", "name", "scale", "source", "on_at", "off_at", "delay_ms", "relay")
 _LONGEST_DELAY_MS = 3_600_000
 
 
-def read_setpoints(top: Section, board: "dict[str, Any] | None") -> None:
+def read_setpoints(top: Section, board: "Profile | None") -> None:
     ids: list[int] = []
     relays: list[str] = []
     for setpoint in read_entries(top, "setpoints", "set-point", _KEYS, limits.SETPOINTS):

@@ -7,7 +7,8 @@ from weighgate.config.section import REQUIRED, Section, alternatives, match, to_
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
-    from typing import Any
+
+    from weighgate.shapes import Profile, ScaleConfig
 
 
 def read_entries(
@@ -28,27 +29,25 @@ def read_entries(
             top.problems.add(where, "this is %s; use an object, in { }" % show(written))
 
 
-def read_scale(entry: Section, top: Section) -> "dict[str, Any]":
+def read_scale(entry: Section, top: Section) -> "ScaleConfig":
     """The values of the scale that it names; none if there is no such scale."""
     number = entry.whole("scale", 1, limits.SCALES, REQUIRED)
     if number:
         for scale in top.values["scales"]:
             if isinstance(scale, dict) and scale.get("id") == number:
-                return scale
+                return scale  # type: ignore[return-value]
         entry.refuse("scale", "no scale has that id")
     return {}
 
 
-def read_terminal(
-    entry: Section, kind: str, board: "dict[str, Any] | None", taken: "list[str]"
-) -> None:
+def read_terminal(entry: Section, kind: str, board: "Profile | None", taken: "list[str]") -> None:
     """`kind` is "relay" or "input", and 2 stands for relay_2. Without a board any name is taken."""
     name = entry.text(kind, REQUIRED, limits.NAME_CHARS)
     if not name:
         return
     name = kind + "_" + name if name.isdigit() else name
     if board is not None:
-        names = sorted(board.get(kind + "s", {}).get("pins", ()))
+        names = sorted(board.get(kind + "s", {}).get("pins", ()))  # type: ignore[attr-defined]
         name = match(name, names)
         if not name:
             lack = "the board %s has no %ss" % (board["name"], kind)

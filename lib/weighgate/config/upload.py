@@ -14,9 +14,11 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
+    from weighgate.shapes import Profile
+
 
 def steps(
-    upload_path: str, config_path: str, board: "dict[str, Any] | None", save: bool
+    upload_path: str, config_path: str, board: "Profile | None", save: bool
 ) -> "Iterator[Any]":
     """Yields between the long steps, and last of all the new `http` section, or None."""
     stored = part("secrets").extract(part("pieces").salvage(config_path, ("http", "wifi", "mqtt")))
@@ -44,7 +46,7 @@ def steps(
 
 
 def take_waiting(
-    config_path: str, board: "dict[str, Any] | None", feed: "Callable[[], None]"
+    config_path: str, board: "Profile | None", feed: "Callable[[], None]"
 ) -> "list[str]":
     try:
         for _ in steps(config_path + WAITING, config_path, board, save=True):

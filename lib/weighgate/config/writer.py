@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
+    from weighgate.shapes import Written
+
     # Changes {key: a section, or one entry of it} in place.
-    Amend = Callable[[dict[str, Any]], None]
+    Amend = Callable[[Written], None]
 
 
 def rewrite(source: str, target: str, amend: "Amend") -> None:

@@ -12,13 +12,15 @@ from weighgate.polling.command import ModuleCommand, ModuleRead
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Iterator
-    from typing import Any
+    from typing import Any, TypeVar
 
     from weighgate.drivers.facts import Facts
     from weighgate.drivers.rows import Action, Parameter, Table
     from weighgate.polling.module import Module
     from weighgate.shapes import LineConfig
     from weighgate.wire.query import Query
+
+    Row = TypeVar("Row", Parameter, Action)
 
 _REPLY_MARGIN_MS = const(20)
 
@@ -35,7 +37,7 @@ class Link:
     most_divisions = 1 << 31
     restart_ms = 0  # the silence that it needs after a restart
     highest_new_address = 0xFF
-    rows: "Any" = None
+    rows: "Table | None" = None
 
     def __init__(self, module: "Module") -> None:
         self.module = module
@@ -48,7 +50,7 @@ class Link:
         if self.rows is None:
             with Part("opening") as opening:
                 type(self).rows = opening.load_table(self.module.config["model"])
-        return self.rows
+        return self.rows  # type: ignore[return-value]
 
     def facts(self) -> "Facts":
         return load("weighgate.drivers.facts").facts(self.module.config["model"])
@@ -73,7 +75,7 @@ class Link:
     def action(self, name: str) -> "Action":
         return self._find("action", name, self.actions())
 
-    def _find(self, kind: str, name: str, rows: list) -> "Any":
+    def _find(self, kind: str, name: str, rows: "list[Row]") -> "Row":
         for row in rows:
             if row.name == name:
                 return row

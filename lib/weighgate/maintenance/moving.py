@@ -17,8 +17,6 @@ from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from weighgate.drivers.rows import Action
     from weighgate.maintenance.claim import Claim
     from weighgate.needs import Maintaining
@@ -45,8 +43,8 @@ async def record(
 ) -> None:
     """Make `line` the module's `pending`, in the file and then here; None removes that."""
     config = module.config
-    changes: Any = line and (
-        {key: new for key, new in line.items() if new != config.get(key)} or line
+    changes: LineConfig | None = line and (
+        {key: new for key, new in line.items() if new != config.get(key)} or line  # type: ignore[assignment]
     )
     try:
         # The present settings too, in case an earlier save of them failed.

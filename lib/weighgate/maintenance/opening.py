@@ -12,6 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from weighgate.drivers.rows import Table
     from weighgate.maintenance.link import Link
     from weighgate.polling.module import Module
 
@@ -38,7 +39,7 @@ def create(module: "Module", channel: object, to_calibrate: bool) -> "Link":
     return link
 
 
-def load_table(model: str) -> "Any":
+def load_table(model: str) -> "Table":
     """Only the rows stay, and not the code that made them."""
     made: Any = family(model + "_table")
     table = namedtuple("table", ("PARAMETERS", "ACTIONS", "BLOCKS"))
@@ -46,4 +47,4 @@ def load_table(model: str) -> "Any":
     spent = (made.__name__, "weighgate.drivers.rows")
     unload(lambda name: name in spent, True)
     unload(lambda name: name == "weighgate.drivers.facts")  # a scan may be using it
-    return rows
+    return rows  # type: ignore[return-value]

@@ -57,7 +57,11 @@ async def _read(link: "Link", row: "Parameter") -> "Any":
 
 
 def _field(
-    describing: "Any", grouped: tuple, raw: "Any", decimals: int, unit: "str | None"
+    describing: "Any",
+    grouped: "tuple[str, Parameter]",
+    raw: "Any",
+    decimals: int,
+    unit: "str | None",
 ) -> dict:
     group, row = grouped
     field = describing.describe(row, decimals, unit)

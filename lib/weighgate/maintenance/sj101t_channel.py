@@ -36,8 +36,8 @@ class ChannelLink:
     def actions(self) -> "tuple[Action, ...]":
         return self._actions
 
-    def parameter(self, name: str) -> "Any":
-        return [row for row in self._rows + self._actions if row.name == name][0]
+    def parameter(self, name: str) -> "Parameter":
+        return [row for row in self._rows + self._actions if row.name == name][0]  # type: ignore[return-value]
 
     action = parameter
 

@@ -15,8 +15,6 @@ from weighgate.wire.gm_sp1 import Sp1Query
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from weighgate.maintenance.claim import Claim
     from weighgate.polling.module import Module
     from weighgate.shapes import LineConfig
@@ -34,8 +32,10 @@ _UNCONFIRMED = "the module did not confirm: switch it off and on, and see where 
 async def begin(claim: "Claim", target: "LineConfig") -> None:
     """Takes the claim over. While the exchange runs, it is the activity "line NAME"."""
     gateway, module = claim.gateway, claim.link.module
-    earlier: Any = module.config.get("pending")
-    earlier = earlier and dict(line_of(module.config), **earlier)
+    earlier = module.config.get("pending")
+    if earlier:
+        earlier, changes = line_of(module.config), earlier
+        earlier.update(changes)
     try:
         _require_turn(module)
         await record(gateway, module, target, save=False)

@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
         document = Parser(problems).parse(file_chunks(arguments.file))
         masked = secrets.masked(document)
         secrets.restore(document, dict.fromkeys(masked, _STAND_IN))
-        config = check(document, board, problems)
+        config = check(document, profiles.for_firmware(board) if board else None, problems)
     except OSError as error:
         raise UserError(f"cannot read {arguments.file}: {error.strerror}") from error
     except ConfigError as error:

@@ -5,7 +5,7 @@ from typing import Any
 from weighgate import config
 from weighgate_tools.errors import UserError
 from weighgate_tools.fit import verdict
-from weighgate_tools.profiles import Profile
+from weighgate_tools.profiles import Profile, for_firmware
 
 OLDEST_RELEASE = (1, 25, 0)
 _MPY_FORMAT = (6, 3)  # what our mpy-cross writes
@@ -48,7 +48,7 @@ def check_file_system(kind: str) -> None:
 
 def check_config(content: bytes, profile: Profile, name: str, mend: str = "") -> None:
     try:
-        config.load(content, profile)
+        config.load(content, for_firmware(profile))
     except config.ConfigError as error:
         problems = "".join(f"\n  {problem}" for problem in error.problems)
         raise UserError(f"nothing was changed, because {name} has problems:{problems}{mend}")
@@ -57,7 +57,7 @@ def check_config(content: bytes, profile: Profile, name: str, mend: str = "") ->
 def check_fit(content: bytes, profile: Profile, facts: dict[str, Any], force: bool) -> None:
     """By the PSRAM that the image has found, whatever the profile says."""
     try:
-        site = config.load(content, profile)
+        site = config.load(content, for_firmware(profile))
     except config.ConfigError:  # forced through, and then there is no site
         return
     runs, words = verdict.tell(site, profile, has_psram=bool(facts.get("psram_bytes")))
@@ -68,6 +68,8 @@ def check_fit(content: bytes, profile: Profile, facts: dict[str, Any], force: bo
 
 def has_own_token(content: bytes | None, profile: Profile) -> bool:
     try:
-        return content is not None and "token" in config.load(content, profile).get("http", {})
+        return content is not None and "token" in config.load(content, for_firmware(profile)).get(
+            "http", {}
+        )
     except config.ConfigError:
         return False

@@ -16,6 +16,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Protocol
 
+    from weighgate.interfaces import Reader, Writer
     from weighgate.needs import Wired, Working
 
     class Needs(Wired, Working, Protocol):
@@ -86,7 +87,7 @@ class Api:
         routes.mount(app, self._gateway)
         return app
 
-    def connection(self, reader: "Any", writer: "Any", trusted: bool) -> Connection:
+    def connection(self, reader: "Reader", writer: "Writer", trusted: bool) -> Connection:
         return Connection(reader, writer, self._gateway.clock, trusted)
 
     async def serve(self, connection: Connection) -> None:

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.errors import Refusal
-    from weighgate.interfaces import Clock
+    from weighgate.interfaces import Clock, Reader, Writer
     from weighgate.serve.http.routing import Answer
 
 MAX_HEAD_BYTES = const(4096)
@@ -36,7 +36,7 @@ class Connection:
 
     _waits = False
 
-    def __init__(self, reader: "Any", writer: "Any", clock: "Clock", trusted: bool) -> None:
+    def __init__(self, reader: "Reader", writer: "Writer", clock: "Clock", trusted: bool) -> None:
         self.trusted = trusted
         self.opened_ms = clock.ticks_ms()
         self.has_head = False
