@@ -16,7 +16,7 @@ class Clock(Protocol):
     def ticks_us(self) -> int: ...
 
     def sleep_us(self, delay_us: int, /) -> None:
-        """Spin; used only for the last fraction of a millisecond before a frame."""
+        """Spin, unless it is negative. Only for the last moments before a frame."""
 
 
 class Line(Protocol):

@@ -35,7 +35,7 @@ class HostClock:
         if MICROPYTHON:
             _time.sleep_us(delay_us)
         else:
-            time.sleep(delay_us / 1e6)
+            time.sleep(max(delay_us, 0) / 1e6)
 
 
 class HostPlatform:

@@ -113,7 +113,7 @@ class FieldPort:
         turn = self._active
         if turn is not None:
             now_us = self._ticks_us()  # before reading: bytes that are here are never too late
-            verdict = self._listen(turn)
+            verdict = self._listen(turn, self._read())
             if verdict == NEED_MORE and ticks_diff(now_us, self._deadline_us) < 0:
                 return self._next_look_us(turn, now_us)
             if self.pump.plc_waits():
@@ -143,15 +143,14 @@ class FieldPort:
     def _send(self, turn: "Turn") -> int:
         if turn.settings is not self._settings:
             self._switch(turn.settings)
-        query = turn.query
+        count = len(turn.query.frame)  # before the wait: whatever follows it, the wire loses
         began_us = self._ticks_us()
-        wait_us = ticks_diff(self._send_us, began_us)
-        if 0 < wait_us <= SEND_LEAD_US:
+        if 0 < ticks_diff(self._send_us, began_us) <= SEND_LEAD_US:
             began_us = self._send_us
-            self.clock.sleep_us(wait_us)
+            self.clock.sleep_us(ticks_diff(began_us, self._ticks_us()))
             if self.line.any():
                 return began_us
-        self.line.write(query.frame, len(query.frame))
+        self.line.write(turn.query.frame, count)
         self._sent_us = self._ticks_us()
         if self.pump.plc_waits():
             self.pump.give_way()
@@ -192,8 +191,7 @@ class FieldPort:
         self._heard_us = self._ticks_us()  # after `any`, so never before the last byte counted
         return self.line.readinto(CHUNK, min(count, MAX_FRAME_BYTES))
 
-    def _listen(self, turn: "Turn") -> int:
-        count = self._read()
+    def _listen(self, turn: "Turn", count: int) -> int:
         verdict = self._receiver.feed(CHUNK, count) if count else NEED_MORE
         if self._receiver.skipped > _STRAY_BYTES and isinstance(turn, Module):
             turn.lingers = True  # those bytes may have been a second module's reply
