@@ -79,6 +79,28 @@ def test_at_most_two_requests_are_in_flight_and_none_for_other_files(proxy, open
     assert [line for line in proxy.requests if " /api/" not in line] == ["GET /"]
 
 
+def test_a_plain_esp32_gets_one_request_at_a_time(proxy, open_page):
+    page = open_page(proxy, "diagnosis/health")
+    chip = {"platform": "esp32", "system_free": 25_000}
+    page.route("**/api/status", lambda route: route.fulfill(json=route.fetch().json() | chip))
+    expect(page.get_by_role("main")).to_contain_text("esp32")
+    follow(page.get_by_role("banner"), "Scales")
+    expect(page.locator(".value")).to_have_text("777")
+    proxy.delay_s = lambda line: 1 if line.startswith("POST") else 0  # several polls fall due
+    proxy.most_in_flight = 0
+    press(page, "Tare")
+    expect(page.locator(".value")).to_have_text("0")
+    assert proxy.most_in_flight == 1
+
+
+def test_a_read_whose_reply_was_lost_is_asked_again(proxy, open_page):
+    read = "GET /api/config/choices"
+    proxy.drops = lambda line: line == read and proxy.requests.count(read) == 1
+    page = open_page(proxy, "setup/modules")
+    expect(page.get_by_role("main")).to_contain_text("belt")
+    assert proxy.requests.count(read) == 2
+
+
 def test_a_busy_board_is_asked_again_but_a_lost_command_is_not(site, proxy, open_page):
     tare = "POST /api/scales/1/tare"
     proxy.busy = lambda line: line == tare and proxy.requests.count(tare) < 3
