@@ -25,7 +25,7 @@ _joined_status = ""  # as JSON, which is half the size
 
 
 def start(gateway: "Gateway") -> "Any":
-    """Call it before the wire runs: powering the radio holds up timer callbacks for 0.3 s."""
+    """Powering the radio holds up timer callbacks for 0.3 s."""
     global _radio, _station
     if _station is None:  # else the task crashed, and goes on where it was
         _radio = load(_RADIO).Radio(gateway)
@@ -45,7 +45,7 @@ async def run(gateway: "Gateway") -> None:
         if _radio is None and (button_held or not _station.isconnected()):
             _radio = load(_RADIO).Radio(gateway, True)
         if _radio and _radio.look(button_held):
-            _joined_status, _radio = json.dumps(_radio.status()["wifi"]), None
+            _joined_status, _radio = _radio.lasting_status(), None
             unload(lambda name: name == _RADIO, True)
 
 

@@ -5,6 +5,8 @@ how it went. Attempts and rests alternate for ever. The rest matters, because an
 `connect` while it is still trying, and because trying disturbs a phone on the access point.
 """
 
+import json
+
 import network
 
 from weighgate.compat import const
@@ -54,8 +56,15 @@ class Radio:
         return self._joined and not (self._stay_open or self._access_point.is_on)
 
     def status(self) -> "dict[str, Any]":
+        return {"wifi": with_link(self._without_link(), self._joined and self.station)}
+
+    def lasting_status(self) -> str:
+        """What will not change while the board stays joined, as short JSON."""
+        return json.dumps(self._without_link(), separators=(",", ":"))
+
+    def _without_link(self) -> "dict[str, Any]":
         access_point = self._access_point
-        status = {
+        return {
             "ssid": self._settings.get("ssid"),
             "hostname": network.hostname(),
             "problem": self._problem,
@@ -66,7 +75,6 @@ class Radio:
                 "problem": access_point.problem,
             },
         }
-        return {"wifi": with_link(status, self._joined and self.station)}
 
     def _set_names(self, name: str) -> None:
         """A Pico W reads them when its radio starts."""

@@ -21,14 +21,8 @@ WRITE_MS = const(5000)  # for each piece of the answer
 ANSWER_MS = const(120_000)  # for the whole answer
 _CHUNK_BYTES = const(512)
 
-_KEPT_HEADERS = (
-    "authorization",
-    "content-length",
-    "content-type",
-    "expect",
-    "if-none-match",
-    "transfer-encoding",
-)
+# One text takes a third of the heap of six.
+_KEPT_HEADERS = ":authorization:content-length:content-type:expect:if-none-match:transfer-encoding:"
 
 
 class Connection:
@@ -112,7 +106,7 @@ class Connection:
         for line in lines[1:-2]:
             name, value = line.split(b":", 1)
             key = name.decode().lower()
-            if key in _KEPT_HEADERS:
+            if ":%s:" % key in _KEPT_HEADERS:
                 headers[key] = value.strip().decode()
         self.body_left = int(headers.get("content-length", 0))
         if self.body_left < 0 or not version.startswith("HTTP/1."):

@@ -1,10 +1,14 @@
-"""What HTTP itself refuses, before any route has a say. Loaded at the first such request.
+"""What HTTP itself refuses or answers, before any route has a say. Loaded at first need.
 
 The two refusals of a board that is short of room are not here: `no-memory` and `busy`.
 """
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.serve.http.routing import Answer
 
 NOT_HTTP = const(0)
 HEAD_TOO_LARGE = const(1)
@@ -35,3 +39,9 @@ _REFUSALS = {
 
 def make(kind: int) -> Refusal:
     return Refusal(*_REFUSALS[kind])
+
+
+async def list_methods(allowed: "list[str]") -> "Answer":
+    """The answer to OPTIONS."""
+    methods = allowed + ["HEAD"] * ("GET" in allowed) + ["OPTIONS"]
+    return b"", 200, {"Allow": ", ".join(methods), "Content-Type": "text/plain"}

@@ -6,6 +6,7 @@ Routes are declared as in Microdot, which is too large for an ESP32 (docs/memory
     async def scale(request, scale_id): ...
 """
 
+from weighgate.ondemand import load
 from weighgate.serve.http.refusals import BAD_ESCAPE, NO_ROUTE, WRONG_METHOD
 from weighgate.serve.http.replies import refusal
 
@@ -84,11 +85,7 @@ class Router:
             raise refusal(NO_ROUTE)
         if method != "OPTIONS":
             raise refusal(WRONG_METHOD)
-        return _list_methods(allowed + ["HEAD"] * ("GET" in allowed) + [method])
-
-
-async def _list_methods(methods: "list[str]") -> "Answer":
-    return b"", 200, {"Allow": ", ".join(methods), "Content-Type": "text/plain"}
+        return load("weighgate.serve.http.refusals").list_methods(allowed)
 
 
 def _match(pattern: "list[str]", words: "list[str]") -> "list[str | int] | None":
