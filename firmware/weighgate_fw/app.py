@@ -6,7 +6,7 @@ from weighgate.compat import MICROPYTHON, const
 from weighgate.heap import collect_often, require_room
 from weighgate.ondemand import load
 from weighgate.storage import Store
-from weighgate_fw.restart_note import leave_note
+from weighgate_fw.restart_note import NETWORK_STARVED, leave_note
 from weighgate_fw.supervisor import Supervisor
 
 TYPE_CHECKING = False
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _WATCHDOG_MS = const(8000)  # the RP2040's longest is 8388
 _LEAST_FREE_BYTES = const(8000)  # to give the status, and to take a smaller configuration
+_EIO = const(5)
 _STARTUP = "weighgate_fw.start.sequence"
 _SHED = "weighgate_fw.start.shed"
 
@@ -52,6 +53,11 @@ def run(
             raise
         else:
             leave_note(Store(data_dir), "memory ran out at start-up", 0, True)
+    except OSError as error:
+        # So ends an ESP32's event loop when the TCP stack has no memory for its wait.
+        if error.errno != _EIO or not (supervisor and supervisor.is_running):
+            raise
+        supervisor.gateway.restart_because(NETWORK_STARVED)
     finally:
         platform.stop()
     platform.restart()

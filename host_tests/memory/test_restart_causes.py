@@ -1,10 +1,13 @@
 """The firmware says why it restarted itself, and gives up on a site that keeps failing."""
 
+import errno
+
 import pytest
 
 from support.variants import one_scale
 from support.world import FakePlatform
 from weighgate_fw import app
+from weighgate_fw.restart_note import NETWORK_STARVED
 from weighgate_fw.start import sequence
 
 
@@ -89,3 +92,22 @@ def test_a_version_on_trial_fails_instead_so_that_the_old_one_returns(world, mon
         start_with_no_memory(world, monkeypatch, on_trial=True)
     world.reboot()
     assert summary(world) == (None, 1)
+
+
+@pytest.mark.parametrize(
+    "error, cause",
+    [(OSError(errno.EIO, ""), NETWORK_STARVED), (MemoryError(), "the heap was full")],
+)
+def test_memory_that_runs_out_later_is_named(world, monkeypatch, error, cause):
+    def run(main):
+        main.close()
+        raise error
+
+    board = Board(world.clock, {})
+    with monkeypatch.context() as patch:
+        patch.setattr(sequence, "build", lambda *arguments: world.gateway)
+        patch.setattr(app.asyncio, "run", run)
+        patch.setattr(app.Supervisor, "is_running", True)
+        app.run(board, str(world.config_path), str(world.folder / "data"))
+    world.reboot()
+    assert (board.restarts, *summary(world)) == (1, cause, 1)
