@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from support.fake_wlan import WPA2
+from weighgate_fw.start import networks
 
 PLANT = {"ssid": "plant", "password": "plant password"}
 WRONG = {"ssid": "plant", "password": "a wrong one"}
@@ -60,6 +61,16 @@ def test_the_radio_can_be_powered_before_any_task_runs(air):
     board.wifi.start(board.gateway)
     assert air.station.is_active
     assert board.run_for(5)["connected"] and air.attempts_s == [0]
+
+
+@pytest.mark.parametrize(
+    "board, section", [({}, "wifi"), ({}, "setpoints"), ({"ethernet": {}}, "")]
+)
+def test_only_a_pico_w_that_switches_nothing_polls_before_its_radio_starts(air, board, section):
+    gateway = SimpleNamespace(
+        platform=SimpleNamespace(name=air.chip, board=board), config={section: []}
+    )
+    assert networks.may_follow_wire(gateway) == ((air.chip, section) == ("rp2", "wifi"))
 
 
 def test_stays_joined_without_an_access_point(air):

@@ -56,7 +56,8 @@ def build(
     feed()
     # An ESP32's radio aborts, with no exception, if the site or our own code takes its memory.
     require_room(_NETWORK_CODE_BYTES)
-    networks.power_up(gateway, feed)
+    if not networks.may_follow_wire(gateway):
+        networks.power_up(gateway, feed)
     return gateway
 
 
@@ -121,7 +122,7 @@ def _read_config(
 
 def start(gateway: "Gateway") -> None:
     """Starts all that needs no socket."""
-    config = gateway.config
+    config, radio_follows = gateway.config, networks.may_follow_wire(gateway)
     if any(scale.capacity for scale in gateway.site.scales):
         load("weighgate.platforms.start").start(gateway)
         unload(lambda name: name in ["weighgate.platforms." + each for each in _SPENT])
@@ -138,6 +139,8 @@ def start(gateway: "Gateway") -> None:
     pump.start(platform.start_timer(pump.run), platform.wire_must_wait)
     if platform.board is not None and gateway.site.rtu_slave is not None:
         on_writing[0] = gateway.site.rtu_slave.guard_replies
+    if radio_follows:
+        networks.power_up(gateway, lambda: None)
     if "rtu" in config["modbus"] or config["modbus"].get("tcp", {}).get("allow_writes"):
         from weighgate_fw import plc_tasks
 
