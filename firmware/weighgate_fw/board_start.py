@@ -1,57 +1,16 @@
-"""What main.py calls on a board: picks the platform, and says how to run the firmware.
+"""What main.py calls on a board. Any release's may be the caller, so `prepare` stays as it is.
 
-The main.py of any release may be the caller, so `prepare` keeps its arguments and result.
+main.py's stack keeps this module in the heap, so the work is elsewhere.
 """
 
-import sys
-
-from weighgate.ondemand import load, unload
+from weighgate.ondemand import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from weighgate_fw.adapters.platform import Platform
-
 
 def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any, tuple[Any, ...]]":
     """`state` is versions.json, and `accept` ends a trial. Returns a function and its arguments."""
-    install = {
-        "bundle": state.get("trial") or state["current"],
-        "on_trial": "trial" in state,
-        "failed": state.get("failed"),
-    }
-
-    def end_trial() -> None:
-        accept()
-        install["on_trial"] = False
-
-    platform: Any = _platform()
-    platform.install = install
-    status_parts = [{"install": install}.copy]  # a function of ours would keep this module alive
-    each_second, is_tight = None, True
-    if platform.name == "esp32":
-        from weighgate_fw.adapters.esp32_memory import MemoryWatch
-
-        watch = MemoryWatch(load(install["bundle"]))
-        is_tight = watch.is_tight
-        status_parts.append(watch.status)
-        each_second = watch.second_passed
-    if is_tight:
-        load("weighgate_fw.start.small_heap").prepare(platform, state)
-    on_started = end_trial if install["on_trial"] else None
-    arguments = (platform, "/config.json", "/data", on_started, status_parts, True, each_second)
-    return load("weighgate_fw.app").run, arguments + (install["on_trial"],)
-
-
-def _platform() -> "Platform":
-    board = load("weighgate_fw.board_profile").PROFILE  # made by the build
-    if "relays" in board:  # before all else: an I/O expander has kept them as they were
-        load("weighgate_fw.terminals.safe").disarm(board)
-        unload(lambda name: name.startswith("weighgate_fw.terminals"))
-    if sys.platform == "rp2":
-        return load("weighgate_fw.adapters.rp2").Rp2Platform(board)
-    if "ethernet" not in board:  # beside a cable, the radio may never be wanted
-        load("network").WLAN()  # its driver takes memory now: Python's heap grows into the same
-    return load("weighgate_fw.adapters.esp32").Esp32Platform(board)
+    return load("weighgate_fw.start.board").prepare(state, accept)

@@ -13,9 +13,10 @@ PIECE_BYTES = 96  # a pair, and a `bytes` of 48 with its head
 
 
 def leave_free(board, free_bytes):
-    """Fills Python's heap from its low end, as a larger site would."""
+    """Fills Python's heap from its low end, and the one cell that it may borrow."""
     now = board.memory()
-    count = (now.python_total_bytes - now.python_used_bytes - free_bytes) // PIECE_BYTES
+    room_bytes = now.python_total_bytes + now.system_largest_bytes - now.python_used_bytes
+    count = (room_bytes - free_bytes) // PIECE_BYTES
     board.execute(f"ballast = None\nfor _ in range({count}): ballast = ballast, bytes(48)")
 
 
@@ -30,6 +31,20 @@ def test_a_site_that_does_not_fit_can_be_reached_and_replaced(release):
         ask(board, "PUT", "/api/config", sites.ten_scales())
         board.wait_until(lambda: board.starts > starts)
         sites.wait_until_valid(board)
+
+
+def test_an_object_with_no_hole_takes_one_cell_and_gives_it_back(release):
+    with sites.start(sites.ten_scales(), release) as board:
+        sites.wait_until_valid(board)
+        before = board.memory()
+        board.execute("held = []")
+        while (now := board.memory()).python_total_bytes == before.python_total_bytes:
+            board.execute("held.append(bytes(4000))")
+        assert now.system_free_bytes > 16 * 1024
+        assert len(ask(board, "GET", "/api/scales")["scales"]) == 10
+        board.execute("held.clear()")
+        board.wait_until(lambda: board.memory().python_total_bytes == before.python_total_bytes)
+        assert board.starts == 1
 
 
 def test_a_full_heap_costs_a_request_and_a_starved_network_a_restart(release):
@@ -48,7 +63,7 @@ def test_a_full_heap_costs_a_request_and_a_starved_network_a_restart(release):
         board.execute("del ballast")
         ask(board, "GET", "/api/scales/1/calibration")
 
-        board.execute("ballast = []\nwhile gc.mem_free() > 8000: ballast.append(bytes(480))")
+        board.execute("ballast = []\nwhile gc.mem_free() > 5000: ballast.append(bytes(480))")
         board.wait_until(lambda: board.starts > 1)
         sites.wait_until_valid(board)
         assert ask(board, "GET", "/api/status")["restart_cause"] == "the network had no memory left"

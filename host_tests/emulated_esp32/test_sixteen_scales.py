@@ -68,12 +68,18 @@ def test_tare_while_a_plc_is_connected(board):
         assert clients.read_weights(plc, 2) == LOADS[:2]
 
 
-@pytest.mark.parametrize(
-    "method, path", [("GET", "/api/modules/module-1/parameters"), ("POST", "/api/scales/2/zero")]
-)
-def test_what_does_not_fit_is_refused_and_the_network_stays(board, method, path):
+def test_zero_while_a_plc_is_connected(board):
+    with clients.plc(board) as plc:
+        assert ask(board, "POST", "/api/scales/2/zero")["gross"] == 0
+        assert clients.read_weights(plc, 2) == [LOADS[0], 0]
+        sites.load_every_scale(board, [0] * len(LOADS))
+        wait_for_weights(board, plc, [0, -LOADS[1]])
+        ask(board, "POST", "/api/scales/2/zero")  # as the other tests expect it
+
+
+def test_what_does_not_fit_is_refused_and_the_network_stays(board):
     with clients.plc_reading(board, LOADS) as plc:
-        status, reply = board.request(method, path, None, sites.TOKEN)
+        status, reply = board.request("GET", "/api/modules/module-1/parameters")
         assert (status, reply["error"]["code"]) == (503, "no-memory")
         assert ask(board, "GET", "/api/scales/1")["net"] == LOADS[0]
         board.wait_until(lambda: plc.reads > 10)

@@ -60,11 +60,10 @@ def test_tare_and_zero(started):
         net_becomes(7, load=47)
 
 
-@pytest.mark.parametrize("step", set_up.STEPS, ids=lambda step: step.__name__)
-def test_a_technicians_work(started, step):
-    starts = started.starts
-    step(started)
-    assert started.starts == starts + (step is set_up.save)
+def test_a_technicians_work(started):
+    for step in set_up.STEPS:
+        step(started)
+    assert started.starts == 2  # a save restarts it
 
 
 def test_the_calibration_wizard(started):

@@ -2,7 +2,6 @@
 
 import importlib
 import sys
-from contextlib import nullcontext
 from types import SimpleNamespace
 
 import pytest
@@ -15,9 +14,8 @@ SCAN = "/weighgate/polling/scan.mpy"
 
 class Chip:
     def __init__(self):
-        self.heap, self.used, self.hole = 112_000, 70_000, 20_000
+        self.heap, self.used = 112_000, 70_000
         self.blocks = [28_000, 3000]
-        self._grown = None
 
     def idf_heap_info(self, kind):
         return [(0, block, block, 0) for block in self.blocks]
@@ -28,15 +26,8 @@ class Chip:
     def mem_alloc(self):
         return self.used
 
-    def allocate(self, count):
-        if count > self.hole:
-            self._grown = self.blocks[0]
-            self.blocks[0] -= min(self.blocks[0], self.heap)
-        return bytearray(count)
-
     def collect(self):
-        if self._grown:
-            self.blocks[0], self._grown = self._grown, None
+        pass
 
 
 @pytest.fixture
@@ -47,7 +38,7 @@ def chip(monkeypatch):
     for name in ("_count_free", "_often_bytes", "_usual_bytes"):
         monkeypatch.setattr(heap, name, getattr(heap, name))
     chip.module = importlib.import_module(NAME)
-    chip.module.gc, chip.module._take = chip, chip.allocate
+    chip.module.gc = chip
     chip.causes = []
     on_demand = SimpleNamespace(drop=lambda: None)
     chip.gateway = SimpleNamespace(on_demand=on_demand, restart_because=chip.causes.append)
@@ -66,6 +57,8 @@ def watch(chip):
     "total, blocks, free",
     [
         (112_000, [28_000, 3000], 32_000),  # the radio's share is not counted
+        (112_000, [11_000, 10_000, 10_000], 43_000),  # one cell may be borrowed
+        (123_000, [10_000, 10_000], 43_000),  # and no second
         (96_000, [150_000, 3000], 112_000),  # the heap may double once more
         (140_000, [400, 2000], 0),  # it has grown too far: take no more
     ],
@@ -76,39 +69,12 @@ def test_only_what_may_be_taken_counts_as_free(chip, total, blocks, free):
     assert heap.heap_free() == free
 
 
-@pytest.mark.parametrize("used, hole", [(104_000, 8000), (90_000, 4000)])
-def test_an_import_that_would_grow_the_heap_is_refused(chip, used, hole):
+def test_an_import_is_admitted_only_with_room_for_its_code_and_a_request(chip):
     admit = watch(chip)[1].admit
-    chip.used, chip.hole = used, hole
-    with pytest.raises(MemoryError):
-        admit(SCAN, 4000)
-    assert chip.blocks == [28_000, 3000]
-
-
-def test_the_status_needs_no_hole_and_takes_none_of_the_radios_memory(chip):
-    admit = watch(chip)[1].admit
-    chip.used, chip.hole = 95_000, 4000
-    admit("/weighgate/serve/http/status_routes.mpy", 1500)
-    assert chip.blocks == [28_000, 3000]
-
-
-@pytest.mark.parametrize("used", [70_000, 93_000])
-def test_the_first_import_takes_the_table_of_names_and_the_next_needs_no_hole(chip, used):
-    admit = watch(chip)[1].admit
-    chip.used = used
+    chip.used = 102_000
     admit(SCAN, 4000)
-    chip.hole = 3000
-    admit(SCAN, 100)
-    assert chip.blocks == [28_000, 3000]
-
-
-@pytest.mark.parametrize("used, admitted", [(70_000, False), (87_000, True)])
-def test_a_full_site_takes_the_table_at_once_while_there_is_a_hole(chip, used, admitted):
-    chip.used = used
-    admit = watch(chip)[1].admit
-    chip.hole = 3000
-    with nullcontext() if admitted else pytest.raises(MemoryError):
-        admit(SCAN, 100)
+    with pytest.raises(MemoryError):
+        admit(SCAN, 4100)
 
 
 def test_psram_needs_no_guard(chip):

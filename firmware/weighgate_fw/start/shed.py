@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 # Each comes back if it is imported again.
 _SPENT = (
+    "flashbdev",
     "rp2",
     "weighgate.drivers.facts",
     "weighgate.polling",
@@ -43,6 +44,7 @@ _SPENT = (
     "weighgate_fw.adapters",
     "weighgate_fw.adapters.rp2_enable",
     "weighgate_fw.board_profile",
+    "weighgate_fw.net",
     "weighgate_fw.net.fixed_address",
 )
 
@@ -53,6 +55,8 @@ def shed_assembly(gateway: "Gateway") -> None:
         kind.__init__ = None
     for kind in (TareStore, RegisterImage, OnDemand, Receiver, ErrorLog, type(gateway)):
         kind.__init__ = None
+    if not any(scale.capacity for scale in gateway.site.scales):
+        Freshness.catch_up = None
     FieldPort.add = Pump.add = Pump.start = ScaleTable.add = TareStore.restore = None
     # These only say what a subclass must have.
     Driver.check = Driver.decode = Driver.zero = Driver.tare = Scale.sampled_ms = None
@@ -71,7 +75,10 @@ def shed_rest(supervisor: "Supervisor") -> None:
     for each in supervisor.watched[1:] + [supervisor]:  # the first is the site
         type(each).__init__ = None
     if any(hasattr(server, "listen") for server in supervisor.watched):
-        _shed_http()
+        _shed_http(supervisor.gateway)
+    wifi: Any = sys.modules.get("weighgate_fw.net.wifi")
+    if wifi and wifi._station:
+        wifi.start = bool  # its task calls it once more, with nothing left to do
     for name in sys.modules:
         bundle: Any = sys.modules[name]
         if name.startswith("weighgate_") and hasattr(bundle, "INDEX"):
@@ -92,12 +99,15 @@ def _shed_constructors(kind: type) -> None:
         kind = kind.__bases__[0]
 
 
-def _shed_http() -> None:
+def _shed_http(gateway: "Gateway") -> None:
     from weighgate.serve.http import reading_routes
     from weighgate.serve.http.api import Api
     from weighgate.serve.http.connection import Connection
+    from weighgate_fw.net.http_server import HttpServer
 
     Api.__init__ = Connection.awrite = reading_routes.mount = None
+    if gateway.platform.name != "rp2":  # which stops listening now and then
+        HttpServer.listen = None
 
 
 def _shed_chip(platform: "Any") -> None:
@@ -114,6 +124,10 @@ def _shed_chip(platform: "Any") -> None:
     if hasattr(machine, "__getattr__"):  # a newer ESP32 wraps it in Python, to add these two
         for name in ("Counter", "Encoder"):
             setattr(machine, name, None)
+    if platform.name == "esp32":
+        from weighgate_fw.adapters.esp32_memory import MemoryWatch
+
+        MemoryWatch.__init__ = None
     _shed_constructors(type(platform))
     type(platform).start_timer = ChipPlatform.start_timer = None
     type(platform).open_line = ChipPlatform.start_watchdog = None

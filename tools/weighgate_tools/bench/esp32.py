@@ -1,6 +1,5 @@
 """The figures of a plain ESP32 with Wi-Fi, HTTP and Modbus TCP, on each release, in QEMU."""
 
-import itertools
 import os
 import statistics
 from collections.abc import Iterator
@@ -66,11 +65,11 @@ def _uptime_s(board: Esp32) -> int:
 
 def esp32_set_up() -> Iterator[Figure]:
     """A step that fails raises."""
-    for release, steps in itertools.product(images.ESP32, set_up.STEPS_BY_START):
+    for release in images.ESP32:
         with sites.start(sites.ten_scales(), release) as board:
             sites.wait_until_valid(board)
             with clients.open_page(board):
-                for step in steps:
+                for step in set_up.STEPS:
                     step(board)
                     name = f"ESP32 {release}, ten scales: {step.__name__} works"
                     yield Figure(f"{name}; the system's lowest", _lowest_kb(board), "KB")

@@ -11,7 +11,6 @@ from weighgate_tools.fit.verdict import judge
 from weighgate_tools.rig.esp32 import clients, set_up, sites
 
 _KB = 1024
-_NAMES_TABLE_BYTES = 4700  # a full ESP32 takes it at once, out of the reserve for running
 # The model may promise a little more than there is, which its reserves cover, and well less.
 _LEAST_KB, _MOST_KB = -3, 10
 
@@ -34,11 +33,9 @@ def fit_pico_w() -> Iterator[Figure]:
 def esp32_fit() -> Iterator[Figure]:
     """The largest sites that the model lets through must do what it says. A failure raises."""
     document = typical.mixed(16)
-    free_bytes = fit_costs.esp32_free_bytes(document) + _NAMES_TABLE_BYTES
-    yield _error("ESP32, 16 scales, names aside", "esp32", document, free_bytes)
+    yield _error("ESP32, 16 scales", "esp32", document, fit_costs.esp32_free_bytes(document))
     for claim, holds, steps in (
-        ("fits scans and saves", lambda verdict: verdict.fits, set_up.STEPS_BY_START[0]),
-        ("fits calibrates", lambda verdict: verdict.fits, set_up.STEPS_BY_START[1]),
+        ("fits is set up", lambda verdict: verdict.fits, set_up.STEPS),
         ("runs serves the page", lambda verdict: verdict.runs, ()),
     ):
         count = typical.most_scales(typical.racks, "esp32", holds)

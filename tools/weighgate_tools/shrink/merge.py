@@ -60,6 +60,10 @@ GROUPS = {
     "weighgate_fw.net.wifi_radio": ["weighgate_fw.net.access_point"],
     "weighgate_fw.adapters.rp2": ["weighgate_fw.adapters.chip"],
     "weighgate_fw.adapters.esp32": _in("weighgate_fw.adapters", "chip esp32_memory"),
+    "weighgate_fw.start.board": [
+        "weighgate_fw.adapters.esp32_cells",
+        "weighgate_fw.start.small_heap",
+    ],
     "weighgate_fw.start.sequence": _in("weighgate_fw.start", "last_restart networks"),
     "weighgate.config": _in("weighgate.config", "limits parts problems"),
     "weighgate.config.parser": _in("weighgate.config", "encoding tokens"),
