@@ -49,7 +49,13 @@ class Recorder:
         samples = []
         settle = load("weighgate.scales.zeroing").settle
         await settle(self.site, scale, lambda: samples.append(self.sample(scale, False)))
-        return self._write(samples[0])
+
+        async def write() -> bytes:
+            return self._write(samples[0])
+
+        # From this deep in the stack, the wire would have no room to run while littlefs works.
+        record: bytes = await load("weighgate.shallow").shallow(write())
+        return record
 
     def _write(self, sample: "Sample") -> bytes:
         try:
