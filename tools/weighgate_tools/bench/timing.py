@@ -91,6 +91,12 @@ def driver_enable() -> Iterator[Figure]:
     for step in range(60):
         board.chip.call_at((board.now_us + 500 * step) * 1000, running.heap.start_collection)
         running.read_steadily(124, 70, 1)
+    for _ in range(20):  # chance alone seldom starts one during a short request
+        board.run_for(70)
+        board.run_until(lambda: not running.field.frames[-1].from_board)
+        reply = running.field.frames[-1]
+        in_request_us = reply.end_us + reply.settings.t35_us + 1000
+        board.chip.call_at(max(in_request_us, board.now_us) * 1000, running.heap.start_collection)
 
     master, slave = umodbus_master(38400), umodbus_slave()
     master.board.run_for(300)
