@@ -144,7 +144,7 @@ def _poll_cost_us(running: Running) -> float:
         ends.append((frames[-1].data[0], chip.clock.nanos - chip.idle_ns))
 
     running.field.uart.on_idle = note_end
-    running.board.run_for(3000)
+    running.board.run_for(30_000)  # they vary widely, and a median of 20 is out by a tenth
     measured = {
         module.address
         for module in running.modules.values()
