@@ -119,7 +119,6 @@ def reply_plant() -> Iterator[Figure]:
 def http_scales() -> Iterator[Figure]:
     for config in (sites.mixed(), sites.largest()):
         board, times_ms = Running(sites.with_servers(config)).settle().board, []
-        board.run_for(1000)  # the first weights come before the servers listen
         for _ in range(_GETS):
             since_us = board.now_us
             status, _ = http_request(board, "GET", "/api/scales")

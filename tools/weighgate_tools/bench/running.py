@@ -9,6 +9,7 @@ from weighgate_tools.bench import sites
 from weighgate_tools.bench.probe import BOOT_PY, HeapProbe
 from weighgate_tools.rig.board import Board
 from weighgate_tools.rig.firmware import Config, firmware_files, wire_up
+from weighgate_tools.rig.hosts import is_listening
 from weighgate_tools.rig.images import PICO, PICO_W
 from weighgate_tools.rig.plc import RtuPlc
 from weighgate_tools.rig.wire import Frame
@@ -37,10 +38,12 @@ class Running:
                 module.set_load(1000 + 10 * number + channel, channel + 1)
 
     def settle(self) -> "Running":
-        """Run until the board is on its network, if it has one, and every scale is valid."""
+        """Run until the board serves on its network, if it has one, and every scale is valid."""
         self.run_until(lambda: self.field.frames)
         if self.board.radio:
             self.run_until(lambda: self.board.network.joined)
+            if "http" in self.config:  # the last server to open, and after the first weights
+                self.run_until(lambda: is_listening(self.board))
         self.board.run_for(300)
         self.run_until(self._all_valid)
         return self

@@ -29,6 +29,15 @@ def http_request(
     return int(head.split()[1]), answer
 
 
+def is_listening(board: Board, port: int = 80) -> bool:
+    """Connects and hangs up, so that the board loads no code for a request."""
+    connection = board.network.connect(port)
+    board.run_until(lambda: connection.closed or connection.was_opened, 30_000)
+    connection.close()
+    board.run_until(lambda: connection.closed, 30_000)
+    return connection.was_opened
+
+
 class MqttBroker:
     """Accepts every client and acknowledges what it publishes."""
 
