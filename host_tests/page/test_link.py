@@ -81,9 +81,9 @@ def test_at_most_two_requests_are_in_flight_and_none_for_other_files(proxy, open
 
 def test_a_plain_esp32_gets_one_request_at_a_time(proxy, open_page):
     page = open_page(proxy, "diagnosis/health")
-    chip = {"platform": "esp32", "system_free": 25_000}
+    chip = {"platform": "esp32", "board": "a-plain-esp32", "system_free": 25_000}
     page.route("**/api/status", lambda route: route.fulfill(json=route.fetch().json() | chip))
-    expect(page.get_by_role("main")).to_contain_text("esp32")
+    expect(page.get_by_role("main")).to_contain_text("a-plain-esp32")
     follow(page.get_by_role("banner"), "Scales")
     expect(page.locator(".value")).to_have_text("777")
     proxy.delay_s = lambda line: 1 if line.startswith("POST") else 0  # several polls fall due
