@@ -20,6 +20,13 @@ def leave_free(board, free_bytes):
     board.execute(f"ballast = None\nfor _ in range({count}): ballast = ballast, bytes(48)")
 
 
+def starve_the_system(board):
+    """Collects as it goes, or a cell that holds only garbage would count as taken."""
+    board.execute("system_free = lambda: sum(it[1] for it in esp32.idf_heap_info(esp32.HEAP_DATA))")
+    fill = "ballast = ballast, bytes(480), bytes(480); gc.collect()"
+    board.execute(f"ballast = None\nwhile system_free() >= 10_000: {fill}", wait=False)
+
+
 def test_a_site_that_does_not_fit_can_be_reached_and_replaced(release):
     with sites.start(sites.with_servers(typical.logged(128)), release) as board:
         (problem,) = board.wait_for_http(3 * PATIENCE_S)["config_problems"]  # three starts
@@ -63,7 +70,7 @@ def test_a_full_heap_costs_a_request_and_a_starved_network_a_restart(release):
         board.execute("del ballast")
         ask(board, "GET", "/api/scales/1/calibration")
 
-        board.execute("ballast = []\nwhile gc.mem_free() > 5000: ballast.append(bytes(480))")
+        starve_the_system(board)
         board.wait_until(lambda: board.starts > 1)
         sites.wait_until_valid(board)
         assert ask(board, "GET", "/api/status")["restart_cause"] == "the network had no memory left"
