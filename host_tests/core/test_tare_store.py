@@ -97,13 +97,18 @@ def test_once_taring_stops_the_file_catches_up(world):
     assert after_power_cut(world) == (40, None)
 
 
-def test_a_full_disk_refuses_the_tare_and_keeps_the_old_one(world, monkeypatch):
+@pytest.mark.parametrize(
+    "error, refusal", [(OSError(28), (507, "storage")), (MemoryError(), (503, "no-memory"))]
+)
+def test_a_full_disk_or_heap_refuses_the_tare_and_keeps_the_old_one(
+    world, monkeypatch, error, refusal
+):
     def full(path, chunks):
-        raise OSError(28)
+        raise error
 
     monkeypatch.setattr(storage, "replace_file", full)
     reply = world.post("/api/scales/1/clear-tare")
-    assert (reply.status, reply.json["error"]["code"]) == (507, "storage")
+    assert (reply.status, reply.json["error"]["code"]) == refusal
     assert world.get("/api/scales/1")["tare"] == 1500
     assert json.loads((world.folder / "data/tares.json").read_text())["tares"][0][1] == 1500
 

@@ -168,9 +168,11 @@ def _hold(scale: "Scale", counts: int) -> None:
 def _save(site: "ScaleSite", scale: "Scale", tares: "TareStore", before: int) -> None:
     try:
         tares.save()
-    except OSError as error:
+    except (OSError, MemoryError) as error:
         with site.pump:
             scale.hold_tare(before)
+        if isinstance(error, MemoryError):
+            raise
         raise Refusal("storage", "the tare could not be saved, and was not set: %s" % error, 507)
 
 
