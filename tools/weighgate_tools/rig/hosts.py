@@ -29,13 +29,13 @@ def http_request(
     return int(head.split()[1]), answer
 
 
-def is_listening(board: Board, port: int = 80) -> bool:
-    """Connects and hangs up, so that the board loads no code for a request."""
-    connection = board.network.connect(port)
-    board.run_until(lambda: connection.closed or connection.was_opened, 30_000)
-    connection.close()
-    board.run_until(lambda: connection.closed, 30_000)
-    return connection.was_opened
+def is_listening(board: Board) -> bool:
+    """Asks what needs no code loaded. A client that just hangs up may be sent a refusal."""
+    try:
+        http_request(board, "GET", "/api/scales")
+    except ConnectionError:
+        return False
+    return True
 
 
 class MqttBroker:

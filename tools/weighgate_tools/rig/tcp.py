@@ -24,10 +24,6 @@ class Connection:
         self._expected: int | None = None
         self._in_flight: tuple[int, bytes] | None = None  # flags and data
 
-    @property
-    def was_opened(self) -> bool:
-        return self._expected is not None
-
     def open(self) -> None:
         self._launch(TCP_SYN, b"")
 
