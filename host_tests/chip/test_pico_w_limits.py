@@ -6,7 +6,7 @@ import struct
 import pytest
 
 from weighgate_tools.bench import sites
-from weighgate_tools.rig.hosts import http_request
+from weighgate_tools.rig.hosts import http_request, is_listening
 from weighgate_tools.rig.plc import TcpPlc
 
 pytestmark = pytest.mark.chip
@@ -89,3 +89,19 @@ def test_a_phone_that_vanishes_in_mid_answer_stops_nothing(running, plc):
     keep_reading(running, plc, 20_000)
     assert running.board.chip.watchdog_resets == 0
     assert http_request(running.board, "GET", "/api/scales/1")[0] == 200
+
+
+@pytest.mark.parametrize("ahead", range(5))
+def test_ceasing_to_listen_cuts_off_no_plc_whichever_socket_it_has(start_site, ahead):
+    board = start_site(sites.with_servers(sites.flat_out(38400, 1))).settle().board
+    for place in range(5):
+        if place == ahead:
+            plc = TcpPlc(board)
+        else:
+            board.network.connect(80)
+        board.run_for(10)
+    assert [plc.read(2, 2) for _ in range(3)] == [ORDER_MARK] * 3
+    board.run_for(5000)
+    assert not is_listening(board)
+    assert plc.read(2, 2) == ORDER_MARK
+    board.run_until(lambda: board.run_for(500) or is_listening(board), 20_000)

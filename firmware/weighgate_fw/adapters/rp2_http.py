@@ -4,7 +4,8 @@ A phone that walks out of range leaves up to 6.4 KB there. Once the 8 KB are gon
 for ten seconds, a PLC's reply too. So an answer is never let run far ahead of its reader.
 
 A socket that we close stays taken for ten seconds if its client does not close too. So while
-silent clients hold HTTP's share, nobody listens, and Modbus gets what comes free.
+silent clients hold HTTP's share, nobody listens, and Modbus gets what comes free. The listener is
+never closed for that: MicroPython then writes past its control block, into a connection's.
 
 A request that arrives before we have accepted its connection, as most do, is put aside by lwIP for
 up to 250 ms, or until the client's next segment. So we send the first bytes of the answer at once,
@@ -33,6 +34,7 @@ _RAM = const(0x20000000)
 _RAM_END = const(0x20040000)
 _EVERY_ANSWER = b"HTTP/1."
 _LINGER_MS = const(10_500)
+_BEFORE_LISTENERS_PORT = b"\x01\x40"  # its state and its priority
 
 
 class _PacedWriter:
@@ -87,9 +89,9 @@ class _PacedWriter:
 
 class Rp2HttpServer(HttpServer):
     async def listen(self, bind: str, port: int) -> None:
-        self._address = bind, port
+        self._port = port
+        self._hidden_port_at = 0
         self._given_up_ms: list[int] = []
-        self._listening = True
         await HttpServer.listen(self, bind, port)
 
     def _connect(self, reader: "Any", writer: "Any") -> "Connection":
@@ -104,8 +106,19 @@ class Rp2HttpServer(HttpServer):
         while given_up and ticks_diff(self._clock.ticks_ms(), given_up[0]) > _LINGER_MS:
             given_up.pop(0)
         taken = len(given_up) + len(self._connections) + self._waiting + len(self._modbus_clients)
-        if self._listening and len(given_up) > 1 and taken >= self._sockets:
-            self._listening = False
-            self._server.close()
-        elif not self._listening and not given_up:
-            asyncio.create_task(self.listen(*self._address))
+        if not self._hidden_port_at and len(given_up) > 1 and taken >= self._sockets:
+            self._hide_port()
+        elif self._hidden_port_at and not given_up:
+            mem16[self._hidden_port_at], self._hidden_port_at = self._port, 0
+
+    def _hide_port(self) -> None:
+        """Nothing happens unless the listener's task is waiting, and its port can be found."""
+        waiting = asyncio.core._io_queue.map  # type: ignore[attr-defined, unused-ignore]
+        for task, _, listener in waiting.values():
+            if task is self._server.task:
+                block = mem32[id(listener) + 4]
+                wanted = _BEFORE_LISTENERS_PORT + self._port.to_bytes(2, "little")
+                at = bytes_at(block, _ROOM_SEARCH_AT).find(wanted)
+                if at >= 0:
+                    self._hidden_port_at = block + at + len(_BEFORE_LISTENERS_PORT)
+                    mem16[self._hidden_port_at] = 0

@@ -29,8 +29,6 @@ _SILENT_AFTER_MS = const(250)  # by then, a client that means to ask has done so
 
 
 class HttpServer:
-    _listening = True
-
     def __init__(self, gateway: "Gateway", sockets: int, modbus_clients: "Sized") -> None:
         """`sockets` are shared with the Modbus clients, who come first."""
         self.progressed = False
@@ -52,7 +50,7 @@ class HttpServer:
             self.progressed = True
             await sleep_ms(_LOOK_MS)
             # MicroPython's listener ends for good if it meets a full heap.
-            if self._listening and MICROPYTHON and self._server.task.done():
+            if MICROPYTHON and self._server.task.done():
                 self._gateway.restart_because("the HTTP server stopped listening")
             self._end_overdue()
 
