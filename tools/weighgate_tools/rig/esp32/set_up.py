@@ -41,13 +41,12 @@ def save(board: Esp32) -> None:
     _expect(ask(board, "GET", f"/api/scales/{_SCALE}")["name"], "Flour")
 
 
-def calibrate(board: Esp32, scale_id: int = _SCALE) -> None:
-    """The scale is that channel of the first module."""
-    path, module = f"/api/scales/{scale_id}/calibration", board.wire.modules[0]
+def calibrate(board: Esp32) -> None:
+    path, rack = f"/api/scales/{_SCALE}/calibration", board.wire.modules[0]
 
     def load(counts: int) -> None:
         with board.wire.lock:
-            module.set_load(counts, scale_id)
+            rack.set_load(counts, _SCALE)
 
     ask(board, "GET", path)
     ask(board, "POST", path, {"confirm": True, "settings": {"decimals": 1}})
@@ -57,7 +56,7 @@ def calibrate(board: Esp32, scale_id: int = _SCALE) -> None:
     ask(board, "POST", f"{path}/span", {"weight": 200})
     ask(board, "POST", f"{path}/finish")
     load(_KNOWN_COUNTS // 4)
-    board.wait_until(lambda: ask(board, "GET", f"/api/scales/{scale_id}")["net"] == 50)
+    board.wait_until(lambda: ask(board, "GET", f"/api/scales/{_SCALE}")["net"] == 50)
 
 
 STEPS: tuple[Callable[[Esp32], None], ...] = (scan, save, calibrate)
