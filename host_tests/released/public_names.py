@@ -14,7 +14,12 @@ from pathlib import Path
 from pkgutil import resolve_name
 from unittest.mock import MagicMock
 
-PACKAGES = ("weighgate", "weighgate_fw", "weighgate_tools")
+PACKAGES = (
+    "lib/weighgate",
+    "firmware/weighgate_fw",
+    "tools/weighgate_tools",
+    "tools/weighgate_moved",
+)
 _ON_A_CHIP = ("machine", "network", "rp2", "esp32", "neopixel", "vfs", "uctypes", "micropython")
 _P = inspect.Parameter
 
@@ -22,6 +27,8 @@ _P = inspect.Parameter
 def _defined_in(body):
     """The public names that these statements define, a class's members included."""
     for node in body:
+        if isinstance(node, ast.AnnAssign) and "default_factory=" in ast.unparse(node):
+            continue  # such a field is in its class's signature, but is no attribute of the class
         if isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
             targets = node.targets if isinstance(node, ast.Assign) else [node.target]
             names = [e.id for t in targets for e in getattr(t, "elts", [t]) if hasattr(e, "id")]
@@ -61,8 +68,8 @@ def signature(thing):
 
 
 def listing():
-    for package in PACKAGES:
-        folder = Path(import_module(package).__file__).parent
+    root = Path(import_module("weighgate").__file__).parents[2]
+    for folder in (root / package for package in PACKAGES):
         for path in sorted(folder.rglob("*.py")):
             parts = path.relative_to(folder.parent).with_suffix("").parts
             module = ".".join(parts).removesuffix(".__init__")

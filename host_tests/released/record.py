@@ -1,13 +1,15 @@
-"""Makes data/ anew, by running the released commit: `python host_tests/released/record.py`.
+"""Adds a release to data/, by running it: `python host_tests/released/record.py COMMIT`.
 
-Only a new release, or a wider tour, is a reason to. A failing test never is.
+Only a wider tour is a reason to record one again. A failing test never is.
 """
 
+import argparse
 import json
 import shutil
-import sys
 import tempfile
 from pathlib import Path
+
+_INSIDE = "from released.record import *; import sys; inside(*map(Path, sys.argv[1:]))"
 
 
 def save(path, value):
@@ -15,30 +17,42 @@ def save(path, value):
     path.write_text(json.dumps(value, indent=1, ensure_ascii=False, default=float) + "\n", "utf-8")
 
 
-def inside(root, scratch):
+def inside(root, scratch, data):
     """The released code is what gets imported here."""
     import weighgate
-    from released import offers, tour
-    from released.tree import DATA
+    from released import offers, plant_tour, tour
 
     assert Path(weighgate.__file__).is_relative_to(root)
-    tour.use_a_gateway(scratch / "used", DATA / "gateway")
-    save(DATA / "answers.json", tour.look_around(scratch / "opened", DATA / "gateway"))
+    tour.use_a_gateway(scratch / "used", data / "gateway")
+    save(data / "answers.json", tour.look_around(scratch / "opened", data / "gateway"))
     for name, backup in tour.back_up_each_variant(scratch):
-        save(DATA / "backups" / f"{name}.json", backup)
-    (DATA / "offers.txt").write_text("".join(line + "\n" for line in sorted(offers.of(root))))
+        save(data / "backups" / f"{name}.json", backup)
+    offered = offers.of(root)
+    (data / "offers.txt").write_text("".join(line + "\n" for line in sorted(offered)))
+    if "GET /api/setpoints" in offered:
+        backup = data / "site_backup.json"
+        save(backup, plant_tour.use_a_gateway(scratch / "plant", data / "plant"))
+        save(data / "plant_answers.json", plant_tour.look_around(scratch / "seen", data / "plant"))
+        save(data / "restored.json", plant_tour.restore(scratch / "new", backup))
 
 
 def main():
     import tree
 
-    shutil.rmtree(tree.DATA, ignore_errors=True)
-    tree.DATA.mkdir()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("commit", help="its short hash, which names the folder")
+    commit = parser.parse_args().commit
     with tempfile.TemporaryDirectory() as scratch:
-        root = tree.export(Path(scratch, "tree"))
-        (tree.DATA / "names.txt").write_text(tree.python(root, tree.HERE / "public_names.py"))
-        tree.python(root, __file__, root, scratch)
+        root, data = tree.export(Path(scratch, "tree"), commit), Path(scratch, "data")
+        data.mkdir()
+        names = data / "names.txt"
+        names.write_text(tree.python(root, tree.HERE / "public_names.py"))
+        failed = tree.micropython(root, tree.HERE / "import_names.py", names).splitlines()
+        (data / "not_on_micropython.txt").write_text("".join(f"{x.split()[0]}\n" for x in failed))
+        tree.python(root, "-c", _INSIDE, root, scratch, data)
+        shutil.rmtree(tree.DATA / commit, ignore_errors=True)
+        shutil.copytree(data, tree.DATA / commit)
 
 
 if __name__ == "__main__":
-    inside(*map(Path, sys.argv[1:])) if sys.argv[1:] else main()
+    main()

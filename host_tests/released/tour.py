@@ -67,14 +67,14 @@ _STATUS_BITS = 0xFF  # the release's; the others count samples, or were spare
 
 
 @contextmanager
-def _gateway(folder):
+def gateway(folder, site=SITE):
     folder.mkdir()
     broker = Broker()
     with (
         patch.object(mqtt_link, "socket", SimpleNamespace(socket=broker.socket)),
         patch.object(remote, "is_ready", broker.is_ready),
         patch("os.fsync"),
-        World(folder, SITE) as world,
+        World(folder, site) as world,
     ):
         world.sims["rack"].set_decimals(1)
         for name, channel, counts in (("rack", 1, 1234), ("rack", 2, 2), ("belt", 1, 1230)):
@@ -82,7 +82,7 @@ def _gateway(folder):
         yield world, broker
 
 
-def _ask(world, method, path, body=None, token=TOKEN):
+def ask(world, method, path, body=None, token=TOKEN):
     reply = world.request(method, path, body, token)
     assert reply.status == 200, f"{method} {path}: {reply.body}"
     return json.loads(reply.body) if reply.json else reply.body.decode()
@@ -95,7 +95,7 @@ def _plc_command(world, sequence, command, scale_id, argument):
 
 def use_a_gateway(folder, kept):
     """Leaves in `kept` what is on the flash when the power fails, in the midst of a calibration."""
-    with _gateway(folder) as (world, broker):
+    with gateway(folder) as (world, broker):
         board = SimpleNamespace(
             read=lambda path: None,
             call=lambda *arguments: ["data"],
@@ -106,12 +106,12 @@ def use_a_gateway(folder, kept):
         with patch("os.urandom", bytes):
             HostPlatform(str(folder / "data")).unique_id()
         world.reboot()
-        _ask(world, "PUT", "/api/config", SITE)
+        ask(world, "PUT", "/api/config", SITE)
         world.reboot()
         world.run_until_online()
-        _ask(world, "POST", "/api/scales/9/record")
-        _ask(world, "POST", "/api/time", {"unix_s": 1772352902})
-        _ask(world, "POST", "/api/scales/9/preset-tare", {"tare": 100})
+        ask(world, "POST", "/api/scales/9/record")
+        ask(world, "POST", "/api/time", {"unix_s": 1772352902})
+        ask(world, "POST", "/api/scales/9/preset-tare", {"tare": 100})
         _plc_command(world, 7, 4, 1, 34)
         for number in range(2, RECORDS + 1):
             if number == RECORDS + 1 - UNSENT:
@@ -119,8 +119,8 @@ def use_a_gateway(folder, kept):
                 broker.listening = False
             world.sims["rack"].set_load(1000 + number)
             world.run(ms=250)
-            _ask(world, "POST", "/api/scales/1/record")
-        _ask(
+            ask(world, "POST", "/api/scales/1/record")
+        ask(
             world,
             "POST",
             "/api/scales/3/calibration",
@@ -131,44 +131,44 @@ def use_a_gateway(folder, kept):
 
 def look_around(folder, kept):
     """Start a gateway on a copy of `kept`, and note what it says to every kind of client."""
-    with _gateway(folder) as (world, broker):
+    with gateway(folder) as (world, broker):
         shutil.rmtree(folder / "data")
         shutil.copytree(kept, folder, dirs_exist_ok=True)
         world.sims["belt"].set_decimals(2)  # as the calibration left it
         world.reboot()
         broker.messages.clear()
         world.run(ms=5000)
-        status = _ask(world, "GET", "/api/status")
+        status = ask(world, "GET", "/api/status")
         seen = {
             "status": {
                 key: status[key] for key in ("config_problems", "errors", "weighings", "mqtt")
             },
-            **{path: _ask(world, "GET", "/api/" + path) for path in _ASKED.split()},
-            "weighings.csv": _ask(world, "GET", "/api/weighings.csv").splitlines(),
-            "topics": _topics(broker),
-            "metrics": _metrics(_ask(world, "GET", "/metrics")),
-            "register map": _register_map(world),
+            **{path: ask(world, "GET", "/api/" + path) for path in _ASKED.split()},
+            "weighings.csv": ask(world, "GET", "/api/weighings.csv").splitlines(),
+            "topics": topics(broker),
+            "metrics": metrics(ask(world, "GET", "/metrics")),
+            "register map": register_map(world),
             "registers": _registers(world),
             "secrets": world.gateway.secrets,
             "a PC's id": HostPlatform(str(folder / "data")).unique_id(),
             "stored configuration": config.load(world.config_path.read_bytes()),
             "other keys": config.load(json.dumps(OTHER_KEYS).encode()),
         }
-        _ask(world, "DELETE", "/api/scales/3/calibration")
+        ask(world, "DELETE", "/api/scales/3/calibration")
         world.run(ms=2000)
-        seen["after the calibration is cancelled"] = _ask(world, "GET", "/api/scales/3")
-        seen["the next weighing"] = _ask(world, "POST", "/api/scales/9/record") | {"uptime_s": ...}
+        seen["after the calibration is cancelled"] = ask(world, "GET", "/api/scales/3")
+        seen["the next weighing"] = ask(world, "POST", "/api/scales/9/record") | {"uptime_s": ...}
         seen["a PLC's commands"] = _command_results(world)
         broker.listening = False
         for _ in range(CAPACITY + 2):
-            _ask(world, "POST", "/api/scales/1/record")
+            ask(world, "POST", "/api/scales/1/record")
         broker.listening = True
-        world.run_until(lambda: _topics(broker, "/gaps"), 60_000)
-        seen["gaps"] = _topics(broker, "/gaps")
-    return _without_what_is_free(seen)
+        world.run_until(lambda: topics(broker, "/gaps"), 60_000)
+        seen["gaps"] = topics(broker, "/gaps")
+    return without_what_is_free(seen)
 
 
-def _topics(broker, ending=""):
+def topics(broker, ending=""):
     """Every weighing; of any other topic, the last message."""
     found = {}
     for topic, payload, flags in broker.messages:
@@ -182,7 +182,7 @@ def _topics(broker, ending=""):
     return found
 
 
-def _metrics(text):
+def metrics(text):
     moving = ("module_samples", "uptime_seconds", "info")
     found = {}
     for family in text_string_to_metric_families(text):
@@ -197,10 +197,10 @@ def _metrics(text):
     return found
 
 
-def _register_map(world):
+def register_map(world):
     return {
         "{block} {address}".format(**entry): "{reference} {name} {field} {type}".format(**entry)
-        for entry in _ask(world, "GET", "/api/registers")["registers"]
+        for entry in ask(world, "GET", "/api/registers")["registers"]
     }
 
 
@@ -234,12 +234,12 @@ def _command_results(world):
     return results
 
 
-def _without_what_is_free(part):
+def without_what_is_free(part):
     """Each such value becomes three dots."""
     if isinstance(part, dict):
-        return {k: "..." if k in _FREE else _without_what_is_free(v) for k, v in part.items()}
+        return {k: "..." if k in _FREE else without_what_is_free(v) for k, v in part.items()}
     if isinstance(part, list):
-        return [_without_what_is_free(each) for each in part]
+        return [without_what_is_free(each) for each in part]
     return "..." if part is ... else part
 
 
@@ -249,7 +249,7 @@ def one_module(folder, model, protocol):
     site = {"modules": [module("m", model, protocol=protocol)], "scales": [scale(1, "m")]}
     with World(folder, site | {"http": {"token": TOKEN}}) as world:
         world.run_until_online()
-        yield lambda method, path, body=None: _ask(world, method, "/api/modules/m/" + path, body)
+        yield lambda method, path, body=None: ask(world, method, "/api/modules/m/" + path, body)
 
 
 def back_up_each_variant(folder):

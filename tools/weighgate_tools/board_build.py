@@ -29,6 +29,7 @@ _TYPES_ONLY = (
     "weighgate/platforms/shapes.py",
     _ADAPTERS + "platform.py",
 )
+_MOVED = "weighgate/moved/"  # old import paths, for programs that use the library as source
 _MACHINES = ("rp2", "esp32", "host")
 
 
@@ -106,6 +107,8 @@ def board_sources(profile: Profile) -> dict[str, str]:
             path = file.relative_to(folder.parent).as_posix()
             if _belongs(path, profile["chip"]):
                 found[path] = file.read_text("utf-8")
+    top = "weighgate/__init__.py"
+    found[top] = re.sub(r"^from weighgate import moved\b.*", "", found[top], flags=re.M)
     wanted = {key: value for key, value in profile.items() if key not in ("source", "title")}
     found[PROFILE] = f"PROFILE = {pformat(wanted)}\n"  # sorted, so that builds are repeatable
     return found
@@ -113,7 +116,7 @@ def board_sources(profile: Profile) -> dict[str, str]:
 
 def _belongs(path: str, chip: str) -> bool:
     foreign = tuple(_ADAPTERS + machine for machine in _MACHINES if machine != chip)
-    return not path.startswith(foreign) and path not in (_HEAD, *_TYPES_ONLY)
+    return not path.startswith((_MOVED, *foreign)) and path not in (_HEAD, *_TYPES_ONLY)
 
 
 def compile_all(modules: Mapping[str, str], march: str | None) -> dict[str, bytes]:
