@@ -127,4 +127,4 @@ class Moves:
             following = self._table.get(module) if self.file_of(module) else self._next(module)
             if following and (self.file_of(following) or self.has_moved(following)):
                 return getattr(_load(following), name)
-        raise AttributeError("module '%s' has no attribute '%s'" % (module, name))
+        raise AttributeError(module + "." + name)

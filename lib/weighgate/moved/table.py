@@ -9,6 +9,6 @@ def read(path: str) -> "dict[str, str]":
             if not places:
                 continue
             if len(places) != 2 or places[0] in table:
-                raise ValueError("%s: give each old place once, with one new: %s" % (path, line))
+                raise ValueError("%s: give each old place once, with one new:\n%s" % (path, line))
             table[places[0]] = places[1]
     return table
