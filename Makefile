@@ -5,7 +5,7 @@ BOARD ?=
 CONFIG ?=
 ARGS ?=
 
-.PHONY: demo run build deploy test test-slow test-page test-chip test-esp32 lint bench soak soak-people docs clean
+.PHONY: demo run build deploy test test-slow test-page test-chip test-esp32 lint heap bench soak soak-people docs clean
 
 demo: .venv/.run
 	@exec $(BIN)/weighgate demo $(ARGS)
@@ -41,6 +41,9 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/python -m weighgate_tools.port_stubs
+
+heap: .venv/.dev
+	@$(BIN)/python -m weighgate_tools.resident $(ARGS)
 
 bench: .venv/.dev
 	$(BIN)/python -m weighgate_tools.bench $(ARGS)
