@@ -5,7 +5,8 @@ import pytest
 
 from support.bench_module import done, refusal
 from weighgate import heap
-from weighgate.maintenance import calibration, opening
+from weighgate.commissioning import opening
+from weighgate.commissioning.calibration import guide as calibration
 from weighgate_tools.bench import sites
 from weighgate_tools.sim import VARIANTS
 

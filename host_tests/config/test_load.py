@@ -195,7 +195,7 @@ REFUSED = {
         "give it a port alone",
     ),
     "stream": (changed("modules.1.stream", True), 'only the protocol "mavin-ascii" streams'),
-    "status bits": (changed("modules.1.status_bits", "table"), "only an sj101t"),
+    "status bits": (changed("modules.1.status_bits", "table"), 'only the model "sj101t"'),
     "always offline": (
         changed("modules.1.poll_ms", 500, "modules.1.offline_ms", 200),
         "offline_ms is 200; use more than poll_ms",

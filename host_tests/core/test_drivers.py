@@ -6,7 +6,7 @@ import pytest
 
 from support.variants import every_variant, one_scale
 from support.world import module, rtu_frame, scale
-from weighgate.wire.mavin_ascii import seal
+from weighgate.families.mavin.framing import seal
 
 h = bytes.fromhex
 

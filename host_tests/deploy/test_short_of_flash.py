@@ -121,7 +121,7 @@ def test_a_version_with_another_page_has_another_name():
 
 @pytest.mark.parametrize("name", profiles.names())
 def test_only_a_pico_w_inflates_and_by_choice_not_its_resident_code(name):
-    members = ["weighgate_fw/gateway.mpy", "weighgate/polling/scan.mpy"]
+    members = ["weighgate_fw/gateway.mpy", "weighgate/commissioning/scan/search.mpy"]
     expected = members[1:] if name.startswith("pico-") else []
     assert small_flash.ways_to_deflate(profiles.load(name), members)[0] == expected
 

@@ -3,8 +3,8 @@
 import pytest
 
 from support.variants import every_variant
+from weighgate.families.mavin.framing import MavinQuery
 from weighgate.polling.command import NoReply, ask
-from weighgate.wire.mavin_ascii import MavinQuery
 
 either_setting = pytest.mark.parametrize("echo", [True, False], ids=["echo on", "echo off"])
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from support.firmware import need_micropython, run_micropython
-from weighgate.drivers import gm7701_sp1
+from weighgate.families.gm7701 import sp1 as gm7701_sp1
 from weighgate.platforms.cell import Cell
 from weighgate.platforms.scale import Platform
 from weighgate.polling.freshness import Freshness

@@ -9,7 +9,7 @@ import pytest
 from weighgate import heap
 
 NAME = "weighgate_fw.adapters.esp32_memory"
-SCAN = "/weighgate/polling/scan.mpy"
+SCAN = "/weighgate/commissioning/scan/search.mpy"
 
 
 class Chip:

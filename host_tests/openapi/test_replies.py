@@ -10,7 +10,7 @@ from support import deck
 from support.api_description import OPERATIONS, check_reply, check_request, find_operation
 from support.fake_wlan import Air
 from support.world import FIELD, PLC, module, scale
-from weighgate.drivers.facts import MODELS
+from weighgate.families.table import MODELS
 from weighgate_tools import sim
 
 SITE = {

@@ -5,7 +5,7 @@ import pytest
 from support.bench_module import NEIGHBOUR_ADDRESS, done, refusal
 from support.world import module
 from weighgate import storage
-from weighgate.maintenance import uset
+from weighgate.families.gm7701 import uset
 from weighgate_tools import sim
 
 KEYS = ("protocol", "address", "baud", "format")

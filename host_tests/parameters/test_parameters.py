@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from support.bench_module import done, refusal
-from weighgate.maintenance import float32
+from weighgate.commissioning.parameters import float32
 from weighgate_tools.sim import VARIANTS
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from support.bench_module import done, refusal
 from weighgate import storage
-from weighgate.maintenance import parts
+from weighgate.commissioning import parts
 from weighgate_tools.sim import VARIANTS
 
 PATH = "/api/scales/1/calibration"
@@ -189,7 +189,7 @@ def test_with_a_full_disk_nothing_is_sent(bench, monkeypatch):
     assert (it.value("decimals"), it.scale()["gross"]) == (0, 1230)
 
 
-@pytest.mark.parametrize("missing", ["arguments", "witness", "sj101t_actions"])
+@pytest.mark.parametrize("missing", ["arguments", "witness", "sj101t.actions"])
 def test_want_of_memory_comes_before_the_wire_or_leaves_doubt(bench, monkeypatch, missing):
     def load(name, load=parts.load):
         if name.endswith(missing):
@@ -201,7 +201,7 @@ def test_want_of_memory_comes_before_the_wire_or_leaves_doubt(bench, monkeypatch
     assert refusal(it.do("calibrate_zero"))[0] == "no-memory"
     assert not any(frame[:2] == b"\x01\x06" for frame in it.sent())
     it.world.run(ms=400)
-    assert it.scale()["quality"] == ("fault" if missing == "sj101t_actions" else "ok")
+    assert it.scale()["quality"] == ("fault" if missing == "sj101t.actions" else "ok")
 
 
 @pytest.mark.parametrize("model, protocol", VARIANTS)

@@ -4,9 +4,9 @@ import pytest
 
 from support.bench_module import done, refusal
 from support.world import module, scale
-from weighgate.polling import scan_plan
+from weighgate.commissioning.scan import plan as scan_plan
 from weighgate_tools import sim
-from weighgate_tools.sim import gm7701_sp1
+from weighgate_tools.sim.gm7701 import sp1 as gm7701_sp1
 
 
 @pytest.mark.parametrize(

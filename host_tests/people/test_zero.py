@@ -5,7 +5,7 @@ import pytest
 from support.bench_module import done, refusal
 from support.variants import one_scale
 from support.world import module, rtu_frame, scale
-from weighgate_tools.sim import gm7701_sp1
+from weighgate_tools.sim.gm7701 import sp1 as gm7701_sp1
 
 LOADS = (2500, 2600, 2450, 1200)
 

@@ -6,7 +6,7 @@ import pytest
 
 from support.world import FIELD, PLC, module, rtu_frame, scale
 from weighgate import drivers
-from weighgate.polling.scan_probe import greeting
+from weighgate.commissioning.scan.identify import greeting
 from weighgate_tools import sim
 
 EMPTY = {"ports": {FIELD: {}}}

@@ -1,7 +1,7 @@
 import pytest
 
 from weighgate import drivers
-from weighgate.polling.scan_probe import weight_query
+from weighgate.commissioning.scan.identify import weight_query
 from weighgate_tools import sim
 
 

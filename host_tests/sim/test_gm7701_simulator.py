@@ -2,7 +2,7 @@ import pytest
 
 from support.sim_master import Master, ModbusException
 from weighgate_tools import sim
-from weighgate_tools.sim import gm7701_sp1
+from weighgate_tools.sim.gm7701 import sp1 as gm7701_sp1
 
 
 def master_of(protocol):

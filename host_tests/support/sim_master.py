@@ -2,7 +2,9 @@
 
 import struct
 
-from weighgate_tools.sim import gm7701_sp1, mavin_ascii, modbus
+from weighgate_tools.sim import modbus
+from weighgate_tools.sim.gm7701 import sp1 as gm7701_sp1
+from weighgate_tools.sim.mavin import ascii as mavin_ascii
 
 
 class ModbusException(Exception):

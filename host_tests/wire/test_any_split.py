@@ -6,10 +6,10 @@ import struct
 import pytest
 
 from support.world import module, rtu_frame, scale
+from weighgate.families.gm7701.framing import Sp1Query
+from weighgate.families.mavin.framing import MavinQuery
 from weighgate.serve.slave import Slave
 from weighgate.serve.tcp_session import HEADER_BYTES, TcpSession
-from weighgate.wire.gm_sp1 import Sp1Query
-from weighgate.wire.mavin_ascii import MavinQuery
 from weighgate.wire.modbus_ascii import AsciiQuery
 from weighgate.wire.modbus_rtu import RtuQuery
 from weighgate.wire.query import NEED_MORE, REFUSAL, REPLY

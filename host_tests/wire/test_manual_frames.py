@@ -2,9 +2,10 @@
 
 import pytest
 
-from weighgate.wire import core, mavin_ascii, modbus_ascii
-from weighgate.wire.gm_sp1 import Sp1Query
-from weighgate.wire.mavin_ascii import MavinQuery
+from weighgate.families.gm7701.framing import Sp1Query
+from weighgate.families.mavin import framing as mavin_ascii
+from weighgate.families.mavin.framing import MavinQuery
+from weighgate.wire import core, modbus_ascii
 from weighgate.wire.modbus_ascii import AsciiQuery
 from weighgate.wire.modbus_rtu import RtuQuery
 from weighgate.wire.query import REFUSAL, REPLY

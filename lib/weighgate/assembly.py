@@ -1,6 +1,7 @@
 """Puts a site together from its configuration. A board drops this code once that is done."""
 
 from weighgate.compat import MICROPYTHON
+from weighgate.drivers.base import family
 from weighgate.ondemand import load
 from weighgate.polling.freshness import Freshness
 from weighgate.polling.limits import set_limits
@@ -62,8 +63,9 @@ def assemble(
 
 def _field_port(site: Site, name: str, line: "Line", config: "Config") -> FieldPort:
     kind = FieldPort
-    if any(each["port"] == name and each.get("stream") for each in config["modules"]):
-        kind = load("weighgate.polling.stream").StreamPort
+    for each in config["modules"]:
+        if each["port"] == name and each.get("stream"):
+            kind = family(each["model"], "stream").StreamPort
     port = kind(name, line, config["ports"][name]["echo"], site.clock, site.pump, site.freshness)
     site.pump.add(port)
     return port

@@ -87,7 +87,13 @@ def write(bundle: Bundle, out_dir: Path) -> Path:
 def bundle_for(profile: Profile) -> Bundle:
     modules = shrink(board_sources(profile))
     usable = {path: text for path, text in modules.items() if small_flash.can_use(profile, path)}
+    usable = {path: text for path, text in usable.items() if not _is_bare_package(path, text)}
     return pack_to_fit(profile, compile_all(usable, profile["march"]) | page_pack.files())
+
+
+def _is_bare_package(path: str, source: str) -> bool:
+    """Its folder alone will do, and then the heap keeps no path of a file for it."""
+    return path.endswith("/__init__.py") and not source.strip()
 
 
 def pack_to_fit(profile: Profile, members: Mapping[str, bytes]) -> Bundle:

@@ -13,7 +13,7 @@ import re
 import zlib
 from pathlib import Path
 
-from weighgate.drivers.facts import MODELS
+from weighgate.families.table import MODELS
 from weighgate_tools import parameter_notes, sources
 from weighgate_tools.errors import UserError
 from weighgate_tools.fit import model as fit_model

@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
-from weighgate.drivers import rows
-from weighgate.drivers.facts import MODELS, facts
+from weighgate.commissioning.parameters import rows
+from weighgate.families.table import MODELS, facts
 from weighgate.scales.decimal_text import to_text
 from weighgate_tools.parameter_notes import notes
 
 _INTRODUCTION = """\
 # Parameters and actions
 
-Generated from the drivers' tables by `python -m weighgate_tools.parameter_reference`; do not edit.
+Generated from the families' tables by `python -m weighgate_tools.parameter_reference`; do not edit.
 [Module settings](module-settings.md) says how to use them.
 
 Weights are in the scale's unit and the module's decimals. Addresses are zero-based and, for the
@@ -82,7 +82,7 @@ def _table(heads: list[str], lines: list[list[str]]) -> Iterator[str]:
 
 
 def _section(model: str) -> Iterator[str]:
-    table, note = import_module(f"weighgate.drivers.{model}_table"), notes(model)
+    table, note = import_module(f"weighgate.families.{model}.parameters"), notes(model)
     yield f"## {facts(model).TITLE}\n"
     yield from _table(
         ["parameter", "values", "access", "Modbus", "code", "meaning"],

@@ -21,7 +21,10 @@ _HARDWARE = {
 # heap of most sites, or must run before all else.
 _RESIDENT = (
     "weighgate/__init__",
-    "weighgate/drivers/*",
+    "weighgate/families/*/driver",
+    "weighgate/families/*/framing",
+    "weighgate/families/gm7701/sp1",
+    "weighgate/families/table",
     "weighgate/serve/blocks",
     "weighgate/serve/functions",
     "weighgate/serve/http/api",
@@ -47,7 +50,6 @@ _IN_DAILY_USE = (
     "weighgate/serve/mqtt/__init__",
     "weighgate/weighings/recorder",
 )
-_PARAMETER_TABLES = "weighgate/drivers/*_table"
 
 
 def can_use(profile: Profile, path: str) -> bool:
@@ -72,5 +74,4 @@ def ways_to_deflate(profile: Profile, members: Collection[str]) -> list[list[str
 
 def _is_among(patterns: tuple[str, ...], path: str) -> bool:
     stem = path.removesuffix(".mpy")
-    listed = any(fnmatch(stem, pattern) for pattern in patterns)
-    return listed and not fnmatch(stem, _PARAMETER_TABLES)
+    return any(fnmatch(stem, pattern) for pattern in patterns)

@@ -6,15 +6,8 @@ import { el, fill } from "../core/dom.js";
 import { button, notice } from "../core/widgets.js";
 import { modulePath } from "./inputs.js";
 
-const ALL_TEN_OFF = 0x3ff;
-
-export function powerUpZeroWarning({ module, model }) {
-  const write = () =>
-    model === "sj101t"
-      ? post(modulePath(module, "actions/set_power_on_zero"), {
-          arguments: { off_mask: ALL_TEN_OFF },
-        })
-      : post(modulePath(module, "parameters"), { values: { power_on_zero_range: 0 } });
+export function powerUpZeroWarning({ module, remedy }) {
+  const write = () => post(modulePath(module, remedy.path), remedy.body);
 
   async function turnOff() {
     const question = `No channel of ${module} will zero itself when its power returns.`;

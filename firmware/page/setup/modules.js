@@ -13,16 +13,12 @@ import {
   textField,
   wholeField,
 } from "../core/fields.js";
+import { words } from "../core/format.js";
 import { t } from "../core/language.js";
 import { button, hint, panel } from "../core/widgets.js";
 import { draft, freeModuleName, freeScaleId, isObject, removeScales } from "./draft.js";
 import { scanPanel } from "./scan.js";
 import { makeSearch } from "./search.js";
-
-const STATUS_BITS = [
-  ["commands", t("commands", "status bits")],
-  ["table", t("table", "status bits")],
-];
 
 export const modelOf = (module) =>
   draft.choices.models.find(({ model }) => sameValue(model, module?.model));
@@ -58,11 +54,12 @@ function rareFields(module, model) {
       wholeField("Poll every (ms)", module, "poll_ms", usual),
       wholeField("Time-out (ms)", module, "timeout_ms", usual),
       wholeField("Offline after (ms)", module, "offline_ms", usual),
-      model?.model === "sj101t" &&
-        choiceField("Status bits", module, "status_bits", STATUS_BITS, { fallback: "commands" }),
+      Object.entries(model?.options ?? {}).map(([key, choices]) => {
+        const labelled = choices.map((choice) => [choice, t(choice, key)]);
+        return choiceField(words(key), module, key, labelled, { fallback: choices[0] });
+      }),
     ),
-    model?.model === "mavin" &&
-      flagField("It sends continuously, alone on its port", module, "stream"),
+    model?.streams && flagField("It sends continuously, alone on its port", module, "stream"),
   );
 }
 
@@ -84,7 +81,8 @@ function moduleEditor(module, removed) {
   }
 
   function modelChanged() {
-    for (const key of ["protocol", "baud", "format", "status_bits", "stream"]) delete module[key];
+    const ownKeys = draft.choices.models.flatMap(({ options }) => Object.keys(options));
+    for (const key of ["protocol", "baud", "format", "stream", ...ownKeys]) delete module[key];
     draw(1);
   }
 

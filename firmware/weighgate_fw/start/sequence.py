@@ -152,7 +152,7 @@ def start(gateway: "Gateway") -> None:
 
 def _resume_calibrations(gateway: "Gateway") -> None:
     if gateway.store.read_json("calibrations.json"):
-        load("weighgate.maintenance.undo").resume(gateway)
+        load("weighgate.commissioning.calibration.undo").resume(gateway)
 
 
 async def go_online(gateway: "Gateway", console: bool) -> "list[Any]":

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 _SPENT = (
     "flashbdev",
     "rp2",
-    "weighgate.drivers.facts",
+    "weighgate.drivers",
     "weighgate.polling",
     "weighgate.scales",
     "weighgate.wire",
@@ -83,6 +83,7 @@ def shed_rest(supervisor: "Supervisor") -> None:
         bundle: Any = sys.modules[name]
         if name.startswith("weighgate_") and hasattr(bundle, "INDEX"):
             bundle.INDEX, bundle.mount = b"", None  # each import now reads its part of the index
+    unload(lambda name: name.startswith("weighgate.families") and name.count(".") < 3)
     unload(lambda name: name in _SPENT or name.startswith("weighgate_fw.start"))
     supervisor.gateway.on_demand.keep_loaded()
 

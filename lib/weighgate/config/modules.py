@@ -1,10 +1,11 @@
-"""The `modules` section. What a model can do is in `drivers.facts`."""
+"""The `modules` section. What a model can do is in its family's `facts`."""
 
 from weighgate.config import limits
 from weighgate.config.parts import pack
 from weighgate.config.problems import loose, show, to_text
 from weighgate.config.section import REQUIRED, Section, to_whole
-from weighgate.drivers.facts import MODELS, Facts, claims, facts
+from weighgate.drivers.facts import Facts, claims
+from weighgate.families.table import ALL_FACTS, MODELS, facts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,11 +13,9 @@ if TYPE_CHECKING:
 
 _LINE_KEYS = ("protocol", "address", "baud", "format")
 _TIMING_KEYS = ("poll_ms", "timeout_ms", "offline_ms")
-_KEYS = ("name", "model", "port") + _LINE_KEYS + _TIMING_KEYS + ("status_bits", "stream", "pending")
-
-# What the type plates say, where that is not the model's name.
-_PLATES = {"ehtr010": "tr010", "dna1": "mavin", "dl101": "mavin"}
-_PLATES.update({"mavindna1": "mavin", "mavindl101": "mavin"})
+_OWNERS = {key: model for model in MODELS for key in facts(model).OPTIONS}
+_OPTION_KEYS = tuple(sorted(_OWNERS)) + ("stream", "pending")
+_KEYS = ("name", "model", "port") + _LINE_KEYS + _TIMING_KEYS + _OPTION_KEYS
 
 
 def read_modules(top: Section, ports: "Ports") -> "dict[str, Facts | None]":
@@ -47,7 +46,7 @@ def read_modules(top: Section, ports: "Ports") -> "dict[str, Facts | None]":
         _read_timing(module)
         if family:
             _read_line(module, family)
-            _read_options(module)
+            _read_options(module, family)
             _read_pending(module, family)
         if port:
             sharing[port] = sharing.get(port, 0) + 1
@@ -64,7 +63,8 @@ def read_modules(top: Section, ports: "Ports") -> "dict[str, Facts | None]":
 
 
 def _read_model(module: Section) -> "Facts | None":
-    plate = _PLATES.get(loose(to_text(module.written.get("model")) or ""))
+    written = loose(to_text(module.written.get("model")) or "")
+    plate = {name: model for model in MODELS for name in facts(model).PLATES}.get(written)
     model = module.keep("model", plate) or module.choice("model", MODELS, REQUIRED)
     return model and facts(model)
 
@@ -99,13 +99,15 @@ def _read_address(section: Section, family: Facts, protocol: str, default: "int 
     section.whole("address", lowest, highest, default)
 
 
-def _read_options(module: Section) -> None:
-    if module.has("status_bits") and module.values["model"] != "sj101t":
-        module.refuse("status_bits", "only an sj101t has this choice, so remove it")
-    else:
-        module.choice("status_bits", ("commands", "table"))
-    if module.flag("stream") and module.values.get("protocol", "mavin-ascii") != "mavin-ascii":
-        module.refuse("stream", 'only the protocol "mavin-ascii" streams, so remove it')
+def _read_options(module: Section, family: Facts) -> None:
+    for key in _OWNERS:
+        if key in family.OPTIONS:
+            module.choice(key, family.OPTIONS[key])
+        elif module.has(key):
+            module.refuse(key, 'only the model "%s" has this choice, so remove it' % _OWNERS[key])
+    if module.flag("stream") and module.values.get("protocol") not in (None, family.STREAMS):
+        protocols = " or ".join('"%s"' % each.STREAMS for each in ALL_FACTS if each.STREAMS)
+        module.refuse("stream", "only the protocol %s streams, so remove it" % protocols)
         del module.values["stream"]
 
 

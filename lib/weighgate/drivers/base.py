@@ -1,12 +1,14 @@
-"""What every driver offers.
+"""What every driver offers. It builds queries and decodes replies, and does no I/O.
 
 A driver file also holds what `Family` lists. The rest about a family is in `facts`.
 """
 
+from weighgate.ondemand import load
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
-    from typing import Protocol
+    from typing import Any, Protocol
 
     from weighgate.shapes import ModuleConfig
     from weighgate.wire.query import Query
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
         CHANNELS: int
         OWN_UNIT: bool
         OWN_TARE: bool
+        SLIM_LINK: bool  # only if its `calibration` file has a smaller link for that job
 
         def create(self, config: ModuleConfig) -> "Driver": ...
 
@@ -33,6 +36,11 @@ _MODBUS_EXCEPTIONS = (
     "value not accepted",
     "it could not do that",
 )
+
+
+def family(model: str, file: str = "driver") -> "Any":
+    """A file of that family's folder, imported at first use."""
+    return load("weighgate.families.%s.%s" % (model, file))
 
 
 class Implausible(Exception):

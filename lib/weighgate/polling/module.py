@@ -5,8 +5,7 @@ poll. They read decimals and word order anew, and flush out any reply that is st
 """
 
 from weighgate.compat import TICKS_MASK, const, ticks_add, ticks_diff
-from weighgate.drivers import family
-from weighgate.drivers.base import Implausible
+from weighgate.drivers.base import Implausible, family
 from weighgate.drivers.state import FAULT, OFFLINE
 from weighgate.polling.schedule import FAILING, LIVE, LOST, RESUMING
 from weighgate.polling.turn import (

@@ -6,7 +6,7 @@ the new ones, they become the configuration's own.
 """
 
 from weighgate.compat import const, sleep_ms
-from weighgate.drivers import family
+from weighgate.drivers.base import family
 from weighgate.ondemand import load
 from weighgate.polling.command import Command, reconfigure
 from weighgate.shallow import shallow

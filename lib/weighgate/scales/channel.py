@@ -1,6 +1,6 @@
 """A scale that is one channel of a module."""
 
-from weighgate.drivers import family
+from weighgate.drivers.base import family
 from weighgate.drivers.state import FORM, OFFLINE, QUALITY, STARTING, VALID
 from weighgate.ondemand import load
 from weighgate.scales.scale import Scale

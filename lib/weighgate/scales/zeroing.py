@@ -4,7 +4,7 @@ None of them is sent twice. When a reply is lost, the next sample says whether i
 """
 
 from weighgate.compat import const, sleep_ms, ticks_diff
-from weighgate.drivers import family
+from weighgate.drivers.base import family
 from weighgate.drivers.state import STABLE, VALID
 from weighgate.errors import Refusal
 from weighgate.ondemand import load

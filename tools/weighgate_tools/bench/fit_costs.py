@@ -7,6 +7,7 @@ An ESP32's objects have the same sizes, so only its room is measured there.
 import json
 from concurrent.futures import ProcessPoolExecutor
 
+from weighgate.families.table import MODELS
 from weighgate_tools import sim
 from weighgate_tools.bench import sites as bench_sites
 from weighgate_tools.bench.running import FLOATS_AT, WEIGHTS_AT, Running
@@ -75,7 +76,7 @@ def _pairs() -> dict[str, tuple[Document, Document]]:
         "module": (singles(1), singles(21)),
         "sj101t-module": (few, many),
         "sj101t": (singles(1), site([SINGLE, RACK])),
-        **{name: (few, site([RACK, *_family(name)])) for name in ("mavin", "gm7701", "tr010")},
+        **{name: (few, site([RACK, *_family(name)])) for name in MODELS[1:]},
         "sum": (_with_sums(1), _with_sums(31)),
         "sums": (few, _with_sums(1)),
         "platform": (_with_platforms(1), _with_platforms(3)),

@@ -6,6 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal, TypedDict
 
+from weighgate.drivers.base import family
+from weighgate.families.table import MODELS
+from weighgate_tools.errors import UserError
+
 PATH = Path(__file__).with_name("costs.json")
 
 
@@ -28,7 +32,7 @@ class _Room(TypedDict):
 
 
 class Room(_Room, total=False):
-    set_up_more: Cost  # for the families whose set-up takes more than that
+    set_up_more: Cost  # for the families without a slim link, which `load` lists
 
 
 class Model(TypedDict):
@@ -39,6 +43,13 @@ class Model(TypedDict):
 
 def load() -> Model:
     model: Model = json.loads(PATH.read_text("utf-8"))
+    priced = {path for cost in model["costs"].values() for path in cost["at"]}
+    if missing := [name for name in MODELS if f"modules.model={name}" not in priced]:
+        raise UserError(f"{PATH.name} has no cost for the driver of: {', '.join(missing)}")
+    for room in model["boards"].values():
+        if "set_up_more" in room:
+            full_size = (name for name in MODELS if not hasattr(family(name), "SLIM_LINK"))
+            room["set_up_more"]["at"] = [f"modules.model={name}" for name in full_size]
     return model
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from weighgate import config as configuration
 from weighgate.config import limits
+from weighgate.families.table import facts
 from weighgate.shapes import Config
 from weighgate_tools import sim
 from weighgate_tools.fit.verdict import Verdict, judge
@@ -24,8 +25,8 @@ def site(variants: list[tuple[str, str]], scales: int | None = None) -> Document
         name, address = f"module-{number + 1}", sim.create(model, protocol).address + number
         line = {"protocol": protocol, "port": "rs485_1", "address": address}
         modules.append({"name": name, "model": model, **line})
-        unit = {} if model == "tr010" else {"unit": "kg"}
-        for channel in range(_RACK_CHANNELS if model == "sj101t" else 1):
+        unit = {} if facts(model).OWN_UNIT else {"unit": "kg"}
+        for channel in range(facts(model).CHANNELS):
             channels.append({"module": name, "channel": channel + 1, **unit})
     entries = [{"id": n, "name": f"Scale {n}", **each} for n, each in enumerate(channels, 1)]
     return {"version": 1, "modules": modules, "scales": entries[:scales]}

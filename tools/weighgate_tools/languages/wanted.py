@@ -9,7 +9,7 @@ from pathlib import Path
 import weighgate
 import weighgate_fw
 from weighgate import shapes
-from weighgate.drivers.facts import MODELS
+from weighgate.families.table import MODELS, facts
 from weighgate.scales.scale import QUALITY_NAMES
 from weighgate.serve import register_map
 from weighgate_tools import parameter_notes, sources
@@ -61,7 +61,7 @@ def _page() -> Texts:
             yield literal.text, name
     for model in MODELS:
         for note in parameter_notes.notes(model).values():
-            yield note, "parameter_notes.py"
+            yield note, "parameter_notes"
     for cost in fit_model.load()["costs"].values():
         yield cost["what"], "costs.json"
 
@@ -90,7 +90,10 @@ def _words() -> Texts:
     for model in MODELS:
         for word in _table_words(model):
             if word not in _SYMBOLS:
-                yield word, f"{model}_table.py"
+                yield word, f"{model}/parameters.py"
+        for key, choices in facts(model).OPTIONS.items():
+            for word in (key, *(f"{choice}|{key}" for choice in choices)):
+                yield word, f"{model}/facts.py"
     for word in QUALITY_NAMES.values():
         yield word, "a scale's quality"
     for word in _register_words():
@@ -105,7 +108,7 @@ def _words() -> Texts:
 
 
 def _table_words(model: str) -> Iterator[str]:
-    table = import_module(f"weighgate.drivers.{model}_table")
+    table = import_module(f"weighgate.families.{model}.parameters")
     rows = []
     for group, parameters in table.PARAMETERS:
         yield f"{group}|group"

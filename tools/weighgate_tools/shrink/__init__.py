@@ -14,6 +14,7 @@ from pathlib import Path
 
 from weighgate_tools import sources
 from weighgate_tools.shrink.fold import fold_constants
+from weighgate_tools.shrink.gather import spell_out_gathers
 from weighgate_tools.shrink.merge import GROUPS, merge, parts_of
 from weighgate_tools.shrink.prune import prune
 from weighgate_tools.shrink.rename import rename
@@ -64,6 +65,7 @@ def _shrink(modules: Mapping[str, str]) -> dict[str, str]:
     program = {name: ast.parse(modules[path], path) for name, path in paths.items()}
     for tree in program.values():
         strip_types(tree)
+    spell_out_gathers(program)
     fold_constants(program)
     prune(program)
     merge(program, _lengths(modules))

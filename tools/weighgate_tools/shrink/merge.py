@@ -7,6 +7,7 @@ of the member becomes an import of the host.
 import ast
 import builtins
 
+from weighgate.families.table import MODELS
 from weighgate_tools.shrink.syntax import (
     Function,
     Program,
@@ -20,6 +21,10 @@ from weighgate_tools.shrink.syntax import (
 
 def _in(package: str, names: str) -> list[str]:
     return [f"{package}.{name}" for name in names.split()]
+
+
+def _of_each_family(file: str) -> list[str]:
+    return [f"weighgate.families.{model}.{file}" for model in MODELS]
 
 
 # By host. A member comes after those that it imports, and the host's own code comes last.
@@ -43,9 +48,14 @@ GROUPS = {
         *_in("weighgate.serve.http", "replies connection routing reading_routes"),
         "weighgate_fw.net.http_server",
     ],
-    "weighgate.polling.scan": _in("weighgate.polling", "scan_probe scan_identify"),
-    "weighgate.maintenance": _in("weighgate.maintenance", "parts basics"),
-    "weighgate.maintenance.modbus_link": ["weighgate.maintenance.link"],
+    "weighgate.families.table": ["weighgate.drivers.facts", *_of_each_family("facts")],
+    "weighgate.commissioning": ["weighgate.commissioning.parts"],
+    "weighgate.commissioning.scan.search": [
+        *_in("weighgate.commissioning.scan", "prober probe"),
+        *_of_each_family("probe"),
+        "weighgate.commissioning.scan.identify",
+    ],
+    "weighgate.commissioning.modbus_link": ["weighgate.commissioning.link"],
     "weighgate.platforms": _in("weighgate.platforms", "cell watch scale"),
     "weighgate.setpoints": _in("weighgate.setpoints", "setpoint bank"),
     "weighgate.flow": _in("weighgate.flow", "meter registers"),

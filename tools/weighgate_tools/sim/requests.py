@@ -1,6 +1,8 @@
 """Finds the requests in a stream of bytes by their shape, for wires whose gaps mean nothing."""
 
-from weighgate_tools.sim import gm7701_sp1, mavin_ascii, modbus
+from weighgate_tools.sim import modbus
+from weighgate_tools.sim.gm7701 import sp1 as gm7701_sp1
+from weighgate_tools.sim.mavin import ascii as mavin_ascii
 
 
 def split(stream: bytes) -> "tuple[list[bytes], bytes]":

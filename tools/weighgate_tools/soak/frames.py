@@ -1,6 +1,8 @@
 """Ways to spoil a module's reply, in any of the four framings."""
 
-from weighgate_tools.sim import gm7701_sp1, mavin_ascii, modbus
+from weighgate_tools.sim import modbus
+from weighgate_tools.sim.gm7701 import sp1 as gm7701_sp1
+from weighgate_tools.sim.mavin import ascii as mavin_ascii
 
 
 def flip(frame: bytes, *bits: int) -> bytes:

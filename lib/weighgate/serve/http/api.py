@@ -71,6 +71,8 @@ def _feature(path: str) -> "str | None":
 
 def _routes_of(feature: str, firmware_package: str) -> str:
     package = firmware_package if feature in ("page", "wifi") else "weighgate.serve.http."
+    if feature in ("calibration", "module", "scan"):
+        package = "weighgate.commissioning."
     return ("weighgate." if "." in feature else package) + feature + "_routes"
 
 

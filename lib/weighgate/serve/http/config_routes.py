@@ -27,7 +27,7 @@ if TYPE_CHECKING:
         def restart_soon(self) -> None: ...
 
 
-_FACTS = "weighgate.drivers.facts"
+_FACTS = "weighgate.families.table"
 _UPLOADING = "config-upload"  # a key of `gateway.activities`
 # What a check takes of the heap on an RP2040.
 _CODE_BYTES = const(18_000)
@@ -157,6 +157,8 @@ def _describe_model(model: str) -> "dict[str, Any]":
         "own_unit": family.OWN_UNIT,
         "bauds": family.BAUDS,
         "factory_baud": family.FACTORY_BAUD,
+        "options": family.OPTIONS,
+        "streams": family.STREAMS,
         "protocols": [
             {"protocol": each, "formats": family.FORMATS[each], "addresses": family.ADDRESSES[each]}
             for each in family.PROTOCOLS

@@ -1,5 +1,6 @@
 """Advice in words on whatever is wrong with the wires. The counters are in /api/modules."""
 
+from weighgate.drivers.base import family
 from weighgate.ondemand import load
 from weighgate.polling import power_up_zero
 from weighgate.polling.advice import advise
@@ -36,7 +37,10 @@ def _pieces(gateway: "Needs", zeroing: "dict[Module, str]") -> "Iterator[str]":
     yield '],"warnings":['
     for index, module in enumerate(each for each in gateway.site.modules if each in zeroing):
         entry = _entry(module.port.name, module.name, "power-up-zero", zeroing[module])
-        yield '%s%s,"model":"%s"}' % ("," * bool(index), entry[:-1], module.config["model"])
+        model = module.config["model"]
+        yield '%s%s,"model":"%s",' % ("," * bool(index), entry[:-1], model)
+        remedy = family(model, "settings").OwnSettings.remedy_request
+        yield '"remedy":{"path":"%s","body":%s}}' % remedy
     yield "]}"
 
 

@@ -1,0 +1,79 @@
+"""The recipe in docs/architecture.md, followed in a copy of the tree with examples/toy_family."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+TOY = ROOT / "examples/toy_family"
+COSTS = "tools/weighgate_tools/fit/costs.json"
+SITE = {
+    "version": 1,
+    "modules": [{"name": "m", "model": "toy", "port": "rs485_1"}],
+    "scales": [{"id": 1, "name": "One", "module": "m", "unit": "kg"}],
+}
+
+
+def add_line(table):
+    text = table.read_text()
+    assert text.count('    "tr010",\n') == 1
+    table.write_text(text.replace('    "tr010",\n', '    "tr010",\n    "toy",\n'))
+
+
+def add_cost(tree):
+    model = json.loads((tree / COSTS).read_text())
+    model["costs"].update(json.loads((TOY / "cost.json").read_text()))
+    (tree / COSTS).write_text(json.dumps(model))
+
+
+@pytest.fixture
+def tree(tmp_path):
+    """With the family and its simulator, but not yet its cost."""
+    for part in ("lib", "firmware", "tools", "boards"):
+        shutil.copytree(ROOT / part, tmp_path / part)
+    shutil.copytree(TOY / "family", tmp_path / "lib/weighgate/families/toy")
+    add_line(tmp_path / "lib/weighgate/families/table.py")
+    shutil.copytree(TOY / "simulator", tmp_path / "tools/weighgate_tools/sim/toy")
+    add_line(tmp_path / "tools/weighgate_tools/sim/__init__.py")
+    (tmp_path / "site.json").write_text(json.dumps(SITE))
+    return tmp_path
+
+
+def python(tree, *arguments):
+    folders = [tree / "lib", tree / "firmware", tree / "tools", ROOT / "host_tests"]
+    env = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, folders))}
+    command = [sys.executable, *arguments]
+    done = subprocess.run(command, cwd=tree, env=env, capture_output=True, text=True, timeout=200)
+    return done.returncode, done.stdout + done.stderr
+
+
+def weighgate(tree, *arguments):
+    return python(tree, "-c", "from weighgate_tools.cli import main; exit(main())", *arguments)
+
+
+def test_it_is_polled_found_shown_and_calibrated(tree):
+    add_cost(tree)
+    shutil.copy(Path(__file__).with_name("with_the_toy.py"), tree / "test_with_the_toy.py")
+    status, output = python(tree, "-m", "pytest", "-q", "test_with_the_toy.py")
+    assert status == 0 and "7 passed" in output, output
+
+
+def test_a_missing_cost_is_an_error_and_a_given_one_counts(tree):
+    check = ("check", "site.json", "--board", "lilygo-t-can485")
+    status, output = weighgate(tree, *check)
+    assert status != 0 and "costs.json has no cost for the driver of: toy" in output
+    add_cost(tree)
+    status, output = weighgate(tree, *check)
+    assert status == 0 and "the Toy driver (0.9 KB)" in output, output
+
+
+@pytest.mark.slow
+def test_it_builds_for_a_board(tree):
+    add_cost(tree)
+    status, output = weighgate(tree, "build", "--board", "pico-2ch-rs485")
+    assert status == 0, output

@@ -1,0 +1,1 @@
+"""A module's settings as a document, and back."""

@@ -1,0 +1,1 @@
+"""Giving a module other line settings without losing it."""

@@ -1,0 +1,1 @@
+"""Reading and writing the rows of a family's table, and running its actions."""

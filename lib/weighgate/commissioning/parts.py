@@ -1,0 +1,33 @@
+"""Code that is in the heap only while it runs."""
+
+from weighgate.ondemand import load, unload
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_users: "list[str]" = []
+
+
+class Part:
+    """`with Part("scan.request") as request:` loads that file of this folder for the block.
+
+    With `model`, the file is in that family's folder. It is emptied afterwards, so nothing else may
+    import it or keep what it defines. A module that others do import is given by its full name, and
+    is only let go.
+    """
+
+    def __init__(self, name: str, model: "str | None" = None) -> None:
+        self._is_shared = name.startswith("weighgate")
+        folder = "families." + model if model else "commissioning"
+        self._name = name if self._is_shared else "weighgate.%s.%s" % (folder, name)
+
+    def __enter__(self) -> "Any":
+        module = load(self._name)
+        _users.append(self._name)
+        return module
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        _users.remove(self._name)
+        if self._name not in _users:
+            unload(lambda name: name == self._name, not self._is_shared)

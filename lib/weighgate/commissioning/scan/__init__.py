@@ -1,0 +1,1 @@
+"""Finding the modules on a port."""

@@ -1,0 +1,1 @@
+"""The GM7701 transmitter."""

@@ -1,0 +1,1 @@
+"""The Mavin DNA1 load cell and DL101 converter."""

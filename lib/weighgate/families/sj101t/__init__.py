@@ -1,0 +1,1 @@
+"""The SJ-101T, a transmitter with ten channels."""

@@ -1,0 +1,1 @@
+"""The EH-TR010 transmitter."""

@@ -1,0 +1,16 @@
+NOTES = {
+    "sample_rate": "Samples a second. Set the module's poll_ms to match.",
+    "filter_depth": "Deeper is steadier and slower; 0 is off.",
+    "vibration_amplitude": "For the filter: from 10 divisions to 5 times the capacity.",
+    "creep_tracking": "Higher follows creep faster; 0 is off.",
+    "origin_gravity": "Gravity where it was calibrated. Setting it also sets local_gravity.",
+    "local_gravity": "Gravity where it is used. A span calibration resets it to the origin's.",
+    "last_stable_weight": "The last weight that was stable, however old.",
+    "piece_count": "The weight in pieces; see set_count_sample.",
+    "internal_code": "The weight in twentieths of a division.",
+    "raw_code": "The converter's code, after the filter.",
+    "firmware_version": "The byte that the module reports.",
+    "force_zero": "Zeroes whatever the load, stable or not.",
+    "set_count_sample": "Takes the load on the scale as this many pieces.",
+    "factory_reset": "Resets every setting, the calibration, the address and the baud rate.",
+}
