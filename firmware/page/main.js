@@ -3,23 +3,31 @@
 // A view gives its nodes at once, and keeps them up to date until `signal` says that it has gone.
 
 import { fill } from "./core/dom.js";
+import { features, having } from "./core/features.js";
 import { watchStatus } from "./core/status.js";
 import { diagnosisView } from "./diagnosis/view.js";
+import { FEATURES } from "./features/table.js";
 import { modulesView } from "./modules/view.js";
 import { scalesView } from "./scales/view.js";
-import { followSetpoints } from "./setpoints/panel.js";
 import { setupView } from "./setup/view.js";
-import { keepTime } from "./weighings/clock.js";
-import { followRecording } from "./weighings/record.js";
-import { weighingsView } from "./weighings/view.js";
 
 const VIEWS = new Map([
   ["scales", scalesView],
-  ["weighings", weighingsView],
   ["modules", modulesView],
   ["diagnosis", diagnosisView],
   ["setup", setupView],
 ]);
+
+// A feature's view comes after Scales.
+function addView({ name, view }) {
+  const first = document.querySelector("header nav a");
+  const link = first.cloneNode(true);
+  link.href = `#/${name}`;
+  link.querySelector("path").setAttribute("d", view.icon);
+  link.lastChild.data = view.title;
+  first.after(link);
+  VIEWS.set(name, view.show);
+}
 
 const main = document.querySelector("main");
 let leaving = new AbortController();
@@ -51,5 +59,7 @@ addEventListener("hashchange", () => {
   main.focus({ preventScroll: true });
   scrollTo(0, 0);
 });
+features.push(...FEATURES);
+having("view").reverse().forEach(addView);
 showView();
-watchStatus(keepTime, followRecording, followSetpoints);
+watchStatus();

@@ -8,6 +8,7 @@ import pytest
 from support.firmware import Firmware
 from weighgate_tools import page_pack, sources
 from weighgate_tools.errors import UserError
+from weighgate_tools.languages import scripts
 
 INDEX = '<head></head><script type="module" src="main.js"></script>\n'
 
@@ -44,6 +45,10 @@ def test_every_source_file_is_packed_and_none_parses_html():
             {"main": 'import {} from "./a.js";', "a": 'import {} from "./main.js";'},
             "imports itself",
         ),
+        (
+            {"main": 'import {} from "./a.js";\nexport const a = 2;', "a": "export const a = 1;"},
+            "both export a",
+        ),
         ({"main": "export default 1;"}, "does not know the form"),
         ({"main": 'alert("</script>");'}, "end it early"),
         ({"main": f'"{random.Random(1).randbytes(64_000).hex()}";'}, "the limit is 64000"),
@@ -52,6 +57,22 @@ def test_every_source_file_is_packed_and_none_parses_html():
 def test_a_page_that_would_not_work_is_refused(tmp_path, scripts, message):
     with pytest.raises(UserError, match=message):
         page_pack.pack(folder_with(tmp_path, **scripts))
+
+
+@pytest.mark.parametrize(
+    ("source", "squeezed"),
+    [
+        ("const a = b - -1 + +c; // why\nreturn a;", "const a=b- -1+ +c;return a;"),
+        (
+            'f(\n"a , b // c",\n`d ${e ? `f g` : "}"} h`,\n);',
+            'f("a , b // c",`d ${e ? `f g` : "}"} h`);',
+        ),
+        ("(a) =>\n/ b, /.test(a / 2);\nreturn / c/;", "(a)=>/ b, /.test(a/2);return/ c/;"),
+        ("f(a, // why / not\nb);", "f(a,b);"),
+    ],
+)
+def test_spacing_goes_but_not_from_a_literal(source, squeezed):
+    assert scripts.squeeze(source) == squeezed
 
 
 def test_micropython_serves_it_whole_and_a_cached_copy_costs_no_body(tmp_path):

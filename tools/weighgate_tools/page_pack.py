@@ -2,8 +2,8 @@
 
 The scripts are ES modules that keep to two forms, so that no JavaScript tool is needed to join
 them: `import { a, b } from "./file.js";`, and `export` before a top-level declaration. Each becomes
-a function that returns its exports. Indentation and whole-line comments are left out, and each
-text is passed through the page's translation.
+a function that returns its exports, and these share one scope, so no two may have one name.
+Comments and spacing are left out, and each text is passed through the page's translation.
 """
 
 import base64
@@ -72,13 +72,14 @@ def _gzip(text: str, what: str) -> bytes:
 
 def html(folder: Path = sources.PAGE) -> str:
     page = _read(folder / "index.html")
-    style = "".join(_read(folder / name) for name in _STYLE_LINK.findall(page))
-    style = re.sub(r"(?<=[;{}])\n", "", style)
+    sheets = [folder / name for name in _STYLE_LINK.findall(page)]
+    style = "".join(map(_read, sheets + sorted(folder.glob("features/*/*.css"))))
+    style = re.sub(r"(?<=[;{}:,])\s+| (?=\{)|;\s*(?=\})", "", style)
     (entry,) = _SCRIPT_TAG.findall(page)
     linker = _Linker()
     if (folder / _TRANSLATOR).exists():
         linker.translate_with((folder / _TRANSLATOR).resolve())
-    script = linker.link(folder / entry)
+    script = scripts.squeeze(linker.link(folder / entry))
     if re.search(r"</script|<!--", script, re.I):
         raise UserError("a script of the page holds </script or <!--, which would end it early")
     # The browser runs this script alone, and lets it talk to the board alone.
@@ -109,8 +110,7 @@ class _Linker:
     def translate_with(self, translator: Path) -> None:
         """Scripts that are linked from now on wait for the language, and speak it."""
         self.link(translator)
-        exports = f"${len(self._exports) - 1}"
-        self._script += f"await {exports}.ready;const $t={exports}.t;\n"
+        self._script += "await ready;const $t=t;\n"
         self._translates = True
 
     def link(self, path: Path) -> str:
@@ -126,8 +126,11 @@ class _Linker:
         source = _EXPORT.sub(r"\1", source)
         if odd := re.search(r"^(import|export)\b.*", source, re.M):
             raise UserError(f"{path.name}: the page's packer does not know the form `{odd[0]}`")
-        number = len(self._exports)
-        self._script += f"const ${number}=(()=>{{\n{source}return{{{','.join(names)}}}}})();\n"
+        for other, taken in self._exports.items():
+            if twice := set(names) & set(taken):
+                raise UserError(f"{path.name} and {other.name} both export {min(twice)}")
+        listed = "{" + ",".join(names) + "}"
+        self._script += f"const{listed}=(()=>{{\n{source}return{listed}}})();\n"
         self._exports[path] = names
         return self._script
 
@@ -135,11 +138,10 @@ class _Linker:
         path = (importer.parent / target).resolve()
         if path not in self._exports:
             self.link(path)
-        names = re.findall(r"\w+", listed)
-        for name in names:
+        for name in re.findall(r"\w+", listed):
             if name not in self._exports[path]:
                 raise UserError(f"{importer.name} imports {name}, which {target} does not export")
-        return f"const{{{','.join(names)}}}=${list(self._exports).index(path)};"
+        return ""
 
 
 def _read(path: Path) -> str:

@@ -2,14 +2,13 @@
 
 import { link, useOneLane } from "./api.js";
 import { byId, el, redrawer } from "./dom.js";
+import { gather } from "./features.js";
 import { repeat } from "./live.js";
 import { badge, bullets, notice } from "./widgets.js";
 
 const EVERY_MS = 5000;
 const PSRAM_BYTES = 500_000; // no chip has so much free without it
 const NO_CONFIGURATION = "there is no configuration yet"; // the empty views already say so
-
-const listeners = [];
 
 const drawLink = redrawer(byId("link"), (silent) => {
   document.body.classList.toggle("silent", silent);
@@ -52,11 +51,10 @@ export function showStatus(status) {
     wifi: status.wifi?.ssid && !status.wifi.connected && status.wifi.problem,
     failedUpdate: status.install?.failed?.reason,
   });
-  for (const listener of listeners) listener(status);
+  gather("followStatus", status);
 }
 
-export function watchStatus(...wantingIt) {
-  listeners.push(...wantingIt);
+export function watchStatus() {
   link.addEventListener("answered", () => drawLink(false));
   link.addEventListener("silent", () => drawLink(true));
   repeat(new AbortController().signal, EVERY_MS, "/api/status", showStatus);

@@ -2,6 +2,7 @@
 
 import { get } from "../core/api.js";
 import { el, redrawer, saveFile, setText } from "../core/dom.js";
+import { having } from "../core/features.js";
 import { choiceField, fields } from "../core/fields.js";
 import { csvMark } from "../core/format.js";
 import { t } from "../core/language.js";
@@ -20,9 +21,6 @@ const BLOCKS = [
   ["coils", "Coils"],
   ["inputs", "Status bits as inputs"],
   ["modules", "Module counters"],
-  ["weighings", "Last weighings"],
-  ["setpoints", "Set-points"],
-  ["flows", "Rates of flow"],
 ];
 const TITLES = ["#Address", "#Reference", "Name", "Field", "#Value", "Meaning", "Type"];
 
@@ -36,6 +34,7 @@ function valueText({ field, value }) {
 
 export function registersPart(signal) {
   const wishes = { block: "weights", offset: 0 };
+  const blocks = [...BLOCKS, ...having("registers").map(({ registers }) => registers)];
   const body = el(".registers");
   const turn = (by) => () => (wishes.offset = Math.max(wishes.offset + by, 0));
   const [back, onward] = [
@@ -98,7 +97,7 @@ export function registersPart(signal) {
     hint(
       "Addresses count from 0, as on the wire; references from 40001, as in many PLCs. Functions 03 and 04 read the same.",
     ),
-    fields(choiceField("Block", wishes, "block", BLOCKS, { after: turn(-Infinity) })),
+    fields(choiceField("Block", wishes, "block", blocks, { after: turn(-Infinity) })),
     el(
       ".actions",
       button("Download all as CSV", download),

@@ -3,6 +3,7 @@
 import { ApiError, get, post, request } from "../core/api.js";
 import { ask } from "../core/dialogs.js";
 import { el, redrawer, setText } from "../core/dom.js";
+import { gather } from "../core/features.js";
 import { decimalField, fields, more } from "../core/fields.js";
 import { duration, sentence, weightText } from "../core/format.js";
 import { live } from "../core/live.js";
@@ -17,7 +18,6 @@ import {
   notice,
   panel,
 } from "../core/widgets.js";
-import { platformWizard } from "../platforms/calibration.js";
 import { makeReadout } from "../scales/readout.js";
 import { makeInputs, modulePath } from "./inputs.js";
 import { warningsAbout } from "./power_up_zero.js";
@@ -162,7 +162,8 @@ function asScale({ reading, decimals, unit, stable, fresh }) {
 async function wizard(signal, id) {
   const path = `/api/scales/${id}/calibration`;
   const first = await get(path);
-  if (first.cells) return platformWizard(signal, id, first);
+  const [another] = gather("calibration", signal, id, first);
+  if (another) return another;
   const scale = await get(`/api/scales/${id}`);
   const { model } = (await get("/api/modules")).modules.find(({ name }) => name === scale.module);
   const readout = makeReadout();

@@ -1,11 +1,9 @@
 // One scale: its name, weight, trend and buttons.
 
 import { el, setText } from "../core/dom.js";
+import { gather } from "../core/features.js";
 import { sentence } from "../core/format.js";
 import { button } from "../core/widgets.js";
-import { makeWarnings } from "../platforms/warnings.js";
-import { flowText } from "../flow/flow.js";
-import { canRecord, record } from "../weighings/record.js";
 import { clearTare, presetTare, tare, zero } from "./commands.js";
 import { hasWeight } from "./readings.js";
 import { makeReadout } from "./readout.js";
@@ -18,20 +16,23 @@ const MEMBERS_ON_A_CARD = 6;
 // A `large` card has the page to itself, and every button.
 export function makeCard(scale, large) {
   const [readout, trend] = [makeReadout(), makeTrend(large)];
-  // A platform's members read before their factors and zeros, so their shares would mislead.
-  const shares = scale.capacity
-    ? makeWarnings()
-    : scale.sum && makeShares(large ? Infinity : MEMBERS_ON_A_CARD);
+  const parts = gather("card", scale);
+  const partsAt = (place) => parts.map((part) => part[place]).filter(Boolean);
+  const shares =
+    scale.sum && !partsAt("members").length && makeShares(large ? Infinity : MEMBERS_ON_A_CARD);
   const notice = el("p.note");
-  const flow = el("p.flow", { hidden: true });
   const advice = el("a.advice", "What to check");
 
   function weighingButton(label, action) {
     return button(label, () => (hasWeight(scale) ? action(scale) : reportNoWeight(scale)));
   }
 
-  const recordButton = weighingButton("Record", record);
-  const needingWeight = [weighingButton("Zero", zero), weighingButton("Tare", tare), recordButton];
+  const added = partsAt("command").map(({ label, run, isOffered }) => [
+    weighingButton(label, run),
+    isOffered,
+  ]);
+  const needingWeight = [weighingButton("Zero", zero), weighingButton("Tare", tare)];
+  needingWeight.push(...added.map(([each]) => each));
   if (large) needingWeight.push(weighingButton("Preset tare", presetTare));
   // Always there, so that no button moves under a finger.
   const clearButton = button(
@@ -49,10 +50,11 @@ export function makeCard(scale, large) {
       el("small", `${scale.sum ? "Σ " : ""}#${scale.id}`),
     ),
     readout.node,
-    flow,
+    partsAt("line"),
     advice,
     trend.node,
     shares?.node,
+    partsAt("members"),
     notice,
     el(".actions", needingWeight.slice(0, 2), clearButton, needingWeight.slice(2)),
   );
@@ -60,9 +62,7 @@ export function makeCard(scale, large) {
   function show(scales, onScreen) {
     scale = scales.get(scale.id);
     readout.show(scale);
-    setText(flow, flowText(scale));
-    flow.hidden = !scale.flow_unit;
-    shares?.show(scale, scales);
+    for (const part of [shares, ...parts]) part?.show?.(scale, scales);
     if (onScreen) trend.show(scale);
     setText(notice, scale.notice ? sentence(scale.notice) : "");
     advice.hidden = !scale.fresh || scale.quality !== "offline";
@@ -70,7 +70,7 @@ export function makeCard(scale, large) {
     node.classList.toggle("invalid", scale.fresh && !hasWeight(scale));
     for (const each of needingWeight) each.setAttribute("aria-disabled", !hasWeight(scale));
     clearButton.setAttribute("aria-disabled", !scale.tared);
-    recordButton.hidden = !canRecord(scale.id);
+    for (const [each, isOffered] of added) each.hidden = !isOffered();
   }
 
   return { id: scale.id, node, show };

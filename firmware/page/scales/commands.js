@@ -1,4 +1,4 @@
-// Zero, tare and record. The gateway answers once the outcome is known.
+// Zero and tare. The gateway answers once the outcome is known.
 
 import { post } from "../core/api.js";
 import { ask, toast } from "../core/dialogs.js";

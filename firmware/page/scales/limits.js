@@ -21,7 +21,7 @@ export async function parameterOf({ module, channel }, name) {
 const partsOf = (scale) =>
   scale.sum && !scale.capacity ? scale.sum.map(scaleById).flatMap(partsOf) : [scale];
 
-// In the scale's unit. A platform has its own; a plain sum carries what its members do together.
+// In the scale's unit. A sum with no capacity of its own carries what its members do together.
 export async function limitsOf(scale, signal) {
   if (scale.capacity) return { capacity: scale.capacity, division: scale.interval };
   const parts = partsOf(scale);

@@ -3,12 +3,12 @@
 import { request } from "../core/api.js";
 import { ask } from "../core/dialogs.js";
 import { el, redrawer } from "../core/dom.js";
+import { gather } from "../core/features.js";
 import { textField } from "../core/fields.js";
 import { weightText } from "../core/format.js";
 import { t } from "../core/language.js";
-import { backLink, button, emptyState, facts, hint, linkButton, panel } from "../core/widgets.js";
+import { backLink, button, emptyState, facts, linkButton, panel } from "../core/widgets.js";
 import { doubtPanel } from "../modules/doubt.js";
-import { setpointsPanel } from "../setpoints/panel.js";
 import { makeCard } from "./card.js";
 import { limitsOf } from "./limits.js";
 import { hasWeight, watchScales } from "./readings.js";
@@ -51,8 +51,7 @@ function links(scale) {
     !scale.sum && linkButton("Module settings", `#/modules/${encodeURIComponent(scale.module)}`),
   ];
   return [
-    plainSum && hint("To calibrate it as one scale, give it a capacity in the set-up."),
-    scale.calibrated === false && hint("It is not calibrated yet, so it adds its cells as they read."),
+    gather("scaleHint", scale),
     el(
       ".actions",
       own,
@@ -97,5 +96,5 @@ export function oneScale(signal, id) {
       drawFull(known ? Math.max(Math.round((100 * scale.gross) / limits.capacity), 0) : null);
     },
   );
-  return el(".narrow", backLink("All scales", "#/scales"), body, setpointsPanel(signal, id));
+  return el(".narrow", backLink("All scales", "#/scales"), body, gather("scalePage", signal, id));
 }

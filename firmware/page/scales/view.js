@@ -1,10 +1,10 @@
 // All scales at a glance, or one of them large.
 
 import { el, fill, redrawer, setText } from "../core/dom.js";
+import { gather } from "../core/features.js";
 import { checkbox } from "../core/fields.js";
 import { emptyState, linkButton } from "../core/widgets.js";
 import { calibrationView } from "../modules/calibration.js";
-import { setpointChips } from "../setpoints/panel.js";
 import { makeCard } from "./card.js";
 import { oneScale } from "./one.js";
 import { watchScales } from "./readings.js";
@@ -68,7 +68,7 @@ function overview(signal) {
   const [summary, tools, grid] = [el("span.hint"), el(".actions.tools"), el(".scales")];
   const nothing = el("p.hint", { hidden: true }, "No scale matches.");
   const title = el(".heading", el("", el("h1", "Scales"), summary), tools);
-  const view = el(".stack", title, setpointChips(signal), grid, nothing);
+  const view = el(".stack", title, gather("overview", signal), grid, nothing);
   const onScreen = new Set();
   const watcher = new IntersectionObserver(
     (changes) => {

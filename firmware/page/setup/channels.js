@@ -1,6 +1,7 @@
 // Helps to tell a module's channels apart while they are being named, and to drop the unused ones.
 
 import { el, fill, redrawer, setText } from "../core/dom.js";
+import { gather, having } from "../core/features.js";
 import { weightText, words } from "../core/format.js";
 import { button, notice } from "../core/widgets.js";
 import { hasWeight, historyOf, watchScales } from "../scales/readings.js";
@@ -84,13 +85,12 @@ const hasScansName = (scale) =>
 
 // Those that still have the scan's name and serve nothing, on a module where others are in use.
 function unusedChannels() {
-  const { scales, setpoints } = draft.config;
-  const users = [scales.map(({ sum }) => sum), [setpoints].flat().map((each) => each?.scale)];
+  const { scales } = draft.config;
+  const entries = having("entries").flatMap(({ entries }) => draft.config[entries.section]);
+  const users = [scales.map(({ sum }) => sum), entries.map((each) => each?.scale)];
   const usedIds = users.flat(2).map(Number);
   const isUnused = (scale) =>
-    hasScansName(scale) &&
-    !scale.record &&
-    !usedIds.includes(Number(scale.id));
+    hasScansName(scale) && !gather("scaleUse", scale).length && !usedIds.includes(Number(scale.id));
   const inUse = new Set(scales.filter((scale) => !isUnused(scale)).map(({ module }) => module));
   return scales.filter((scale) => isUnused(scale) && inUse.has(scale.module));
 }

@@ -1,23 +1,14 @@
-// Step 3: the scales' names and units, sums, and what is recorded.
+// Step 3: the scales' names and units, and sums.
 
 import { toast } from "../core/dialogs.js";
 import { el, fill, setText } from "../core/dom.js";
-import {
-  checkbox,
-  choiceField,
-  decimalField,
-  fields, flagField,
-  more,
-  optionalSection,
-  textField,
-  wholeField,
-} from "../core/fields.js";
+import { gather } from "../core/features.js";
+import { checkbox, choiceField, fields, more, textField, wholeField } from "../core/fields.js";
 import { t } from "../core/language.js";
 import { button, hint, panel } from "../core/widgets.js";
-import { platformFields } from "../platforms/settings.js";
-import { flowSection } from "../flow/flow.js";
 import { liveWeights, moduleOf, unusedRemover } from "./channels.js";
 import { draft, freeScaleId, removeScales, scaleTitle } from "./draft.js";
+import { formsOf } from "./forms.js";
 import { modelOf } from "./modules.js";
 import { makeSearch } from "./search.js";
 
@@ -39,14 +30,6 @@ function memberChoice(sum) {
   return el("fieldset.members", el("legend", "Adds up"), boxes);
 }
 
-const recordFields = (record) =>
-  fields(
-    decimalField("By itself, once stable above", record, "above", {
-      placeholder: "only on command",
-    }),
-    decimalField("Again after falling below", record, "empty_below", { placeholder: "automatic" }),
-  );
-
 function settingsOf(scale, removed) {
   const names = draft.config.modules.map(({ name }) => name);
   const remove = () => {
@@ -54,7 +37,7 @@ function settingsOf(scale, removed) {
     removed();
   };
   return [
-    scale.sum && [memberChoice(scale), platformFields(scale)],
+    scale.sum && [memberChoice(scale), formsOf("sumForm", scale)],
     fields(
       wholeField("Id", scale, "id", { note: "It fixes the PLC's addresses." }),
       !scale.sum && [
@@ -62,13 +45,8 @@ function settingsOf(scale, removed) {
         wholeField("Channel", scale, "channel", { placeholder: 1 }),
         wholeField("Confirm jumps over (counts)", scale, "confirm_jump", { placeholder: "off" }),
       ],
-      decimalField("MQTT deadband", scale, "deadband", { placeholder: "any change" }),
     ),
-    flagField("It is never empty", scale, "never_empty", {
-      note: "As a silo. If its module comes back from a power cut at zero, it is in doubt.",
-    }),
-    optionalSection("Record weighings", scale, "record", recordFields),
-    flowSection(scale),
+    formsOf("scaleForm", scale),
     el(".actions", button("Remove", remove, ".small")),
   ];
 }
@@ -87,7 +65,7 @@ function scaleEditor(scale, removed) {
         }`
       : `Module ${scale.module}`;
     const channel = model?.channels > 1 && `channel ${scale.channel ?? 1}`;
-    setText(summary, [source, channel, scale.record && t("recorded")].filter(Boolean).join(", "));
+    setText(summary, [source, channel, ...gather("scaleUse", scale)].filter(Boolean).join(", "));
   };
   // Drawn on opening, which keeps 128 of them light, and a sum's list of scales up to date.
   details.ontoggle = () => fill(settings, details.open && settingsOf(scale, removed));

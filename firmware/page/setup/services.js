@@ -1,17 +1,9 @@
 // Steps 4 and 5: what the gateway offers to a PLC, and to the rest of the plant.
 
-import {
-  choiceField,
-  codeField,
-  fields,
-  flagField,
-  more,
-  optionalSection,
-  secretField,
-  wholeField,
-} from "../core/fields.js";
+import { choiceField, fields, flagField, optionalSection, wholeField } from "../core/fields.js";
 import { hint, panel } from "../core/widgets.js";
 import { draft } from "./draft.js";
+import { formsOf } from "./forms.js";
 import { portField } from "./modules.js";
 
 const BAUDS = [1200, 2400, 4800, 9600, 14400, 19200, 38400, 57600, 115200, 230400, 460800, 921600];
@@ -72,53 +64,5 @@ export function plcStep() {
   ];
 }
 
-const logFields = (log) =>
-  fields(wholeField("Weighings to keep", log, "capacity", { placeholder: 5000 }));
-
-const timeFields = (time) =>
-  fields(
-    codeField("Time server", time, "sntp"),
-    wholeField("SNTP port", time, "port", { placeholder: 123 }),
-  );
-
-const mqttFields = (mqtt) => [
-  fields(
-    codeField("Broker", mqtt, "host"),
-    wholeField("Broker's port", mqtt, "port", { placeholder: 1883 }),
-    codeField("User name", mqtt, "username"),
-    secretField("Password", mqtt, "password"),
-  ),
-  flagField("Announce the scales to Home Assistant", mqtt, "discovery", { fallback: true }),
-  more(
-    "Topics and timing",
-    fields(
-      codeField("Topic prefix", mqtt, "prefix", { placeholder: "weighgate" }),
-      codeField("Discovery prefix", mqtt, "discovery_prefix", { placeholder: "homeassistant" }),
-      codeField("Client id", mqtt, "client_id", { placeholder: "automatic" }),
-      wholeField("Repeat every (ms)", mqtt, "interval_ms", { placeholder: 10000 }),
-    ),
-  ),
-];
-
-export function plantStep() {
-  const section = (label, key, draw, note) =>
-    optionalSection(label, draft.config, key, draw, { note });
-  return [
-    panel(
-      "Weighings",
-      hint("Choose which scales record under Scales. All on this step is optional."),
-      section("Set the size of the log", "weighings", logFields),
-      section(
-        "Get the time from a server",
-        "time",
-        timeFields,
-        "Without one, a browser gives the gateway its time.",
-      ),
-    ),
-    panel(
-      "Brokers and collectors",
-      section("Publish to an MQTT broker", "mqtt", mqttFields),
-      section("Serve Prometheus metrics", "metrics", () => hint("They are at /metrics.")),
-    ),
-  ];
-}
+export const plantStep = () =>
+  panel("", hint("All on this step is optional."), formsOf("plantForm"));

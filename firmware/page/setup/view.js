@@ -2,23 +2,31 @@
 
 import { ask } from "../core/dialogs.js";
 import { el } from "../core/dom.js";
+import { having } from "../core/features.js";
 import { button, heading, linkButton, loadInto, notice, tabs } from "../core/widgets.js";
-import { outputsStep } from "../setpoints/setup.js";
 import { discard, draft, fitsTheForms, isChanged, loadDraft } from "./draft.js";
 import { fileStep } from "./file.js";
+import { formsOf } from "./forms.js";
 import { modulesStep } from "./modules.js";
 import { networkStep } from "./network.js";
 import { saveDraft } from "./save.js";
 import { scalesStep } from "./scales.js";
 import { plantStep, plcStep } from "./services.js";
 
-const STEPS = [
+// The features that work the board's terminals share a step, which is named after the first.
+const terminalsStep = ({ name, terminalsTitle }) => [
+  name,
+  terminalsTitle,
+  () => formsOf("terminalsForm"),
+];
+
+const allSteps = () => [
   ["network", "Network", networkStep],
   ["modules", "Modules", modulesStep],
   ["scales", "Scales", scalesStep],
   ["plc", "PLC", plcStep],
   ["plant", "Plant", plantStep],
-  ["setpoints", "Set-points", outputsStep],
+  terminalsStep(...having("terminalsForm")),
   ["file", "File", fileStep],
 ];
 const LAST_TO_WALK = 4; // those after it are not on the way
@@ -47,11 +55,12 @@ const nextLink = ([key, label]) =>
   el(".actions.end", linkButton(`Next: ${label}`, `#/setup/${key}`));
 
 export function setupView(signal, wanted) {
+  const steps = allSteps();
   const at = Math.max(
-    STEPS.findIndex(([key]) => key === wanted),
+    steps.findIndex(([key]) => key === wanted),
     0,
   );
-  const [key, , step] = STEPS[at];
+  const [key, , step] = steps[at];
   const body = el(".stack");
   loadInto(body, async () => {
     await loadDraft();
@@ -68,9 +77,9 @@ export function setupView(signal, wanted) {
     return [
       unreadable,
       step(signal, reopen),
-      at < LAST_TO_WALK && nextLink(STEPS[at + 1]),
+      at < LAST_TO_WALK && nextLink(steps[at + 1]),
       saveBar(body),
     ];
   });
-  return el(".narrow", heading("Set-up"), tabs("#/setup", STEPS, key, ".steps"), body);
+  return el(".narrow", heading("Set-up"), tabs("#/setup", steps, key, ".steps"), body);
 }

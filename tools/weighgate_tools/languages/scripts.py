@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 _TOKEN = re.compile(
-    r"""(?P<skipped>//.*|/\*(?s:.*?)\*/|(?<=[(,=:!&|?])\s*/(?:\\.|\[(?:\\.|[^]\\])*]|[^/\\\n])+/)"""
+    r"""(?P<comment>//.*|/\*(?s:.*?)\*/)"""
+    r"""|(?:(?<=[(,=:!&|?>])|(?<=return))\s*/(?![/*])(?:\\.|\[(?:\\.|[^]\\])*]|[^/\\\n])+/"""
     r"""|(?P<string>"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*')|[`{}]"""
 )
 _TEMPLATE_PIECE = re.compile(r"((?:\\.|\$(?!\{)|[^`\\$])*)(`|\$\{)", re.S)
@@ -19,6 +20,8 @@ _CONTEXT = re.compile(r', "([\w ]+)"\)')
 _TAKES_TEXT = re.compile(r"placeholder: $")
 _TAKES_CODE = re.compile(r'(\b(querySelector(All)?|closest|matches)\(|[=!]== |\bt\("[^"]+", )$')
 _NOT_TEXT = re.compile(r"Content-Type$|Bearer |NaN$|mbpoll -|-[a-z] ")  # headers, command lines
+# Space that parts no two words or like signs.
+_NEEDLESS = re.compile(r"(?<![\w$+-]) | (?![\w$+-])|(?<=[\w$]) (?=[+-])|(?<=[+-]) (?=[\w$])")
 _LOOK_BACK = 40  # characters
 
 
@@ -58,6 +61,28 @@ def mark(source: str) -> str:
     for at, inserted in sorted(insertions, reverse=True):
         source = source[:at] + inserted + source[at:]
     return source
+
+
+def squeeze(source: str) -> str:
+    """Without comments and spacing. Every statement must end in its semicolon."""
+    found: list[tuple[int, int, str]] = []
+    _scan(source, 0, found)
+    template_ends = {start: end for start, end, _ in found}
+    squeezed, code, at = "", "", 0
+    while token := _TOKEN.search(source, at):
+        code += source[at : token.start()]
+        at = template_ends[token.start()] if token[0] == "`" else token.end()
+        if token[0] in "{}":
+            code += token[0]
+        elif not token["comment"]:
+            squeezed += _tight(code) + source[token.start() : at].lstrip()
+            code = ""
+    return squeezed + _tight(code + source[at:])
+
+
+def _tight(code: str) -> str:
+    code = _NEEDLESS.sub("", re.sub(r"\s+", " ", code))
+    return re.sub(r",(?=[)}])|;(?=\})", "", code)
 
 
 def _scan(source: str, at: int, found: list[tuple[int, int, str]]) -> int:

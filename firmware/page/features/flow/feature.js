@@ -1,9 +1,10 @@
 // A scale's rate of flow: its line on the card, and its part of the set-up.
 
-import { choiceField, fields, optionalSection, wholeField } from "../core/fields.js";
-import { digits } from "../core/format.js";
-import { t } from "../core/language.js";
-import { hasWeight } from "../scales/readings.js";
+import { el, setText } from "../../core/dom.js";
+import { choiceField, fields, optionalSection, wholeField } from "../../core/fields.js";
+import { digits } from "../../core/format.js";
+import { t } from "../../core/language.js";
+import { hasWeight } from "../../scales/readings.js";
 
 const PERIODS = [
   ["s", t("second")],
@@ -12,7 +13,7 @@ const PERIODS = [
 ];
 
 // Never empty on a scale that has a flow, so that no button moves under a finger.
-export function flowText(scale) {
+function flowText(scale) {
   if (!scale.flow_unit) return "";
   if (!hasWeight(scale)) return "Flow: –";
   if (scale.flow === null) return "Flow: measuring";
@@ -26,5 +27,16 @@ const flowFields = (flow) =>
     choiceField("Change per", flow, "per", PERIODS, { fallback: "min" }),
   );
 
-export const flowSection = (scale) =>
-  optionalSection("Measure the rate of flow", scale, "flow", flowFields);
+export const flow = {
+  name: "flow",
+  card() {
+    const line = el("p.flow", { hidden: true });
+    const show = (scale) => {
+      setText(line, flowText(scale));
+      line.hidden = !scale.flow_unit;
+    };
+    return { line, show };
+  },
+  registers: ["flows", "Rates of flow"],
+  scaleForm: (scale) => optionalSection("Measure the rate of flow", scale, "flow", flowFields),
+};

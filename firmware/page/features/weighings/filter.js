@@ -1,9 +1,9 @@
 // Which weighings are wanted, and their CSV.
 
-import { get } from "../core/api.js";
-import { saveFile } from "../core/dom.js";
-import { choiceField, fields, flagField, textField } from "../core/fields.js";
-import { csvMark } from "../core/format.js";
+import { get } from "../../core/api.js";
+import { saveFile } from "../../core/dom.js";
+import { choiceField, fields, flagField, textField } from "../../core/fields.js";
+import { csvMark } from "../../core/format.js";
 
 // The gateway cuts an answer off after two minutes, so a long log is read in pieces.
 export const RECORDS_A_REQUEST = 500;

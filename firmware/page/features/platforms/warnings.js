@@ -1,6 +1,6 @@
 // What a platform says of its cells, on its card. Diagnosis has what to look for.
 
-import { el, redrawer } from "../core/dom.js";
+import { el, redrawer } from "../../core/dom.js";
 
 const WORDS = {
   imbalance: (name) => `${name} carries far more or less than its share.`,
@@ -17,5 +17,5 @@ export function makeWarnings() {
   );
   const show = ({ warnings = [] }, scales) =>
     draw(warnings.map(({ code, member }) => WORDS[code](scales.get(member)?.name ?? `#${member}`)));
-  return { node, show };
+  return { members: node, show };
 }

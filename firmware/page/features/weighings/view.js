@@ -1,10 +1,10 @@
 // The log of weighings: totals for each scale, and the records, newest first.
 
-import { get } from "../core/api.js";
-import { el, fill, redrawer } from "../core/dom.js";
-import { digits, duration, grouped, sentence, weightText } from "../core/format.js";
-import { t } from "../core/language.js";
-import { repeat } from "../core/live.js";
+import { get } from "../../core/api.js";
+import { el, fill, redrawer } from "../../core/dom.js";
+import { digits, duration, grouped, sentence, weightText } from "../../core/format.js";
+import { t } from "../../core/language.js";
+import { repeat } from "../../core/live.js";
 import {
   button,
   emptyState,
@@ -16,7 +16,7 @@ import {
   notice,
   panel,
   table,
-} from "../core/widgets.js";
+} from "../../core/widgets.js";
 import { giveTime } from "./clock.js";
 import { RECORDS_A_REQUEST, downloadCsv, filterFields, filterQuery } from "./filter.js";
 

@@ -1,11 +1,11 @@
 // A platform's calibration. The gateway holds its state, so a reload or a second phone can go on.
 
-import { ApiError, get, post, request } from "../core/api.js";
-import { ask } from "../core/dialogs.js";
-import { el, redrawer } from "../core/dom.js";
-import { sentence, weightText } from "../core/format.js";
-import { live } from "../core/live.js";
-import { button, heading, notice, panel } from "../core/widgets.js";
+import { ApiError, get, post, request } from "../../core/api.js";
+import { ask } from "../../core/dialogs.js";
+import { el, redrawer } from "../../core/dom.js";
+import { sentence, weightText } from "../../core/format.js";
+import { live } from "../../core/live.js";
+import { button, heading, notice, panel } from "../../core/widgets.js";
 import { makeDrawing } from "./drawing.js";
 import { drawErrors, drawStep } from "./steps.js";
 

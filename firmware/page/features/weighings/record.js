@@ -1,9 +1,9 @@
 // The Record button.
 
-import { toast } from "../core/dialogs.js";
-import { weightText } from "../core/format.js";
-import { repeat } from "../core/live.js";
-import { command } from "../scales/commands.js";
+import { toast } from "../../core/dialogs.js";
+import { weightText } from "../../core/format.js";
+import { repeat } from "../../core/live.js";
+import { command } from "../../scales/commands.js";
 import { giveTimeIfUnknown } from "./clock.js";
 
 const RETRY_MS = 1000;

@@ -1,7 +1,7 @@
 // A board has no clock of its own. Without a time server, it gets the time from this browser.
 
-import { post } from "../core/api.js";
-import { hasToken } from "../core/token.js";
+import { post } from "../../core/api.js";
+import { hasToken } from "../../core/token.js";
 
 const TOLERANCE_MS = 10_000;
 

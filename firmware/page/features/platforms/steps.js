@@ -1,10 +1,10 @@
 // What each step of a platform's calibration asks of the user.
 
-import { ask } from "../core/dialogs.js";
-import { el } from "../core/dom.js";
-import { choiceField, decimalField, fields, more } from "../core/fields.js";
-import { weightText } from "../core/format.js";
-import { button, form, hint, notice, table } from "../core/widgets.js";
+import { ask } from "../../core/dialogs.js";
+import { el } from "../../core/dom.js";
+import { choiceField, decimalField, fields, more } from "../../core/fields.js";
+import { weightText } from "../../core/format.js";
+import { button, form, hint, notice, table } from "../../core/widgets.js";
 
 const actions = (...buttons) => el(".actions", buttons);
 const nameOf = (state, id) => `#${id} ${state.cells.find(({ member }) => member === id).name}`;
@@ -20,7 +20,9 @@ function idle({ send }, state) {
   return [
     state.state === "done" && notice("good", "Done. The platform weighs with this calibration."),
     el("h2", state.calibrated ? "Calibrate again" : "It is not calibrated yet"),
-    hint("Have a known weight ready, of about a third of capacity. Nothing changes until you finish."),
+    hint(
+      "Have a known weight ready, of about a third of capacity. Nothing changes until you finish.",
+    ),
     state.cells.length > 1 &&
       fields(choiceField("Cells", wish, "member", [["", "All of them"], ...choices])),
     actions(

@@ -1,7 +1,7 @@
 // A platform from above: each cell with its live share, and where the weight goes next.
 
-import { el, setText } from "../core/dom.js";
-import { weightText } from "../core/format.js";
+import { el, setText } from "../../core/dom.js";
+import { weightText } from "../../core/format.js";
 
 const LEAST_SHARED = 0.01; // of the capacity: the shares of an empty platform are noise
 

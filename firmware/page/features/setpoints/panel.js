@@ -1,12 +1,12 @@
 // The set-points' states, and the dialog that changes their values with no restart.
 
-import { request } from "../core/api.js";
-import { ask, toast } from "../core/dialogs.js";
-import { el, redrawer } from "../core/dom.js";
-import { checkbox, decimalField, fields, wholeField } from "../core/fields.js";
-import { live } from "../core/live.js";
-import { badge, button, hint, notice, panel } from "../core/widgets.js";
-import { scaleById } from "../scales/readings.js";
+import { request } from "../../core/api.js";
+import { ask, toast } from "../../core/dialogs.js";
+import { el, redrawer } from "../../core/dom.js";
+import { checkbox, decimalField, fields, wholeField } from "../../core/fields.js";
+import { live } from "../../core/live.js";
+import { badge, button, hint, notice, panel } from "../../core/widgets.js";
+import { scaleById } from "../../scales/readings.js";
 
 const EVERY_MS = 700;
 

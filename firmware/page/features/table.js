@@ -1,0 +1,23 @@
+// The features that have a part in the page, in the order in which their parts are shown.
+
+import { flow } from "./flow/feature.js";
+import { inputs } from "./inputs/feature.js";
+import { metrics } from "./metrics/feature.js";
+import { mqtt } from "./mqtt/feature.js";
+import { neverEmpty } from "./never_empty/feature.js";
+import { platforms } from "./platforms/feature.js";
+import { setpoints } from "./setpoints/feature.js";
+import { sntp } from "./sntp/feature.js";
+import { weighings } from "./weighings/feature.js";
+
+export const FEATURES = [
+  platforms,
+  neverEmpty,
+  weighings,
+  setpoints,
+  flow,
+  inputs,
+  sntp,
+  mqtt,
+  metrics,
+];
