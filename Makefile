@@ -5,7 +5,7 @@ BOARD ?=
 CONFIG ?=
 ARGS ?=
 
-.PHONY: demo run build deploy test test-slow test-page test-chip test-esp32 lint heap bench soak soak-people docs clean
+.PHONY: demo run build deploy test test-slow test-page test-chip test-esp32 lint heap bench soak soak-people soak-sites docs clean
 
 demo: .venv/.run
 	@exec $(BIN)/weighgate demo $(ARGS)
@@ -53,6 +53,9 @@ soak: .venv/.dev
 
 soak-people: .venv/.dev
 	$(BIN)/python -m weighgate_tools.soak.people $(ARGS)
+
+soak-sites: .venv/.dev
+	$(BIN)/python -m weighgate_tools.soak.sites $(ARGS)
 
 docs: .venv/.run
 	$(BIN)/python -m weighgate_tools.parameter_reference

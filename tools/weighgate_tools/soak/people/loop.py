@@ -25,8 +25,9 @@ class _Timer:
 class FakeLoop:
     """It is the pump's timer as well."""
 
-    def __init__(self, clock: FakeClock) -> None:
+    def __init__(self, clock: FakeClock, least_sleep_us: int = _LEAST_SLEEP_US) -> None:
         self._clock = clock
+        self._least_sleep_us = least_sleep_us
         self._ready: deque[tuple[Callable[..., object], tuple]] = deque()
         self._timers: list[tuple[int, int, _Timer]] = []
         self._order = itertools.count()
@@ -81,7 +82,7 @@ class FakeLoop:
 
     def call_later(self, delay_s: float, callback: Any, *arguments: object) -> _Timer:
         timer = _Timer((callback, arguments))
-        due_us = self._clock.now_us + max(int(delay_s * 1e6), _LEAST_SLEEP_US)
+        due_us = self._clock.now_us + max(int(delay_s * 1e6), self._least_sleep_us)
         heapq.heappush(self._timers, (due_us, next(self._order), timer))
         return timer
 

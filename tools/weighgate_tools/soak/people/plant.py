@@ -12,6 +12,7 @@ from weighgate_tools.sim.fake_wire import FakeClock, FakeLine
 from weighgate_tools.sim.module import Module
 from weighgate_tools.soak.checker import Violation
 from weighgate_tools.soak.people.loop import FakeLoop
+from weighgate_tools.soak.people.stream import Stream
 
 _startup = import_module("weighgate_fw.startup")
 
@@ -30,21 +31,6 @@ class _Platform:
         self.open_line = lambda port: line
         self.start_timer = loop.start_timer
         self.wire_must_wait = bool
-
-
-class _Stream:
-    def __init__(self, request: bytes) -> None:
-        self._request = io.BytesIO(request)
-        self.written = b""
-
-    async def read(self, count: int) -> bytes:
-        return self._request.read(count)
-
-    def write(self, data: bytes) -> None:
-        self.written += data
-
-    async def drain(self) -> None:
-        pass
 
 
 class Plant:
@@ -113,7 +99,7 @@ class Plant:
     def request(self, method: str, path: str, body: object = None) -> tuple[int, Any]:
         content = b"" if body is None else json.dumps(body, default=str).encode()
         head = f"{method} /api/{path} HTTP/1.1\r\nContent-Length: {len(content)}\r\n\r\n"
-        stream = _Stream(head.encode() + content)
+        stream = Stream(head.encode() + content)
         task = self._loop.create_task(self.gateway.serve_http(stream, stream, True))
         if not self.run_until(task.done, _LONGEST_REQUEST_US // 1000):
             return CUT_OFF, None
