@@ -4,7 +4,6 @@ from weighgate.drivers.base import Driver, Implausible
 from weighgate.drivers.state import DECIMALS_SHIFT, OVERLOAD, STABLE, VALID
 from weighgate.wire.core import read_int32
 from weighgate.wire.modbus import DATA_AT, READ_HOLDING, WRITE_REGISTER, request
-from weighgate.wire.modbus_rtu import RtuQuery
 
 CHANNELS = 1
 OWN_UNIT = False
@@ -20,9 +19,6 @@ class Toy(Driver):
         self.address = config["address"]
         self._sign = -1 if config.get("mounting") == "hanging" else 1
         self.poll = self.query(request(READ_HOLDING, 0, 4))
-
-    def query(self, pdu):
-        return RtuQuery(self.address, pdu)
 
     def check(self, index):
         return self.query(request(READ_HOLDING, 2, 1 + index))

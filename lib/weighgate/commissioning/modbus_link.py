@@ -29,8 +29,7 @@ class ModbusLink(Link):
         self._blocks: dict[int, bytes] = {}
 
     def query(self, pdu: bytes) -> "Query":
-        driver: Any = self.module.driver
-        return driver.query(pdu)
+        return self.module.driver.query(pdu)
 
     def locate(self, row: "Parameter") -> "tuple[int, int]":
         """Register and form, for the link's channel."""

@@ -4,6 +4,7 @@ A driver file also holds what `Family` lists. The rest about a family is in `fac
 """
 
 from weighgate.ondemand import load
+from weighgate.wire.modbus_rtu import RtuQuery
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -93,3 +94,7 @@ class Driver:
 
     def refusal_words(self, code: int) -> str:
         return _MODBUS_EXCEPTIONS[code - 1] if 1 <= code <= 4 else "code %d" % code
+
+    def query(self, pdu: bytes) -> "Query":
+        """For a module on Modbus."""
+        return RtuQuery(self.address, pdu)

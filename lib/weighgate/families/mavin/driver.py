@@ -10,12 +10,12 @@ from weighgate.families.mavin import framing as mavin_ascii
 from weighgate.families.mavin.framing import READ, MavinQuery, read_number
 from weighgate.wire import modbus
 from weighgate.wire.core import read_int32
-from weighgate.wire.modbus_rtu import RtuQuery
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.base import Channel, Channels
     from weighgate.shapes import ModuleConfig
+    from weighgate.wire.query import Query
 
 CHANNELS = 1
 OWN_UNIT = False
@@ -98,10 +98,7 @@ class MavinModbus(Driver):
         self.poll = self.query(modbus.request(modbus.READ_HOLDING, _FLAGS_REGISTER, 5))
         self._decimals = 0
 
-    def query(self, pdu: bytes) -> RtuQuery:
-        return RtuQuery(self.address, pdu)
-
-    def check(self, index: int) -> RtuQuery:
+    def check(self, index: int) -> "Query":
         if index:
             return self.query(modbus.request(modbus.READ_HOLDING, _WEIGHT_REGISTER, 3))
         return self.query(modbus.request(modbus.READ_HOLDING, _DECIMALS_REGISTER, 2))
@@ -120,7 +117,7 @@ class MavinModbus(Driver):
         _report(channels[0], counts, self._decimals, buffer[at + 1])
         return True
 
-    def zero(self, channel: int) -> RtuQuery:
+    def zero(self, channel: int) -> "Query":
         return self.query(modbus.write_registers(_ZERO_REGISTER, b"\x00\x01"))
 
 

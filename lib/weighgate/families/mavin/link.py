@@ -34,18 +34,18 @@ _FAILURES = {
 }
 
 
-async def _check(link: Link) -> None:
-    if "reply_delay" in link.wanted:
-        link.check_reply_delay(-(-link.wanted["reply_delay"] // 10))
-    amplitude = link.wanted.get("vibration_amplitude")
-    if amplitude is not None and amplitude != await link.read(
-        link.parameter("vibration_amplitude")
+async def _check(self: Link) -> None:
+    if "reply_delay" in self.wanted:
+        self.check_reply_delay(-(-self.wanted["reply_delay"] // 10))
+    amplitude = self.wanted.get("vibration_amplitude")
+    if amplitude is not None and amplitude != await self.read(
+        self.parameter("vibration_amplitude")
     ):
-        if not 10 * await link.division() <= amplitude <= 5 * await link.raw("capacity"):
+        if not 10 * await self.division() <= amplitude <= 5 * await self.raw("capacity"):
             raise bad_value("vibration_amplitude", "use 10 divisions to 5 times the capacity")
 
 
-def _line_steps(now: "LineConfig", target: "LineConfig") -> "list[LineConfig]":
+def _line_steps(self: Link, now: "LineConfig", target: "LineConfig") -> "list[LineConfig]":
     """Each setting has its own command, and acts at once."""
     address = target["address"]
     if (address ^ now["address"]) & ~_MODBUS_BIT and address & ~_MODBUS_BIT in _RESERVED_ADDRESSES:
@@ -57,6 +57,7 @@ def _line_steps(now: "LineConfig", target: "LineConfig") -> "list[LineConfig]":
 
 class AsciiLink(Link):
     restart_ms = _RESTART_MS
+    line_steps = _line_steps
 
     def _query(self, letter: bytes, parameter: bytes, reply_bytes: int = 1) -> MavinQuery:
         return MavinQuery(self.module.driver.address, letter, parameter, reply_bytes)
@@ -96,9 +97,6 @@ class AsciiLink(Link):
         query = self.action_query(action, raws)
         _require_done(action.code, await self.ask(query, False, bool(action.traits & RESCALES)))
 
-    def line_steps(self, now: "LineConfig", target: "LineConfig") -> "list[LineConfig]":
-        return _line_steps(now, target)
-
     async def stage_line(self, now: "LineConfig", target: "LineConfig") -> "Query":
         if target["protocol"] != now["protocol"]:
             return self.action_query(self.action("restart"), [1])
@@ -122,14 +120,10 @@ def _require_done(letter: bytes, reply: bytes) -> None:
 
 class MavinModbusLink(ModbusLink):
     restart_ms = _RESTART_MS
+    line_steps = _line_steps
     writes_singly = False
     confirms_calibration = False  # the manual names no exception for a failed one
-
-    async def check(self) -> None:
-        await _check(self)
-
-    def line_steps(self, now: "LineConfig", target: "LineConfig") -> "list[LineConfig]":
-        return _line_steps(now, target)
+    check = _check
 
     async def stage_line(self, now: "LineConfig", target: "LineConfig") -> "Query":
         if target["protocol"] != now["protocol"]:

@@ -13,12 +13,12 @@ from weighgate.drivers.state import (
 )
 from weighgate.wire.core import read_int32
 from weighgate.wire.modbus import DATA_AT, READ_HOLDING, WRITE_REGISTER, request
-from weighgate.wire.modbus_rtu import RtuQuery
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.base import Channels
     from weighgate.shapes import ModuleConfig
+    from weighgate.wire.query import Query
 
 CHANNELS = const(10)
 OWN_UNIT = False
@@ -48,10 +48,7 @@ class Sj101t(Driver):
         self._inverted = _STABLE | _VALID if config.get("status_bits") == "table" else 0
         self.poll = self.query(request(READ_HOLDING, 0, _ZERO_REGISTER))
 
-    def query(self, pdu: bytes) -> RtuQuery:
-        return RtuQuery(self.address, pdu)
-
-    def check(self, index: int) -> RtuQuery:
+    def check(self, index: int) -> "Query":
         if index:
             return self.query(request(READ_HOLDING, _STATUS_REGISTER, 5))
         return self.query(request(READ_HOLDING, _DECIMALS_REGISTER, 3))
@@ -86,7 +83,7 @@ class Sj101t(Driver):
             return FAULT
         return VALID | decimals << DECIMALS_SHIFT | (STABLE if status & _STABLE else 0)
 
-    def zero(self, channel: int) -> RtuQuery:
+    def zero(self, channel: int) -> "Query":
         return self.query(request(WRITE_REGISTER, _ZERO_REGISTER, 1 << channel - 1))
 
 

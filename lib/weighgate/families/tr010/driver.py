@@ -16,12 +16,12 @@ from weighgate.drivers.state import (
 )
 from weighgate.wire import modbus
 from weighgate.wire.core import read_int32
-from weighgate.wire.modbus_rtu import RtuQuery
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.base import Channels
     from weighgate.shapes import ModuleConfig
+    from weighgate.wire.query import Query
 
 CHANNELS = 1
 OWN_UNIT = True
@@ -48,10 +48,7 @@ class Tr010(Driver):
         self.address = config["address"]
         self.poll = self.query(modbus.request(modbus.READ_INPUT, 0, 8))
 
-    def query(self, pdu: bytes) -> RtuQuery:
-        return RtuQuery(self.address, pdu)
-
-    def check(self, index: int) -> RtuQuery:
+    def check(self, index: int) -> "Query":
         return self.query(modbus.request(modbus.READ_INPUT, _STATUS_REGISTER, 1 + index))
 
     def decode(self, buffer: bytearray, at: int, channels: "Channels") -> bool:
@@ -71,10 +68,10 @@ class Tr010(Driver):
             channel.update(read_int32(buffer, at, 0), read_int32(buffer, at + 4, 0), state)
         return True
 
-    def zero(self, channel: int) -> RtuQuery:
+    def zero(self, channel: int) -> "Query":
         return self.query(modbus.request(modbus.WRITE_COIL, _ZERO_COIL, modbus.COIL_ON))
 
-    def tare(self, counts: "int | None") -> RtuQuery:
+    def tare(self, counts: "int | None") -> "Query":
         if counts is None:
             return self.query(modbus.request(modbus.WRITE_COIL, _TARE_COIL, modbus.COIL_ON))
         return self.query(modbus.write_registers(_TARE_REGISTER, struct.pack(">i", counts)))
