@@ -40,6 +40,7 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/python -m weighgate_tools.layout
 	$(BIN)/python -m weighgate_tools.port_stubs
 
 heap: .venv/.dev

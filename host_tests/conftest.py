@@ -1,6 +1,13 @@
 import pytest
 
+from support import dropping
 from support.world import World
+
+
+@pytest.fixture(autouse=True)
+def _whole_classes():
+    """A World that outlasts one test must not take constructors from the next."""
+    dropping.put_back()
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import asyncio
 
 from weighgate.compat import MICROPYTHON, const
-from weighgate.heap import collect_often, require_room
+from weighgate.heap import collect_often, dropped_after_start, require_room
 from weighgate.ondemand import load
 from weighgate.storage import Store
 from weighgate_fw.restart_note import NETWORK_STARVED, leave_note
@@ -13,18 +13,18 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from weighgate_fw.adapters.platform import Platform
+    from weighgate_fw.adapters.hardware import Hardware
     from weighgate_fw.gateway import Gateway
 
 _WATCHDOG_MS = const(8000)  # the RP2040's longest is 8388
 _LEAST_FREE_BYTES = const(8000)  # to give the status, and to take a smaller configuration
 _EIO = const(5)
 _STARTUP = "weighgate_fw.start.sequence"
-_SHED = "weighgate_fw.start.shed"
+_LIFETIME = "weighgate.lifetime"
 
 
 def run(
-    platform: "Platform",
+    platform: "Hardware",
     config_path: str,
     data_dir: str,
     on_started: "Callable[[], None] | None" = None,
@@ -65,20 +65,21 @@ def run(
 
 # A frame keeps whatever it has once held, and those of `run` and `_main` last for ever. So they
 # leave it to these two to touch the start-up code.
+@dropped_after_start
 def _build(
-    platform: "Platform", config_path: str, data_dir: str, feed: "Callable[[], None]"
+    platform: "Hardware", config_path: str, data_dir: str, feed: "Callable[[], None]"
 ) -> "Gateway":
     return load(_STARTUP).build(platform, config_path, data_dir, feed)
 
 
+@dropped_after_start
 async def _start(supervisor: Supervisor, console: bool) -> None:
     load(_STARTUP).start(supervisor.gateway)
-    if MICROPYTHON:
-        load(_SHED).shed_assembly(supervisor.gateway)
     supervisor.feed()
     supervisor.watched += await load(_STARTUP).go_online(supervisor.gateway, console)
     if MICROPYTHON:
-        load(_SHED).shed_rest(supervisor)
+        load(_LIFETIME).end_start_up()
+        supervisor.gateway.on_demand.keep_loaded()
 
 
 async def _main(

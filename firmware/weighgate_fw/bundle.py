@@ -108,4 +108,5 @@ def mount() -> None:
     with _open_at(_INDEX_FROM_END) as file:
         INDEX = file.read(8 * _ENTRIES)
     vfs.mount(_Members(), "/app")  # short, since the path of every imported module is kept
+    del _Members.mount
     sys.path.insert(0, "/app")

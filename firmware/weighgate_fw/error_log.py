@@ -3,6 +3,7 @@
 import sys
 
 from weighgate.compat import MICROPYTHON, const
+from weighgate.heap import dropped_after_start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,6 +15,7 @@ _LONGEST_TEXT = const(160)
 
 
 class ErrorLog:
+    @dropped_after_start
     def __init__(self, uptime_s: "Callable[[], int]", console: "TextIO | None" = None) -> None:
         self._uptime_s = uptime_s
         self._console = console

@@ -3,6 +3,7 @@
 import asyncio
 
 from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_add, ticks_diff
+from weighgate.heap import dropped_after_start
 from weighgate.ondemand import OnDemand, load
 from weighgate.scales.tare_store import TareStore
 from weighgate.storage import Store
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
     from weighgate.serve.http.routing import Request
     from weighgate.shapes import Config
     from weighgate.site import Site
-    from weighgate_fw.adapters.platform import Platform
+    from weighgate.wall_clock import WallClock
+    from weighgate_fw.adapters.hardware import Hardware
 
 _RESPAWN_MS = const(1000)
 _RESTART_MS = const(700)  # lets the answer to whoever asked for it get out
@@ -31,9 +33,14 @@ class Gateway:
     routes_package = "weighgate_fw.net."
     restart_cause: "str | None" = None  # of the last restart, if the firmware chose it
     early_failures = 0  # such restarts in a row, each soon after the start
+    record: "Callable[[Scale], Awaitable[Any]] | None" = None  # set where a log is kept
+    wall_clock: "WallClock | None" = None  # kept only if a feature has asked for it
+    outbound_sockets = 0  # that features keep open
+    cable: "Any" = None  # on a board with Ethernet
 
+    @dropped_after_start
     def __init__(
-        self, platform: "Platform", config: "Config", config_path: str, data_dir: str
+        self, platform: "Hardware", config: "Config", config_path: str, data_dir: str
     ) -> None:
         self.platform = platform
         self.clock = platform.clock
@@ -49,9 +56,10 @@ class Gateway:
         self.site: Site = assemble(config, platform.open_line, self.clock, self.errors.note, bare)
         self.on_demand = OnDemand()
         self.tares = TareStore(self.store, self.site, self.on_demand)
-        self.activities: dict[str, Any] = {}  # a scan, a calibration, a trace: by their own keys
+        self.features: dict[str, Any] = {}  # those that run, by name
+        self.locks: dict[str, str] = {}  # what is busy, such as "module NAME", and with what
+        self.jobs: dict[str, Any] = {}  # a scan, a calibration, a trace: under way, or its outcome
         self.status_parts: list[Callable[[], dict]] = []
-        self.record: Callable[[Scale], Awaitable[Any]] | None = None  # set where a log is kept
         self.secrets: dict[str, Any] = {}
         self.restart_at_ms: int | None = None
         self._api: Api | None = None
@@ -86,6 +94,14 @@ class Gateway:
 
     def token(self) -> "str | None":
         return self.config.get("http", {}).get("token") or self.secrets.get("token")
+
+    @dropped_after_start  # unless a feature has asked for it
+    def uplink(self) -> "Any":
+        """A board's cable or radio, whichever is up."""
+        if self.cable and (self.cable.address or "wifi" not in self.config):
+            return self.cable.interface()
+        wlan = getattr(load("network"), "WLAN", None)
+        return wlan and wlan(wlan.IF_STA).isconnected() and wlan(wlan.IF_STA)
 
     def restart_soon(self) -> None:
         self.restart_at_ms = ticks_add(self.clock.ticks_ms(), _RESTART_MS)

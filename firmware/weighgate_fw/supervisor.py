@@ -1,6 +1,7 @@
 """The main task: feeds the watchdog while everything makes progress, and does the housekeeping."""
 
 from weighgate.compat import const, sleep_ms, ticks_diff
+from weighgate.heap import dropped_after_start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ _HEALTHY_ROUNDS = const(3)  # seconds of progress that show a new version to be 
 class Supervisor:
     is_running = False
 
+    @dropped_after_start
     def __init__(self, gateway: "Gateway", feed: "Callable[[], None]") -> None:
         self.gateway = gateway
         self.feed = feed

@@ -11,6 +11,7 @@ import pytest
 from weighgate_fw.console import frames
 from weighgate_fw.console.session import Session
 from weighgate_fw.start import sequence
+from weighgate_fw.start.features import Supplies
 
 LWIP_SOCKETS = 10  # CONFIG_LWIP_MAX_SOCKETS: listeners and UDP count too
 READ = bytes.fromhex("0001 0000 0006 01 03 0000 0001")
@@ -56,6 +57,7 @@ def test_a_crowd_of_browsers_leaves_a_socket_for_the_plc_and_one_for_udp(
     monkeypatch.setattr(gateway.platform, "board", None)  # so that it opens sockets without a radio
 
     async def crowd():
+        Supplies(gateway).reach_out(1)  # as MQTT's start does
         await sequence.go_online(gateway, console=False)
         clients = []
         for _ in range(LWIP_SOCKETS):

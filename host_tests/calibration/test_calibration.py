@@ -247,7 +247,7 @@ def test_with_little_heap_nothing_is_begun(bench, monkeypatch):
     monkeypatch.setattr(heap, "_count_free", lambda: 9000)
     assert refusal(it.calibration(confirm=True, settings={"decimals": 2}))[0] == "no-memory"
     assert (it.scale()["quality"], it.value("decimals")) == ("ok", 0)
-    assert not it.world.gateway.activities
+    assert not (it.world.gateway.locks or it.world.gateway.jobs)
 
 
 @pytest.mark.parametrize("ending", ["finish", "cancel"])

@@ -17,7 +17,7 @@ SECRETS = {"version": 1, "token": "this board's token", "ap_password": "its own 
 BUILD_AND_FILL = f"""
 import os, sys
 from weighgate.storage import Store
-from weighgate.weighings import recovery
+from weighgate.features.weighings import recovery
 from weighgate_tools import board_build
 
 board_build.build("pico-max485", sys.argv[1])

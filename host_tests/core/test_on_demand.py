@@ -7,7 +7,7 @@ import gc, sys
 from weighgate.ondemand import OnDemand, load
 import weighgate.assembly
 
-NAME = "weighgate.scales.zeroing"
+NAME = "weighgate.scales.commands"
 on_demand = OnDemand()
 
 def used():

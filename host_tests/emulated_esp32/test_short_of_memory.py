@@ -13,7 +13,7 @@ PIECE_BYTES = 96  # a pair, and a `bytes` of 48 with its head
 
 
 def leave_free(board, free_bytes):
-    """Fills Python's heap from its low end, and the one cell that it may borrow."""
+    """Fills Python's heap from its low end, and the one piece that it may borrow."""
     now = board.memory()
     room_bytes = now.python_total_bytes + now.system_largest_bytes - now.python_used_bytes
     count = (room_bytes - free_bytes) // PIECE_BYTES
@@ -21,7 +21,7 @@ def leave_free(board, free_bytes):
 
 
 def starve_the_system(board):
-    """Collects as it goes, or a cell that holds only garbage would count as taken."""
+    """Collects as it goes, or a piece that holds only garbage would count as taken."""
     board.execute("system_free = lambda: sum(it[1] for it in esp32.idf_heap_info(esp32.HEAP_DATA))")
     fill = "ballast = ballast, bytes(480), bytes(480); gc.collect()"
     board.execute(f"ballast = None\nwhile system_free() >= 10_000: {fill}", wait=False)
@@ -40,7 +40,7 @@ def test_a_site_that_does_not_fit_can_be_reached_and_replaced(release):
         sites.wait_until_valid(board)
 
 
-def test_an_object_with_no_hole_takes_one_cell_and_gives_it_back(release):
+def test_an_object_with_no_hole_takes_one_piece_and_gives_it_back(release):
     with sites.start(sites.ten_scales(), release) as board:
         sites.wait_until_valid(board)
         before = board.memory()

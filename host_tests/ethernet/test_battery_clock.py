@@ -49,7 +49,7 @@ def test_any_date_comes_back_as_it_was_set(boot, name):
 
 def test_a_browser_that_is_not_believed_does_not_set_the_chip(boot, name):
     board = boot(name, SITE)
-    board.gateway.activities["time"].tell(1_803_816_005, "sntp")
+    board.gateway.wall_clock.tell(1_803_816_005, "sntp")
     tell(board, NOON + timedelta(days=400))
     assert board.clock_chip.time() == NOON
 

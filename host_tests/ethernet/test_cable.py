@@ -5,10 +5,10 @@ import socket
 
 import pytest
 
-from support import fake_lan
+from support import dropping, fake_lan
 from support.api_description import check_reply
 from support.world import module, scale
-from weighgate_fw.net import outbound
+from weighgate.net import outbound
 
 WAVESHARE, KINCONY, PICO = "waveshare-s3-eth-8di-8ro", "kincony-kc868-a2", "w5500-evb-pico"
 SITE = {"modules": [module("m", "gm7701", poll_ms=1000)], "scales": [scale(1, "m")]}
@@ -247,8 +247,9 @@ def test_mqtt_and_the_time_wait_for_whichever_network_there_is(boot, name, wifi,
     async def resolve(name, interface):
         return interface.ifconfig()[3]  # the name server that it would ask
 
-    monkeypatch.setattr("weighgate_fw.net.dns.resolve", resolve)
+    monkeypatch.setattr("weighgate.net.dns.resolve", resolve)
     board = boot(name, SITE | wifi, pulled)
+    dropping.put_back()  # as if a feature had asked for `uplink`
     found = board.loop.create_task(outbound.find(board.gateway, "broker", 1883))
     board.run(10_000)
     if wifi:

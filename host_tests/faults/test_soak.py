@@ -7,13 +7,13 @@ import pytest
 
 from support.firmware import need_micropython, run_micropython
 from weighgate.families.gm7701 import sp1 as gm7701_sp1
-from weighgate.platforms.cell import Cell
-from weighgate.platforms.scale import Platform
+from weighgate.features.platforms.cell import Cell
+from weighgate.features.platforms.scale import Platform
+from weighgate.features.setpoints.setpoint import Setpoint
 from weighgate.polling.freshness import Freshness
 from weighgate.polling.module import Module
 from weighgate.polling.schedule import Schedule
 from weighgate.scales import sums
-from weighgate.setpoints.setpoint import Setpoint
 from weighgate.wire.modbus_rtu import RtuQuery
 from weighgate.wire.query import DAMAGED, REPLY
 from weighgate_tools.soak import damage

@@ -7,10 +7,10 @@ from mutation import mutate, mutate_json
 
 from weighgate.assembly import assemble
 from weighgate.config import ConfigError, load
+from weighgate.features.weighings.record import Weighing
+from weighgate.features.weighings.recovery import open_log, save_boot
 from weighgate.scales import decimal_text
 from weighgate.storage import Store
-from weighgate.weighings.record import Weighing
-from weighgate.weighings.recovery import open_log, save_boot
 from weighgate_tools.sim.fake_wire import FakeClock, FakeLine
 
 CONFIG = {

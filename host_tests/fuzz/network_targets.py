@@ -2,8 +2,8 @@
 
 from mutation import mutate
 
-from weighgate_fw.net import sntp
-from weighgate_fw.net.outbound import Failure
+from weighgate.features.sntp import client as sntp
+from weighgate.net.outbound import Failure
 
 _ERA_S = 1 << 32
 _1970_IN_NTP_S = 0x83AA7E80

@@ -57,7 +57,7 @@ def watch(chip):
     "total, blocks, free",
     [
         (112_000, [28_000, 3000], 32_000),  # the radio's share is not counted
-        (112_000, [11_000, 10_000, 10_000], 43_000),  # one cell may be borrowed
+        (112_000, [11_000, 10_000, 10_000], 43_000),  # one piece may be borrowed
         (123_000, [10_000, 10_000], 43_000),  # and no second
         (96_000, [150_000, 3000], 112_000),  # the heap may double once more
         (140_000, [400, 2000], 0),  # it has grown too far: take no more

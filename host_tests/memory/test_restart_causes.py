@@ -4,6 +4,7 @@ import errno
 
 import pytest
 
+from support import dropping
 from support.variants import one_scale
 from support.world import FakePlatform
 from weighgate_fw import app
@@ -74,6 +75,7 @@ def start_with_no_memory(world, monkeypatch, **more):
     def build(*arguments):
         raise MemoryError
 
+    dropping.put_back()
     board = Board(world.clock, {})
     with monkeypatch.context() as patch:
         patch.setattr(sequence, "build", build)
@@ -103,6 +105,7 @@ def test_memory_that_runs_out_later_is_named(world, monkeypatch, error, cause):
         main.close()
         raise error
 
+    dropping.put_back()
     board = Board(world.clock, {})
     with monkeypatch.context() as patch:
         patch.setattr(sequence, "build", lambda *arguments: world.gateway)

@@ -8,8 +8,9 @@ import pytest
 
 from support.fake_broker import BASE, Broker
 from support.world import module, scale
-from weighgate.serve.mqtt import packets
-from weighgate_fw.net import mqtt_link, outbound
+from weighgate.features.mqtt import link as mqtt_link
+from weighgate.features.mqtt import packets
+from weighgate.net import outbound
 
 
 @pytest.fixture
@@ -43,7 +44,7 @@ def start(make_world, broker):
 
 def record(world, count):
     for _ in range(count):
-        world.gateway.activities["weighings"].log.append((1, False, 5, 0, 0, 0), 0)
+        world.gateway.features["weighings"].log.append((1, False, 5, 0, 0, 0), 0)
 
 
 def edit_config(world, change):

@@ -16,7 +16,7 @@ from weighgate_tools.sim.pty_bus import PtyBus
 NOON = 1_772_366_400
 WITH_OUR_NAME_SERVER = """
 from weighgate_fw import host_start
-from weighgate_fw.net import dns
+from weighgate.net import dns
 dns.HOSTS_FILE, dns.RESOLVER_FILE, dns.PORT = "", %r, %d
 host_start.main(%r, %r)
 """

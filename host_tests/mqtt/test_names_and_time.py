@@ -7,7 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 from support.udp_servers import dns_reply, sntp_reply, udp_server
-from weighgate_fw.net import dns, outbound, sntp
+from weighgate.features.sntp import client as sntp
+from weighgate.net import dns, outbound
 
 NOON = 1_772_366_400
 

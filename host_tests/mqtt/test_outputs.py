@@ -7,7 +7,8 @@ import pytest
 
 from support.fake_broker import BASE, Broker
 from support.world import module, scale
-from weighgate_fw.net import mqtt_link, outbound
+from weighgate.features.mqtt import link as mqtt_link
+from weighgate.net import outbound
 
 SETPOINT = "homeassistant/binary_sensor/weighgate_00c0ffee/setpoint_3/config"
 FLOW = "homeassistant/sensor/weighgate_00c0ffee/flow_1/config"
@@ -68,4 +69,4 @@ def test_both_are_announced_and_withdrawn_once_removed(world, broker):
     world.config_path.write_text(json.dumps(config))
     world.reboot()
     world.run(ms=2000)
-    assert [topic for topic, payload, _ in broker.messages if not payload] == [FLOW, SETPOINT]
+    assert sorted(topic for topic, payload, _ in broker.messages if not payload) == [SETPOINT, FLOW]

@@ -5,6 +5,7 @@ from importlib import import_module
 
 from jsonschema import Draft202012Validator
 
+from support import dropping
 from support.api_description import DESCRIPTION, DOCS, ERROR_CODES, OPERATIONS, resolve
 from weighgate.serve.http.routing import Router
 from weighgate_tools import sources
@@ -23,8 +24,9 @@ def shape(path):
 
 def test_every_route_in_the_code_is_described_and_no_other(make_world):
     app, gateway = Router(), make_world({}).gateway
+    dropping.put_back()
     for name in FILES:
-        if name.endswith("_routes"):
+        if name.endswith("routes"):
             import_module(name).mount(app, gateway)
     in_code = {
         (method, shape(pattern)) for methods, pattern, *_ in app.routes for method in methods

@@ -62,7 +62,7 @@ def test_it_ends_by_itself_and_is_then_forgotten(world):
     assert ended["state"] == "ended" and ended["events"]
     world.run(ms=60_000)
     assert world.get("/api/trace") == {"state": "idle"}
-    assert world.gateway.activities == {}
+    assert world.gateway.jobs == {}
     assert [each["timeouts"] for each in world.get("/api/modules")["modules"]] == [0, 0]
 
 

@@ -155,7 +155,7 @@ def test_a_change_that_would_lose_a_module_is_refused(bench, model, wishes, code
     before = it.stored()
     got_code, message = refusal(it.post("line", **wishes))
     assert got_code == code and words in message
-    assert it.stored() == before and not it.world.gateway.activities
+    assert it.stored() == before and not (it.world.gateway.locks or it.world.gateway.jobs)
 
 
 def test_with_a_full_disk_the_module_is_left_alone(bench, monkeypatch):

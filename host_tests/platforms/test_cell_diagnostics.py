@@ -6,8 +6,9 @@ import pytest
 
 from support.deck import PLATFORM, shares
 from support.fake_broker import BASE, Broker
-from weighgate.platforms import watch
-from weighgate_fw.net import mqtt_link, outbound
+from weighgate.features.mqtt import link as mqtt_link
+from weighgate.features.platforms import watch
+from weighgate.net import outbound
 
 WARNING_BIT = 0x100
 

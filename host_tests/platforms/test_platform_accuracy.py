@@ -7,7 +7,7 @@ import pytest
 
 from support.deck import PATH, PLATFORM
 from support.world import module, scale
-from weighgate.platforms.cell import Cell
+from weighgate.features.platforms.cell import Cell
 
 CAPACITY, INTERVAL = 600, Fraction(1, 5)
 

@@ -15,6 +15,7 @@ import struct
 from collections import namedtuple
 from decimal import Decimal
 
+from support import dropping
 from weighgate.config import load
 from weighgate_fw.start import sequence
 from weighgate_fw.supervisor import Supervisor
@@ -146,6 +147,7 @@ class World:
         self._boot()
 
     def _boot(self):
+        dropping.put_back()
         self.platform = FakePlatform(self.clock, self.lines)
         self.loop = _FakeTimeLoop(self.platform)
         files = str(self.config_path), str(self.folder / "data")
@@ -159,6 +161,7 @@ class World:
             self.main_task = asyncio.create_task(self.supervisor.run(None))
 
         self.wait(start())
+        dropping.drop(self.gateway)
 
     def __enter__(self):
         return self
@@ -167,6 +170,7 @@ class World:
         self.close()
 
     def close(self):
+        dropping.put_back()
         tasks = asyncio.all_tasks(self.loop)
         for task in tasks:
             task.cancel()

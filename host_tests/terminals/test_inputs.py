@@ -20,7 +20,7 @@ def recording(boot):
 
 def weighings(board):
     board.run(500)
-    return board.gateway.activities["weighings"].log.count(1)
+    return board.gateway.features["weighings"].log.count(1)
 
 
 def test_each_input_is_its_own(boot, each_board):

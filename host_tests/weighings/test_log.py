@@ -5,9 +5,9 @@ import json
 import pytest
 
 from support.ram_flash import run_script
+from weighgate.features.weighings.record import Weighing
+from weighgate.features.weighings.recovery import open_log, save_boot
 from weighgate.storage import Store
-from weighgate.weighings.record import Weighing
-from weighgate.weighings.recovery import open_log, save_boot
 
 
 def add(log, count, scale_id=1):
@@ -130,8 +130,8 @@ ON_FLASH = """
 import json, os
 from support.ram_flash import RamFlash
 from weighgate.storage import Store
-from weighgate.weighings.record import Weighing
-from weighgate.weighings.recovery import open_log, save_boot
+from weighgate.features.weighings.record import Weighing
+from weighgate.features.weighings.recovery import open_log, save_boot
 
 flash = RamFlash(%d)
 store = Store("/flash/data")

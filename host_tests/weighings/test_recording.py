@@ -171,7 +171,7 @@ def test_a_sum_never_records_a_part_of_its_load(start):
 
 def test_scales_that_do_not_record_by_themselves_have_nothing_on_their_poll_path(start):
     world = start({}, scale(3, "rack", channel=3, record={"above": 1}))
-    assert [len(each.sums) for each in world.site.scales] == [0, 0, 1]
+    assert [len(each.followers) for each in world.site.scales] == [0, 0, 1]
 
 
 def test_with_a_full_disk_a_command_fails_and_automatic_weighings_wait(start, monkeypatch):
@@ -180,7 +180,7 @@ def test_with_a_full_disk_a_command_fails_and_automatic_weighings_wait(start, mo
 
     world = start({"above": 10})
     with monkeypatch.context() as patch:
-        patch.setattr("weighgate.weighings.log.replace_file", full)
+        patch.setattr("weighgate.features.weighings.log.replace_file", full)
         put(world, 200, 0, 300)
         reply = world.post("/api/scales/1/record")
     assert (reply.status, reply.json["error"]["code"]) == (507, "storage")

@@ -11,7 +11,7 @@ from decimal import Decimal
 import pytest
 
 from support.world import module, scale
-from weighgate.weighings.wall_clock import WallClock, iso_time
+from weighgate.wall_clock import WallClock, iso_time
 from weighgate_tools import cli, client
 
 NAMES = ["=A1", "料仓 1", 'a,b;"c"']
@@ -31,7 +31,7 @@ def world(make_world, monkeypatch):
 
 def add(world, scale_id=1, gross=1, tare=0, decimals=0, unit_code=0, unix_s=0):
     sample = (scale_id, False, gross, tare, unit_code << 12 | decimals << 8, 7)
-    world.gateway.activities["weighings"].log.append(sample, unix_s)
+    world.gateway.features["weighings"].log.append(sample, unix_s)
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ class Board:
             ),
             errors=SimpleNamespace(note=lambda source, text: self.errors.append(text)),
             status_parts=[],
-            activities={},
+            cable=None,
         )
         self.wifi = importlib.import_module("weighgate_fw.net.wifi")
         self.wifi.sleep_ms = pause

@@ -2,6 +2,7 @@
 
 from weighgate.compat import MICROPYTHON
 from weighgate.drivers.base import family
+from weighgate.features.table import having
 from weighgate.ondemand import load
 from weighgate.polling.freshness import Freshness
 from weighgate.polling.limits import set_limits
@@ -90,7 +91,8 @@ def _add_sums(scales: ScaleTable, configs: "list[ScaleConfig]") -> "list[ScaleCo
     waiting = []
     for config in configs:
         if all(scales.get(member_id) for member_id in config["sum"]):
-            make = load("weighgate.platforms.setup").make_platform if "capacity" in config else Sum
+            makers = [each for each in having("makes") if each.is_on(config)]
+            make = makers[0].load("start").make_scale if makers else Sum
             scales.add(make(config, scales, [scales.find(each) for each in config["sum"]]))
         else:
             waiting.append(config)

@@ -8,6 +8,9 @@ from weighgate.compat import MICROPYTHON, const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import TypeVar
+
+    Marked = TypeVar("Marked")
 
 # For the garbage of a request or two, and the holes between what is in use.
 _SPARE_BYTES = const(5000)
@@ -17,6 +20,16 @@ _count_free: "Callable[[], int]" = gc.mem_free if MICROPYTHON else lambda: 1 << 
 _often_bytes, _usual_bytes = 12_000, -1
 
 
+marked: "list[object]" = []
+
+
+def dropped_after_start(thing: "Marked") -> "Marked":
+    """Marks a function or a method of resident code, or a module's name: see `lifetime`."""
+    marked.append(thing)
+    return thing
+
+
+@dropped_after_start
 def count_free_with(count_free: "Callable[[], int]", often_bytes: int, usual_bytes: int) -> None:
     """For a machine on which `gc.mem_free` counts memory that is not ours to take."""
     global _count_free, _often_bytes, _usual_bytes

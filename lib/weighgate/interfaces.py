@@ -90,9 +90,12 @@ class Configured(Protocol):
 
 
 class Busy(Protocol):
-    """What is under way: a scan, a calibration, a trace, each by its own key."""
+    locks: dict[str, str]  # what is busy, and with what
+    jobs: dict[str, Any]  # a scan, a calibration, a trace: under way, or its outcome
 
-    activities: dict[str, Any]
+
+class Featured(Configured, Protocol):
+    features: dict[str, Any]  # what the `start` of each has returned
 
 
 class Working(Protocol):
@@ -106,3 +109,10 @@ class Working(Protocol):
     def attempt(self, source: str, action: Callable[[], object]) -> None: ...
 
     def spawn(self, name: str, job: Callable[..., Awaitable[None]], *arguments: object) -> None: ...
+
+
+class Reaching(Configured, Working, Protocol):
+    """Reaches other hosts."""
+
+    def uplink(self) -> Any:
+        """A board's network interface, if one is up."""

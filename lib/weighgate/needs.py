@@ -6,13 +6,14 @@ name them too. Only the type checker imports this.
 """
 
 from collections.abc import Awaitable, Callable
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
-from weighgate.interfaces import Busy, Clock, Configured, ErrorNotes, Working
+from weighgate.interfaces import Busy, Clock, Configured, ErrorNotes, Featured, Working
 from weighgate.scales.scale import Scale
 from weighgate.scales.tare_store import TareStore
 from weighgate.site import Site
 from weighgate.storage import Store
+from weighgate.wall_clock import WallClock
 
 
 class Wired(Protocol):
@@ -49,3 +50,24 @@ class Commanded(Zeroing, Recording, Protocol):
 
     @property
     def errors(self) -> ErrorNotes: ...
+
+
+class Starting(Wired, Storing, Featured, Working, Protocol):
+    """What most features' `start` uses."""
+
+    status_parts: list[Callable[[], dict]]
+
+
+class Supplies(Protocol):
+    """What a feature may ask for while it starts, and not later."""
+
+    def scales_with(self, key: str) -> list[tuple[Scale, Any]]:
+        """Each scale that has this key, with its value."""
+
+    def wall_clock(self) -> WallClock: ...
+
+    def reach_out(self, sockets: int) -> None:
+        """It will use `net.outbound`, and keep so many TCP connections open."""
+
+    def terminals(self, kind: Literal["relays", "inputs"]) -> tuple[Any, str | None]:
+        """Their driver; or None, and why."""

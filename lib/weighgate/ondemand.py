@@ -4,7 +4,7 @@ import gc
 import sys
 
 from weighgate.compat import MICROPYTHON, const
-from weighgate.heap import collect_often, has_room
+from weighgate.heap import collect_often, dropped_after_start, has_room
 from weighgate.heap import heap_free as heap_free
 
 TYPE_CHECKING = False
@@ -48,6 +48,7 @@ def unload(unwanted: "Callable[[str], bool]", for_good: bool = False) -> None:
 class OnDemand:
     """Whatever is first imported inside `with on_demand:` is unloaded once nobody is inside."""
 
+    @dropped_after_start
     def __init__(self) -> None:
         self.kept: dict[str, Any] = {}  # things built from that code, dropped with it
         self.starved = False  # memory ran out: unload as soon as nobody is inside

@@ -1,7 +1,7 @@
 """The configuration as `config.load` gives it, and a board's profile. No board gets these types.
 
 docs/configuration.md and docs/boards.md say what each key means. A key with no default is absent
-unless it was given.
+unless it was given. A feature's keys are in its own `shapes`.
 """
 
 from typing import Any, Literal, TypedDict
@@ -30,16 +30,6 @@ class ModuleConfig(LineConfig, total=False):
     pending: LineConfig
 
 
-class RecordConfig(TypedDict, total=False):
-    above: str
-    empty_below: str
-
-
-class FlowConfig(TypedDict):
-    over_s: int
-    per: str
-
-
 class ScaleConfig(TypedDict, total=False):
     id: int
     name: str
@@ -47,36 +37,7 @@ class ScaleConfig(TypedDict, total=False):
     module: str
     channel: int
     confirm_jump: int
-    never_empty: bool
     sum: list[int]
-    capacity: str
-    interval: str
-    motion_band: str
-    motion_ms: int
-    filter_ms: int
-    noise_band: str
-    watch_balance: bool
-    deadband: str
-    record: RecordConfig
-    flow: FlowConfig
-
-
-class SetpointConfig(TypedDict, total=False):
-    id: int
-    name: str
-    scale: int
-    unit: str  # its scale's, if one is configured
-    source: str
-    on_at: str
-    off_at: str
-    delay_ms: int
-    relay: str
-
-
-class InputConfig(TypedDict):
-    input: str
-    scale: int
-    action: str
 
 
 class PortConfig(TypedDict, total=False):
@@ -125,46 +86,15 @@ class WifiConfig(AddressConfig, total=False):
     country: str
 
 
-class WeighingsConfig(TypedDict, total=False):
-    capacity: int
-
-
-class TimeConfig(TypedDict, total=False):
-    sntp: str
-    port: int
-
-
-class MqttConfig(TypedDict, total=False):
-    host: str
-    port: int
-    username: str
-    password: str
-    client_id: str
-    prefix: str
-    interval_ms: int
-    discovery: bool
-    discovery_prefix: str
-
-
-class MetricsConfig(TypedDict):
-    """It has no keys: to be there is all."""
-
-
 class Config(TypedDict, total=False):
     version: int
     ports: dict[str, PortConfig]
     modules: list[ModuleConfig]
     scales: list[ScaleConfig]
-    setpoints: list[SetpointConfig]
-    inputs: list[InputConfig]
     modbus: ModbusConfig
     http: HttpConfig
     wifi: WifiConfig
     ethernet: AddressConfig
-    weighings: WeighingsConfig
-    time: TimeConfig
-    mqtt: MqttConfig
-    metrics: MetricsConfig
 
 
 class EthernetPins(TypedDict, total=False):
@@ -200,6 +130,7 @@ class Profile(TypedDict, total=False):
     name: str
     chip: str
     ports: dict[str, dict[str, int]]
+    leaves_out: list[str]  # features
     hold_high: list[int]
     led: int | str
     ws2812: int

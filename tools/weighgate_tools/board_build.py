@@ -24,11 +24,7 @@ BUNDLE_NAME = re.compile(r"weighgate_[0-9a-f]{8}")
 
 _HEAD = "weighgate_fw/bundle.py"
 _ADAPTERS = "weighgate_fw/adapters/"
-_TYPES_ONLY = (
-    *(f"weighgate/{name}.py" for name in ("interfaces", "needs", "shapes")),
-    "weighgate/platforms/shapes.py",
-    _ADAPTERS + "platform.py",
-)
+_TYPES_ONLY = ("interfaces.py", "needs.py", "shapes.py", "hardware.py")
 _MOVED = "weighgate/moved/"  # old import paths, for programs that use the library as source
 _MACHINES = ("rp2", "esp32", "host")
 
@@ -122,7 +118,11 @@ def board_sources(profile: Profile) -> dict[str, str]:
 
 def _belongs(path: str, chip: str) -> bool:
     foreign = tuple(_ADAPTERS + machine for machine in _MACHINES if machine != chip)
-    return not path.startswith((_MOVED, *foreign)) and path not in (_HEAD, *_TYPES_ONLY)
+    return (
+        not path.startswith((_MOVED, *foreign))
+        and path != _HEAD
+        and PurePosixPath(path).name not in _TYPES_ONLY
+    )
 
 
 def compile_all(modules: Mapping[str, str], march: str | None) -> dict[str, bytes]:
@@ -139,8 +139,9 @@ def compile_module(path: str, source: str, march: str | None) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         given, made = Path(folder, "module.py"), Path(folder, "module.mpy")
         given.write_text(source, "utf-8")
-        # The name for tracebacks stays in the heap, so it is the last part of the path only.
-        options = ["-s", PurePosixPath(path).name, *([f"-march={march}"] if march else [])]
+        # The name for tracebacks stays in the heap, where the module's own name is already.
+        name = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+        options = ["-s", name, *([f"-march={march}"] if march else [])]
         compiler = mpy_cross.run(*options, "-o", made, given, stderr=subprocess.PIPE, text=True)
         complaint = compiler.communicate()[1]
         if compiler.returncode:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from weighgate import shapes
+from weighgate.features.table import FEATURES
 from weighgate_tools import profile_terminals, sources
 from weighgate_tools.errors import UserError
 
@@ -14,7 +15,7 @@ Profile = dict[str, Any]
 _VERSION = 1
 _MARCHES = {"rp2": ("armv6m", "armv7emsp"), "esp32": ("xtensawin", "rv32imc")}
 _KEYS = {"version", "name", "title", "chip", "march", "source", "ports"}
-_IMAGE_KEYS = {"images", "psram_mb"}
+_IMAGE_KEYS = {"images", "psram_mb", "leaves_out"}
 _EXTRA_KEYS = {"led", "ws2812", "button", "hold_high", "i2c", "battery_clock", "ethernet"}
 _PORT_KEYS = ("uart", "tx", "rx")
 _I2C_KEYS = ("id", "sda", "scl")
@@ -68,6 +69,9 @@ def _problems(profile: Any) -> list[str]:
     problems = [f'"{key}" is not a known key' for key in profile if key not in known]
     if profile.get("version", _VERSION) != _VERSION:
         problems.append(f'"version" must be {_VERSION}')
+    features, left_out = [each.name for each in FEATURES], profile.get("leaves_out", [])
+    if not isinstance(left_out, list) or any(each not in features for each in left_out):
+        problems.append(f'"leaves_out" must be a list of some of {", ".join(features)}')
     name, chip, ports = (profile.get(key) for key in ("name", "chip", "ports"))
     if not isinstance(name, str) or not re.fullmatch(r"\w[\w.-]*", name):
         problems.append('"name" must be letters, digits and dashes: it names the build folder')

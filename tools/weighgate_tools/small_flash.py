@@ -3,6 +3,9 @@
 from collections.abc import Collection
 from fnmatch import fnmatch
 
+from weighgate.features.table import FEATURES
+from weighgate.lifetime import role
+from weighgate_tools import profiles
 from weighgate_tools.profiles import Profile
 
 _SHORT_OF_FLASH = "RPI_PICO_W"  # 848 KB; every other image leaves 1.3 MB or more
@@ -17,39 +20,17 @@ _HARDWARE = {
     "weighgate_fw/terminals/*": ("relays", "inputs"),
 }
 
-# Modules by the names that they have once shrink/merge.py has joined them. First, what stays in the
-# heap of most sites, or must run before all else.
-_RESIDENT = (
-    "weighgate/__init__",
-    "weighgate/families/*/driver",
-    "weighgate/families/*/framing",
-    "weighgate/families/gm7701/sp1",
-    "weighgate/families/table",
-    "weighgate/serve/blocks",
-    "weighgate/serve/functions",
-    "weighgate/serve/http/api",
-    "weighgate/serve/rtu_*",
-    "weighgate/wire/*",
-    "weighgate_fw/adapters/*",
-    "weighgate_fw/app",
-    "weighgate_fw/board_*",
-    "weighgate_fw/console/__init__",
-    "weighgate_fw/gateway",
-    "weighgate_fw/net/modbus_tcp",
-    "weighgate_fw/net/wifi",
-    "weighgate_fw/net/wifi_radio",
-    "weighgate_fw/plc_tasks",
-    "weighgate_fw/terminals/*",
+_RARELY, _DAILY, _ALWAYS = range(3)
+# What stays in the heap of most sites, or must run before all else.
+_AT_EVERY_START = (
+    *(f"weighgate/{name}" for name in ("__init__", "wire/*")),
+    *(f"weighgate/families/*/{name}" for name in ("driver", "framing", "sp1")),
+    *(f"weighgate/serve/{name}" for name in ("blocks", "functions", "http/api", "rtu_*")),
+    *(f"weighgate_fw/{name}" for name in ("adapters/*", "app", "board_*", "console/__init__")),
+    *(f"weighgate_fw/{name}" for name in ("gateway", "plc_tasks", "terminals/*")),
+    *(f"weighgate_fw/net/{name}" for name in ("modbus_tcp", "wifi", "wifi_radio")),
 )
-_IN_DAILY_USE = (
-    "weighgate/platforms/__init__",
-    "weighgate/scales/zeroing",
-    "weighgate/serve/http/metrics_routes",
-    "weighgate/serve/http/status_routes",
-    "weighgate/serve/http/weighing_routes",
-    "weighgate/serve/mqtt/__init__",
-    "weighgate/weighings/recorder",
-)
+_IN_DAILY_USE = ("*/scales/commands", "*/status_routes", "*/metrics/*", "*/weighings/routes")
 
 
 def can_use(profile: Profile, path: str) -> bool:
@@ -57,6 +38,9 @@ def can_use(profile: Profile, path: str) -> bool:
         return not profile["march"]  # its twin in machine code is loaded instead
     if path == "weighgate_fw/host_start.py":
         return False
+    for feature in FEATURES:
+        if path.startswith(f"weighgate/features/{feature.name}/"):
+            return not feature.is_left_out(profiles.for_firmware(profile))
     wanted = (keys for pattern, keys in _HARDWARE.items() if fnmatch(path, pattern))
     return all(any(key in profile for key in keys) for keys in wanted)
 
@@ -68,10 +52,14 @@ def ways_to_deflate(profile: Profile, members: Collection[str]) -> list[list[str
     """
     if profile["chip"] != "rp2" or _SHORT_OF_FLASH not in profile.get("images", [_SHORT_OF_FLASH]):
         return [[]]
-    plain = (_RESIDENT + _IN_DAILY_USE, _RESIDENT, ())
-    return [[path for path in members if not _is_among(patterns, path)] for patterns in plain]
+    least_wanted = (_RARELY, _DAILY, _ALWAYS)
+    return [[path for path in members if _wanted(path) <= most] for most in least_wanted]
 
 
-def _is_among(patterns: tuple[str, ...], path: str) -> bool:
+def _wanted(path: str) -> int:
+    """How often a module is loaded. It has the name that shrink/merge.py has joined it under."""
     stem = path.removesuffix(".mpy")
-    return any(fnmatch(stem, pattern) for pattern in patterns)
+    if any(fnmatch(stem, pattern) for pattern in _AT_EVERY_START):
+        resident = role(stem.replace("/", ".")) == "resident"
+        return _ALWAYS if resident else _RARELY
+    return _DAILY if any(fnmatch(stem, pattern) for pattern in _IN_DAILY_USE) else _RARELY

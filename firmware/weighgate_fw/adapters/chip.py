@@ -6,6 +6,7 @@ import time
 import machine
 
 from weighgate.compat import const
+from weighgate.heap import dropped_after_start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ _init_timer: "Any" = None
 class ChipPlatform:
     default_bind = "0.0.0.0"
 
+    @dropped_after_start
     def __init__(self, board: "Profile", timer_id: int) -> None:
         self.board: Profile | None = board
         self.clock: Clock = time  # type: ignore[assignment, unused-ignore]
@@ -34,6 +36,7 @@ class ChipPlatform:
         for pin in board.get("hold_high", ()):
             machine.Pin(pin, machine.Pin.OUT, value=1)
 
+    @dropped_after_start
     def start_timer(self, callback: "Callable[[Any], None]") -> "Callable[[int], None]":
         # A global: with one more variable, each call of `arm` would take its frame from the heap.
         global _init_timer
@@ -61,6 +64,7 @@ class ChipPlatform:
         pin = self._profile.get("button")
         return pin is not None and not machine.Pin(pin, machine.Pin.IN, machine.Pin.PULL_UP).value()
 
+    @dropped_after_start
     def start_watchdog(self, timeout_ms: int) -> "Callable[[], None]":
         return machine.WDT(timeout=timeout_ms).feed
 

@@ -12,6 +12,7 @@ import machine
 from micropython import stack_use
 
 from weighgate.compat import const, ticks_add, ticks_diff
+from weighgate.heap import dropped_after_start
 from weighgate_fw.adapters.chip import WIRE_STACK_BYTES, ChipPlatform
 
 TYPE_CHECKING = False
@@ -40,6 +41,7 @@ class Esp32Line:
 
     latency_us = 0
 
+    @dropped_after_start
     def __init__(self, port: "dict[str, int]") -> None:
         uart: Any = machine.UART(
             port["uart"],
@@ -86,11 +88,13 @@ class Esp32Platform(ChipPlatform):
     name = "esp32"
     max_sockets = 7  # of lwIP's ten, two listen and one asks for the time or for a name
 
+    @dropped_after_start
     def __init__(self, board: "Profile") -> None:
         super().__init__(board, _TIMER)
         self.console = _Console()
         self._timer_is_shared = False
 
+    @dropped_after_start
     def open_line(self, port: str) -> "Line":
         pins = self._profile["ports"][port]
         if pins.get("enable_by_uart"):
@@ -106,6 +110,7 @@ class Esp32Platform(ChipPlatform):
             self.to_close.append(Esp32Line(pins))
         return self.to_close[-1]
 
+    @dropped_after_start
     def start_timer(self, callback: "Callable[[Any], None]") -> "Callable[[int], None]":
         """Open the lines first."""
         if not self._timer_is_shared:

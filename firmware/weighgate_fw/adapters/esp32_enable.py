@@ -5,6 +5,7 @@ import time
 import machine
 
 from weighgate.compat import const, ticks_add, ticks_diff
+from weighgate.heap import dropped_after_start
 from weighgate_fw.adapters.esp32 import Esp32Line
 from weighgate_fw.adapters.esp32_timer import share_timer
 
@@ -22,6 +23,7 @@ _time: "Any" = time
 
 
 class Esp32SwitchedLine(Esp32Line):
+    @dropped_after_start
     def __init__(self, port: "dict[str, int]", timer_id: int) -> None:
         self._enable = machine.Pin(port["driver_enable"], machine.Pin.OUT, value=0)
         super().__init__(port)

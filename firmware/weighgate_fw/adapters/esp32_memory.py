@@ -10,7 +10,7 @@ import gc
 import esp32
 
 from weighgate.compat import const
-from weighgate.heap import count_free_with, require_room
+from weighgate.heap import count_free_with, dropped_after_start, require_room
 from weighgate_fw.restart_note import NETWORK_STARVED
 
 TYPE_CHECKING = False
@@ -50,6 +50,7 @@ def _admit(path: str, file_bytes: int) -> None:
 
 
 class MemoryWatch:
+    @dropped_after_start
     def __init__(self, bundle: "Any") -> None:
         self._starved_s = 0
         self._bundle = bundle

@@ -8,6 +8,7 @@ and gpio_sig_map.h for the S3). `UART.init` leaves them alone unless it resizes 
 import machine
 
 from weighgate.compat import const
+from weighgate.heap import dropped_after_start
 from weighgate_fw.adapters.esp32 import Esp32Line
 
 _UARTS = (0x60000000, 0x60010000, 0x6002E000)
@@ -19,6 +20,7 @@ _DTR_SIGNALS = (14, 17, 20)
 
 
 class Esp32S3SwitchedLine(Esp32Line):
+    @dropped_after_start
     def __init__(self, port: "dict[str, int]") -> None:
         uart, pin = port["uart"], port["driver_enable"]
         self._enable = machine.Pin(pin, machine.Pin.OUT, value=0)

@@ -7,6 +7,7 @@ from micropython import stack_use
 from rp2 import StateMachine, bootsel_button  # not the module, whose assembler takes 2 KB
 
 from weighgate.compat import const
+from weighgate.heap import dropped_after_start
 from weighgate_fw.adapters.chip import WIRE_STACK_BYTES, ChipPlatform
 
 TYPE_CHECKING = False
@@ -41,6 +42,7 @@ class Rp2Line:
 
     latency_us = 0
 
+    @dropped_after_start
     def __init__(self, port: "dict[str, int]") -> None:
         # A transceiver lets go of this pin while it sends.
         rx = machine.Pin(port["rx"], machine.Pin.IN, machine.Pin.PULL_UP)
@@ -81,6 +83,7 @@ class Rp2Line:
 class Rp2SwitchedLine(Rp2Line):
     """A port with a driver-enable pin. A state machine times it, so no collection delays it."""
 
+    @dropped_after_start
     def __init__(self, port: "dict[str, int]") -> None:
         from weighgate_fw.adapters.rp2_enable import driver_enable
 
@@ -113,9 +116,11 @@ class Rp2Platform(ChipPlatform):
     name = "rp2"
     max_sockets = 5
 
+    @dropped_after_start
     def __init__(self, board: "Profile") -> None:
         super().__init__(board, -1)
 
+    @dropped_after_start
     def open_line(self, port: str) -> "Line":
         pins = self._profile["ports"][port]
         self.to_close.append((Rp2SwitchedLine if "driver_enable" in pins else Rp2Line)(pins))

@@ -11,6 +11,8 @@ bits, so a pause within the frame cannot make it let go early.
 
 import rp2
 
+from weighgate.heap import dropped_after_start
+
 
 @rp2.asm_pio(set_init=rp2.PIO.OUT_LOW, out_shiftdir=rp2.PIO.SHIFT_RIGHT)
 def driver_enable() -> None:
@@ -25,3 +27,6 @@ def driver_enable() -> None:
     jmp(x_dec, "character")
     nop()[15]  # the end of the last stop bit, and 3 us to spare
     set(pins, 0)  # type: ignore[call-overload]
+
+
+dropped_after_start(__name__)

@@ -18,6 +18,7 @@ from machine import mem16, mem32
 from uctypes import bytes_at
 
 from weighgate.compat import const, sleep_ms, ticks_diff
+from weighgate.heap import dropped_after_start
 from weighgate_fw.net.http_server import HttpServer
 
 TYPE_CHECKING = False
@@ -88,6 +89,7 @@ class _PacedWriter:
 
 
 class Rp2HttpServer(HttpServer):
+    @dropped_after_start
     async def listen(self, bind: str, port: int) -> None:
         self._port = port
         self._hidden_port_at = 0

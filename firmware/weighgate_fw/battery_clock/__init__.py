@@ -7,7 +7,7 @@ was on the board before may have left it in local time.
 
 from weighgate.compat import const
 from weighgate.ondemand import load
-from weighgate.weighings.wall_clock import WallClock, iso_time
+from weighgate.wall_clock import WallClock, iso_time
 from weighgate_fw.adapters.i2c import open_bus
 
 TYPE_CHECKING = False

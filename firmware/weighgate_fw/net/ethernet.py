@@ -130,11 +130,11 @@ def _has_radio() -> bool:
 
 def start(gateway: "Gateway") -> Cable:
     """Call it before the wire runs: an ESP32's driver holds callbacks up for as much as 4 s."""
-    if "ethernet" not in gateway.activities:  # else the task crashed, and goes on where it was
-        cable = gateway.activities["ethernet"] = Cable(gateway)
+    if gateway.cable is None:  # else the task crashed, and goes on where it was
+        cable = gateway.cable = Cable(gateway)
         gateway.status_parts.append(cable.status)
         cable.look()
-    return gateway.activities["ethernet"]
+    return gateway.cable
 
 
 async def run(gateway: "Gateway") -> None:

@@ -1,5 +1,7 @@
 """Gives the radio or the cable an address of its own, in place of DHCP."""
 
+from weighgate.heap import dropped_after_start
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -16,3 +18,6 @@ def fix_address(interface: "Any", settings: "AddressConfig") -> None:
     except RuntimeError:  # an ESP32 takes the address, and then refuses to have no name server
         if name_server != "0.0.0.0":
             raise
+
+
+dropped_after_start(__name__)

@@ -4,7 +4,7 @@ import asyncio
 
 from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_diff
 from weighgate.errors import Refusal
-from weighgate.heap import has_room
+from weighgate.heap import dropped_after_start, has_room
 from weighgate.serve.http.connection import HEAD_MS
 from weighgate.serve.http.refusals import TOO_SLOW
 from weighgate.serve.http.replies import refusal
@@ -29,6 +29,7 @@ _SILENT_AFTER_MS = const(250)  # by then, a client that means to ask has done so
 
 
 class HttpServer:
+    @dropped_after_start
     def __init__(self, gateway: "Gateway", sockets: int, modbus_clients: "Sized") -> None:
         """`sockets` are shared with the Modbus clients, who come first."""
         self.progressed = False
@@ -41,6 +42,7 @@ class HttpServer:
         self._waiting = 0
         self._parting = 0
 
+    @dropped_after_start
     async def listen(self, bind: str, port: int) -> None:
         self._server: Any = await asyncio.start_server(self._serve, bind, port, backlog=16)
 

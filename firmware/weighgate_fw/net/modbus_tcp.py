@@ -9,6 +9,7 @@ import select
 import socket
 
 from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_add, ticks_diff
+from weighgate.heap import dropped_after_start
 from weighgate.serve.slave import Slave
 from weighgate.serve.tcp_session import BROKEN, HEADER_BYTES, TcpSession
 
@@ -54,6 +55,7 @@ class _Client(TcpSession):
 
 
 class ModbusTcpServer:
+    @dropped_after_start
     def __init__(self, site: "Site", config: "TcpConfig", bind: str, max_clients: int) -> None:
         self.clients: list[_Client] = []
         self.progressed = False

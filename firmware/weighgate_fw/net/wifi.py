@@ -7,6 +7,7 @@ fails and is started again, by when idle set-up code has gone.
 import json
 
 from weighgate.compat import const, sleep_ms
+from weighgate.heap import dropped_after_start
 from weighgate.ondemand import load, unload
 
 TYPE_CHECKING = False
@@ -32,12 +33,14 @@ def start(gateway: "Gateway") -> "Any":
         _station = _radio.station
         gateway.status_parts.append(_status)
         _radio.look()
+        dropped_after_start(start)  # unless it failed, and `run` has to try again
     return _radio
 
 
 async def run(gateway: "Gateway") -> None:
     global _button_looks, _joined_status, _radio
-    start(gateway)
+    if _station is None:
+        start(gateway)
     while True:
         await sleep_ms(_LOOK_EVERY_MS)
         _button_looks = max(_button_looks - 1, 0)

@@ -79,7 +79,7 @@ class Radio:
     def _set_names(self, name: str) -> None:
         """A Pico W reads them when its radio starts."""
         gateway, settings = self._gateway, self._settings
-        if "ethernet" not in gateway.activities:  # else the cable has named the board
+        if gateway.cable is None:  # else the cable has named the board
             network.hostname(settings.get("hostname", name))
         if "country" in settings:
             network.country(settings["country"])

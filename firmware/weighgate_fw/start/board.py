@@ -2,6 +2,7 @@
 
 import sys
 
+from weighgate.heap import dropped_after_start
 from weighgate.ondemand import load, unload
 from weighgate_fw.start.small_heap import prepare_small_heap
 
@@ -10,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from weighgate_fw.adapters.platform import Platform
+    from weighgate_fw.adapters.hardware import Hardware
 
 
 def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any, tuple[Any, ...]]":
@@ -37,12 +38,14 @@ def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any
         each_second = watch.second_passed
     if is_tight:
         prepare_small_heap(platform, state)
+    unload(lambda name: name == "weighgate_fw.board_start", True)  # main.py's stack holds it
+    dropped_after_start("weighgate_fw.board_profile")
     on_started = end_trial if install["on_trial"] else None
     arguments = (platform, "/config.json", "/data", on_started, status_parts, True, each_second)
     return load("weighgate_fw.app").run, arguments + (install["on_trial"],)
 
 
-def _platform() -> "Platform":
+def _platform() -> "Hardware":
     board = load("weighgate_fw.board_profile").PROFILE  # made by the build
     if "relays" in board:  # before all else: an I/O expander has kept them as they were
         load("weighgate_fw.terminals.safe").disarm(board)

@@ -1,13 +1,15 @@
 """From a configuration file to a running gateway. Only what the configuration uses is imported."""
 
 import os
+import sys
 
-from weighgate.compat import const
+from weighgate.compat import MICROPYTHON, const
 from weighgate.errors import CannotStart
 from weighgate.heap import require_room
+from weighgate.lifetime import drop_marked
 from weighgate.ondemand import load, unload
 from weighgate.storage import Store, on_writing
-from weighgate_fw.start import last_restart, networks
+from weighgate_fw.start import features, last_restart, networks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,21 +17,19 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.shapes import Config, ListenerConfig, Profile
-    from weighgate_fw.adapters.platform import Platform
+    from weighgate_fw.adapters.hardware import Hardware
     from weighgate_fw.gateway import Gateway
 
-_SPENT = ("apply", "setup", "start", "stored")  # of the platforms' code
 _MOST_PROBLEMS = const(20)
 _LEAST_MODBUS_CLIENTS = const(3)
 _MOST_CLIENTS = const(8)  # of each server
 _NETWORK_CODE_BYTES = const(15_000)  # less than the servers will take
-_KEPT = ("record", "deadband", "never_empty", "flow")
 _EACCES = const(13)
 _NO_MEMORY = (12, 105, -203)  # ENOMEM, ENOBUFS, and what an ESP32's getaddrinfo says
 
 
 def build(
-    platform: "Platform", config_path: str, data_dir: str, feed: "Callable[[], None]"
+    platform: "Hardware", config_path: str, data_dir: str, feed: "Callable[[], None]"
 ) -> "Gateway":
     cause, early_failures, unfit = last_restart.take(Store(data_dir))
     if hasattr(platform, "start_afresh") and not unfit:
@@ -41,12 +41,11 @@ def build(
     for port in platform.board["ports"] if platform.board else ():
         config["ports"].setdefault(port, {"echo": False})  # so that an empty port can be scanned
     gateway = load("weighgate_fw.gateway").Gateway(platform, config, config_path, data_dir)
-    unload(lambda name: name in ("weighgate.assembly", "weighgate.polling.limits"))
+    unload(lambda name: name == "weighgate.assembly")
     gateway.config_problems = problems[:_MOST_PROBLEMS]
     if cause:
         gateway.restart_cause, gateway.early_failures = cause, early_failures
-    # The scales now stand as objects; only settings that those do not hold are worth their heap.
-    config["scales"] = [each for each in config["scales"] if any(key in each for key in _KEPT)]
+    features.keep_for_features(config)
     store = gateway.store
     gateway.attempt(
         "secrets.json", lambda: gateway.secrets.update(store.read_json("secrets.json") or {})
@@ -88,6 +87,7 @@ def _configure_by_copy(
             if not cause:
                 platform.start_afresh()
         copy = config, refused + problems
+    platform.start_afresh = None
     unload(lambda name: name.endswith(".checked_copy"))
     return copy
 
@@ -123,18 +123,10 @@ def _read_config(
 def start(gateway: "Gateway") -> None:
     """Starts all that needs no socket."""
     config, radio_follows = gateway.config, networks.may_follow_wire(gateway)
-    if any(scale.capacity for scale in gateway.site.scales):
-        load("weighgate.platforms.start").start(gateway)
-        unload(lambda name: name in ["weighgate.platforms." + each for each in _SPENT])
-    never_empty = [each["id"] for each in config["scales"] if each.get("never_empty")]
-    if never_empty:
-        load("weighgate.scales.never_empty").start(gateway, never_empty)
     # Before the first sample: a calibration that was cut off has left its scale's weight wrong.
     gateway.attempt("calibrations.json", lambda: _resume_calibrations(gateway))
-    if "setpoints" in config or "inputs" in config or any("flow" in it for it in config["scales"]):
-        load("weighgate_fw.start.outputs").start(gateway)
-    if "weighings" in config or "time" in config or "mqtt" in config:
-        gateway.attempt("plant", lambda: load("weighgate_fw.start.extras").start(gateway))
+    features.start_features(gateway)
+    features.release_lists(config)
     pump, platform = gateway.site.pump, gateway.platform
     pump.start(platform.start_timer(pump.run), platform.wire_must_wait)
     if platform.board is not None and gateway.site.rtu_slave is not None:
@@ -163,17 +155,28 @@ async def go_online(gateway: "Gateway", console: bool) -> "list[Any]":
         gateway.spawn("console", load("weighgate_fw.console").run, gateway)
     if networks.keep_up(gateway):
         # One socket stays free, or a newcomer's handshake would go unanswered.
-        sockets = platform.max_sockets - 1 - ("mqtt" in gateway.config)
+        sockets = platform.max_sockets - 1 - gateway.outbound_sockets
         if "tcp" in gateway.config["modbus"]:
             servers.append(_open_modbus(gateway, sockets))
         if "http" in gateway.config:
+            if MICROPYTHON:  # now, so that the largest code fills the holes
+                drop_marked()
             servers.append(
                 await _open_http(gateway, sockets, servers[0].clients if servers else ())
             )
     for server in servers:
         gateway.spawn("server", server.run)
+    if platform.board is not None:
+        _release_index(platform)
     gateway.on_demand.keep_loaded()
     return servers
+
+
+def _release_index(platform: "Any") -> None:
+    """Each import now reads its own part of the bundle's index."""
+    bundle: Any = sys.modules.get(getattr(platform, "install", {}).get("bundle", ""))
+    if bundle:
+        bundle.INDEX, bundle.mount = b"", None
 
 
 def _open_modbus(gateway: "Gateway", sockets: int) -> "Any":

@@ -5,6 +5,7 @@ import sys
 
 import machine
 
+from weighgate.heap import dropped_after_start
 from weighgate.storage import write_atomic
 
 TYPE_CHECKING = False
@@ -14,10 +15,17 @@ if TYPE_CHECKING:
 
 def prepare_small_heap(platform: "Any", versions: "dict[str, Any]") -> None:
     if getattr(sys.implementation, "_machine", "").endswith(" ESP32"):
-        from weighgate_fw.adapters.esp32_cells import Cells
+        from weighgate_fw.adapters.esp32_pieces import Pieces
 
-        platform.cells = Cells(platform)
+        platform.pieces = Pieces(platform)
     _offer_fresh_start(platform, versions)
+    # What the image's own start-up has left.
+    __import__("__main__").__dict__.pop("rp2", None)
+    dropped_after_start("rp2")
+    dropped_after_start("flashbdev")
+    if hasattr(machine, "__getattr__"):  # a newer ESP32 wraps it in Python, to add these two
+        for name in ("Counter", "Encoder"):
+            setattr(machine, name, None)
 
 
 def _offer_fresh_start(platform: "Any", versions: "dict[str, Any]") -> None:
@@ -27,8 +35,8 @@ def _offer_fresh_start(platform: "Any", versions: "dict[str, Any]") -> None:
         if "trial" in versions:  # main.py will count a try again, but this one has not failed
             versions["tries"] -= 1
             write_atomic("/versions.json", json.dumps(versions).encode())
-        if hasattr(platform, "cells"):
-            platform.cells.remove_spacers()
+        if hasattr(platform, "pieces"):
+            platform.pieces.remove_spacers()
         machine.soft_reset()
 
     platform.firmware, platform.start_afresh = platform.install["bundle"], start_afresh

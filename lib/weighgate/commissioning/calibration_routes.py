@@ -33,7 +33,7 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
             unload(lambda name: name == "weighgate.serve.http.token_check")
         link = None
         if step or method == "DELETE":
-            running = gateway.activities.get(key, _IDLE)
+            running = gateway.jobs.get(key, _IDLE)
             if isinstance(running, tuple):
                 raise Refusal("not-calibrating", "scale %d is not being calibrated" % scale_id)
             link = running.claim.link
@@ -44,5 +44,5 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
             with Part("calibration.starting") as starting:
                 await shallow(starting.start(gateway, scale, *wishes))
         with Part("calibration.progress") as progress:
-            now = gateway.activities.get(key, _IDLE)
+            now = gateway.jobs.get(key, _IDLE)
             return reply(progress.describe(gateway, scale, now, link))

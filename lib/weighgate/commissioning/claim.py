@@ -48,11 +48,11 @@ class Claim:
 
     def __init__(self, gateway: "Maintaining", link: "Link", purpose: str) -> None:
         self._key = "module " + link.module.name
-        if self._key in gateway.activities:
-            words = (link.module.name, gateway.activities[self._key])
+        if self._key in gateway.locks:
+            words = (link.module.name, gateway.locks[self._key])
             raise Refusal("busy", "%s is busy with %s" % words)
         require_room(_HEADROOM_BYTES)
-        gateway.activities[self._key] = purpose
+        gateway.locks[self._key] = purpose
         self.gateway = gateway
         self.link = link
         self.why = purpose + " was not verified"
@@ -85,7 +85,7 @@ class Claim:
                 self.notice = scale.doubt if scale.module else self.notice
             for scale in self._withheld:
                 scale.divert(None)
-        del gateway.activities[self._key]
+        del gateway.locks[self._key]
         gateway.on_demand.kept.pop(self._key, None)  # what the diagnosis has read of its settings
         if self._withheld:
             poll_now(self.link.module)
@@ -96,7 +96,7 @@ class Claim:
         for scale in self.risks:
             for member in self._withheld:
                 if member in scale.members:
-                    load("weighgate.platforms.changes").cell_changed(scale, member)
+                    load(scale.kind + ".changes").cell_changed(scale, member)
         with Part(_DOUBT) as doubt:
             doubts = doubt.Doubts(self.gateway.site, self.gateway.store)
             if self.ends_doubt:
@@ -106,8 +106,8 @@ class Claim:
     def foresee(self) -> "dict[Scale, str]":
         """Store the doubt that `risk` may leave. A platform's calibration outlasts no change."""
         scale, reasons = self.scale(), {}
-        for each in (scale,) + scale.sums if scale else ():
-            if each is scale or getattr(each, "capacity", None):
+        for each in (scale,) + scale.followers if scale else ():
+            if each is scale or getattr(each, "kind", None):
                 why = self.why if each is scale else "scale %d was set up anew" % scale.id
                 if not self._foreseen.get(each, "").startswith(why):
                     with Part(_DOUBT) as doubt:
@@ -122,7 +122,7 @@ class Claim:
         self.risks.update(self.foresee())
         self.withhold()
         self.changes += 1
-        self.gateway.activities.pop(ZEROED % (self.link.module.name, self.link.channel), None)
+        self.gateway.jobs.pop(ZEROED % (self.link.module.name, self.link.channel), None)
         return before
 
     def spare(self, before: "Risks") -> None:

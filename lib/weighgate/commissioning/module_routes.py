@@ -105,9 +105,9 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
     async def stop_listening(request: "Request", name: str) -> "Response":
         module = module_of(name)
         while _line_state(gateway, module)["state"] == "listening":
-            gateway.activities["line " + module.name].cancelled = True
+            gateway.jobs["line " + module.name].cancelled = True
             await sleep_ms(_LOOK_MS)
-        gateway.activities.pop("line " + module.name, None)
+        gateway.jobs.pop("line " + module.name, None)
         return reply(_line_state(gateway, module))
 
 
@@ -135,7 +135,7 @@ async def _read_body(request: "Request", main_key: str) -> "dict[str, object]":
 def _line_state(gateway: "Busy", module: "Module") -> dict:
     state: dict = {key: module.config[key] for key in ("protocol", "address", "baud", "format")}
     state.update(pending=module.config.get("pending"), state="settled", message=None)
-    exchange = gateway.activities.get("line " + module.name)
+    exchange = gateway.jobs.get("line " + module.name)
     if isinstance(exchange, str):
         state.update(state="failed", message=exchange)
     elif exchange is not None:

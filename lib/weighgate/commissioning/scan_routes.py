@@ -22,25 +22,25 @@ if TYPE_CHECKING:
     class Needs(Wired, Configured, Busy, Working, Protocol): ...
 
 
-# Keys of `gateway.activities`. The progress is plain data, so it outlasts the scan's code.
+# Keys of `gateway.jobs`. The progress is plain data, so it outlasts the scan's code.
 _PROGRESS = "scan"
 _TASK = "scan-task"
 _REPORT_BYTES = const(6000)
 
 
 def mount(app: "Router", gateway: "Needs") -> None:
-    activities = gateway.activities
+    jobs = gateway.jobs
 
     @app.post("/api/scan")
     async def start(request: "Request") -> Response:
         with Part("scan.request") as wishes:
             port, depth, timeout_ms = await wishes.read_wishes(request, gateway)
-        if _TASK in activities:
+        if _TASK in jobs:
             raise Refusal("scan-running", "a scan is under way; wait for it, or cancel it")
         bauds = getattr(gateway.platform, "bauds", None)
         scan = load("weighgate.commissioning.scan.search").Scan(port, depth, timeout_ms, bauds)
-        activities[_PROGRESS] = scan.progress
-        activities[_TASK] = asyncio.create_task(_run(gateway, scan))
+        jobs[_PROGRESS] = scan.progress
+        jobs[_TASK] = asyncio.create_task(_run(gateway, scan))
         return _report(gateway, 202)
 
     @app.get("/api/scan")
@@ -49,9 +49,9 @@ def mount(app: "Router", gateway: "Needs") -> None:
 
     @app.route("/api/scan", ("DELETE",))
     async def cancel(request: "Request") -> Response:
-        if _TASK in activities:
-            activities[_PROGRESS]["state"] = "cancelled"
-            activities.pop(_TASK).cancel()
+        if _TASK in jobs:
+            jobs[_PROGRESS]["state"] = "cancelled"
+            jobs.pop(_TASK).cancel()
         return _report(gateway, 200)
 
 
@@ -67,17 +67,17 @@ async def _run(gateway: "Needs", scan: "Scan") -> None:
     finally:
         gateway.on_demand.unpin(pin)
         gateway.on_demand.make_room(_REPORT_BYTES)
-    del gateway.activities[_TASK]
+    del gateway.jobs[_TASK]
 
 
 def _report(gateway: "Needs", status: int) -> Response:
-    if _PROGRESS not in gateway.activities:
+    if _PROGRESS not in gateway.jobs:
         return reply({"state": "idle"})
-    progress = dict(gateway.activities[_PROGRESS])
+    progress = dict(gateway.jobs[_PROGRESS])
     site, findings = gateway.site, progress.pop("found")
     found = modules = scales = ()
     # Where the report's code has no room beside the scan's, the findings wait for its end.
-    if findings and (_TASK not in gateway.activities or has_room(_REPORT_BYTES)):
+    if findings and (_TASK not in gateway.jobs or has_room(_REPORT_BYTES)):
         report = load("weighgate.commissioning.scan.report")
         found, modules = report.review(findings, progress["port"], [m.config for m in site.modules])
         scales = report.propose_scales(modules, [scale.id for scale in site.scales])

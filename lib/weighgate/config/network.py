@@ -1,9 +1,8 @@
-"""The sections for what the gateway joins: Wi-Fi, and the plant's time server and broker."""
+"""The `wifi` section, and the names and addresses that other sections have too."""
 
 from weighgate.config.section import REQUIRED, Section
 
 FIXED_ADDRESS_KEYS = ("ip", "netmask", "gateway", "dns")
-_MQTT_KEYS = ("host", "port", "username", "password", "client_id", "prefix", "interval_ms")
 _HOST_CHARS = "abcdefghijklmnopqrstuvwxyz0123456789-"
 
 
@@ -40,41 +39,7 @@ def read_address(section: Section) -> None:
             section.refuse(key, 'it goes with a fixed address, so add "ip" or remove it')
 
 
-def read_plant(top: Section, records: bool) -> None:
-    weighings = top.section("weighings", ("capacity",))
-    if records and not weighings:
-        weighings = Section({}, (), "weighings", top.problems)
-        top.values["weighings"] = weighings.values
-    if weighings:
-        weighings.whole("capacity", 1, 100_000, 5000)
-    time = top.section("time", ("sntp", "port"))
-    if time:
-        _read_host(time, "sntp")
-        time.whole("port", 1, 65535, 123)
-    mqtt = top.section("mqtt", _MQTT_KEYS + ("discovery", "discovery_prefix"))
-    if mqtt:
-        _read_mqtt(mqtt)
-    top.section("metrics", ())
-
-
-def _read_mqtt(mqtt: Section) -> None:
-    _read_host(mqtt, "host")
-    mqtt.whole("port", 1, 65535, 1883)
-    username = mqtt.text("username")
-    if mqtt.secret("password") and not username:
-        mqtt.refuse("username", "MQTT sends no password without one")
-    mqtt.text("client_id", None, 64)
-    mqtt.whole("interval_ms", 100, 3_600_000, 10_000)
-    mqtt.flag("discovery", True)
-    for key, default in (("prefix", "weighgate"), ("discovery_prefix", "homeassistant")):
-        prefix = mqtt.text(key, default, 64)
-        if prefix is not None:
-            prefix = mqtt.keep(key, prefix.rstrip("/"))
-            if not prefix or "+" in prefix or "#" in prefix or prefix[0] == "$":
-                mqtt.refuse(key, 'use a topic such as "plant/hall1", without +, # or $')
-
-
-def _read_host(section: Section, key: str) -> None:
+def read_host(section: Section, key: str) -> None:
     host = section.text(key, REQUIRED, 253)
     if host and host.lower().strip(_HOST_CHARS + "._"):
         section.refuse(key, 'use only a host name or an IPv4 address; the port goes under "port"')

@@ -31,11 +31,11 @@ def read_pieces(path: str) -> "Iterator[tuple[str, Any, bool]]":
 
 
 def salvage(path: str, keys: "tuple[str, ...]") -> "Written":
-    """Those of these sections that can be read whole, however broken the file is."""
+    """Those of these sections, or of all, that can be read whole, however broken the file is."""
     sections = {}
     try:
         for key, value, is_entry in read_pieces(path):
-            if key in keys and not is_entry:
+            if (key in keys or not keys) and not is_entry:
                 sections[key] = value
     except (ConfigError, OSError):
         pass

@@ -2,9 +2,10 @@
 
 from weighgate import units
 from weighgate.config import limits
-from weighgate.config.parts import pack, part
+from weighgate.config.parts import pack
 from weighgate.config.problems import nearest, show
-from weighgate.config.section import REQUIRED, Section, to_whole
+from weighgate.config.section import REQUIRED, Section, is_held, to_whole
+from weighgate.features.table import FEATURES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,36 +13,36 @@ if TYPE_CHECKING:
 
     from weighgate.config.problems import Problems
     from weighgate.drivers.facts import Facts
+    from weighgate.features.table import Feature
+    from weighgate.shapes import Profile
 
-_PLATFORM_KEYS = tuple(
-    "capacity interval motion_band motion_ms filter_ms noise_band watch_balance".split()
-)
 _CHANNEL_KEYS = ("module", "channel", "confirm_jump")
-_COMMON_KEYS = ("id", "name", "sum", "unit", "record", "flow", "deadband", "never_empty")
-_KEYS = _COMMON_KEYS + _CHANNEL_KEYS + _PLATFORM_KEYS
+_KEYS = ("id", "name", "sum", "unit") + _CHANNEL_KEYS
 
 # In place of a unit that only the running module knows, or that was refused.
 _UNKNOWN = "?"
 _NO_SCALE = "-"
 
 
-def read_scales(top: Section, families: "dict[str, Facts | None]") -> bool:
-    """Return whether any scale records weighings."""
+def read_all_scales(
+    top: Section, families: "dict[str, Facts | None]", board: "Profile | None"
+) -> None:
+    keys = _KEYS + tuple(key for feature in FEATURES for key in feature.keys)
     entries = top.entries("scales", limits.SCALES)
     top.values["scales"] = entries
     unit_of: list[Any] = [_NO_SCALE] * (limits.SCALES + 1)  # by id
     members_of: dict[int, list[int]] = {}
     readers: dict[str, bytearray] = {}
-    platforms: list[Section] = []
-    records = False
+    made: list[tuple[Feature, Section]] = []
     for index, written in enumerate(entries):
         pack(index + 1, 16)
         number = to_whole(written.get("id")) if isinstance(written, dict) else None
         where = "scale %d" % number if number else "scales, entry %d" % (index + 1)
         if not isinstance(written, dict):
             top.problems.add(where, "this is %s; use an object, in { }" % show(written))
+            entries[index] = {}
             continue
-        scale = Section(written, _KEYS, where, top.problems)
+        scale = Section(written, keys, where, top.problems)
         number = scale.whole("id", 1, limits.SCALES, REQUIRED)
         if number and unit_of[number] != _NO_SCALE:
             scale.refuse("id", "an earlier scale has that id, so choose another")
@@ -59,20 +60,15 @@ def read_scales(top: Section, families: "dict[str, Facts | None]") -> bool:
                 unit = _UNKNOWN
         if number:
             unit_of[number] = unit
-        scale.weight("deadband", scale.values.get("unit"))
-        if any(scale.has(key) for key in _PLATFORM_KEYS):
-            part("platforms").read_platform(scale, _PLATFORM_KEYS)
-            platforms.append(scale)
-        scale.flag("never_empty")
-        if scale.has("flow"):
-            part("flow").read_flow(scale)
-        records = _read_record(scale) or records
+        for feature in FEATURES:
+            if feature.is_on(scale.written) and is_held(scale, feature, board):
+                feature.load("config").read_scale(scale)
+                made += [(feature, scale)] * feature.has("makes")
         entries[index] = scale.values
     _check_sums(members_of, unit_of, top.problems)
-    for scale in platforms:
+    for feature, scale in made:
         unit_is_known = unit_of[scale.values.get("id", 0)] != _UNKNOWN
-        part("platforms").check_members(scale, members_of, unit_is_known)
-    return records
+        feature.load("config").check_members(scale, members_of, unit_is_known)
 
 
 def _read_unit(scale: Section) -> "str | None":
@@ -126,24 +122,6 @@ def _read_members(scale: Section) -> "list[int]":
         else:
             members.append(member)
     return scale.keep("sum", members)
-
-
-def _read_record(scale: Section) -> bool:
-    record = scale.section("record", ("above", "empty_below"))
-    if not record:
-        return False
-    unit = scale.values.get("unit")
-    above, below = record.weight("above", unit), record.weight("empty_below", unit)
-    if below and not record.has("above"):
-        record.refuse("above", "empty_below needs it")
-    elif below and above and _magnitude(below) > _magnitude(above):
-        record.refuse("empty_below", "use no more than above, which is " + above)
-    return True
-
-
-def _magnitude(decimal: str) -> "tuple[int, str]":
-    whole, _, fraction = decimal.partition(".")
-    return int(whole), fraction
 
 
 def _check_sums(

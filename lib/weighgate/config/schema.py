@@ -3,15 +3,15 @@
 from weighgate.config import limits
 from weighgate.config.parts import forget, part
 from weighgate.config.problems import Problems, show
-from weighgate.config.section import Section, to_whole
+from weighgate.config.section import Section, is_held, to_whole
+from weighgate.features.table import FEATURES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.drivers.facts import Facts
     from weighgate.shapes import Config, Profile, Written
 
-_SITE_KEYS = ("version", "ports", "modules", "scales", "modbus", "http", "setpoints", "inputs")
-_NETWORK_KEYS = ("wifi", "ethernet", "weighings", "time", "mqtt", "metrics")
+_KEYS = ("version", "ports", "modules", "scales", "modbus", "http", "wifi", "ethernet")
 
 
 def read_document(document: "Written", board: "Profile | None", problems: Problems) -> "Config":
@@ -21,24 +21,28 @@ def read_document(document: "Written", board: "Profile | None", problems: Proble
         # Its other keys may mean anything, so there is no use in judging them.
         message = "version is %s, but this firmware reads version %d; update weighgate"
         raise problems.fatal("", message % (show(version), limits.VERSION))
-    top = Section(document, _SITE_KEYS + _NETWORK_KEYS, "", problems)
+    top = Section(
+        document, _KEYS + tuple(it.section for it in FEATURES if it.section), "", problems
+    )
     top.choice("version", (limits.VERSION,), limits.VERSION)
     families = _read_wiring(top, board)
     forget("ports", "modules")
-    records = part("scales").read_scales(top, families)
-    forget("scales", "flow")
-    if top.has("setpoints"):
-        part("setpoints").read_setpoints(top, board)
-        forget("setpoints", "terminals")
-    if top.has("inputs"):
-        part("inputs").read_inputs(top, board)
-        forget("inputs", "terminals")
-    if any(top.has(key) for key in _NETWORK_KEYS) or records:
+    part("scales").read_all_scales(top, families, board)
+    forget("scales")
+    if top.has("wifi"):
         part("network").read_wifi(top)
-        if top.has("ethernet"):
-            part("ethernet").read_ethernet(top)
-        part("network").read_plant(top, records)
-        forget("ethernet", "network")
+    if top.has("ethernet"):
+        part("ethernet").read_ethernet(top)
+    for feature in FEATURES:
+        is_used = top.written.get(feature.section) not in (None, False, [])
+        if (
+            feature.section
+            and (is_used or feature.is_in(top.values))
+            and is_held(top, feature, board)
+        ):
+            feature.load("config").read(top, board)
+            forget("ethernet", "entries")
+    forget("ethernet", "network")
     problems.raise_if_any()
     return top.values  # type: ignore[return-value]
 

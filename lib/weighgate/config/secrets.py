@@ -9,7 +9,6 @@ if TYPE_CHECKING:
 
     from weighgate.shapes import Written
 
-_PLACES = (("http", "token"), ("wifi", "password"), ("mqtt", "password"))
 _KEYS = ("token", "password")
 _PARTS = ("token", "pass", "pwd", "psk", "secret", "key")
 
@@ -35,28 +34,32 @@ def _names_a_secret(key: str) -> bool:
 
 def masked(document: "Written") -> "list[str]":
     """The sections whose secret is the mask."""
-    return [name for name, key in _PLACES if (_section(document, name) or {}).get(key) == MASK]
+    return [name for name in document if (_section(document, name) or {}).get(_key(name)) == MASK]
 
 
 def extract(document: "Written") -> "Written":
     """The secrets by section."""
     found = {}
-    for name, key in _PLACES:
+    for name in document:
         section = _section(document, name)
-        if section and section.get(key) not in (None, MASK):
-            found[name] = section[key]
+        if section and section.get(_key(name)) not in (None, MASK):
+            found[name] = section[_key(name)]
     return found
 
 
 def restore(document: "Written", stored: "Written") -> None:
     """Fill in each secret that the document masks or leaves out."""
-    for name, key in _PLACES:
-        section = _section(document, name)
-        if section is None or name not in stored or section.get(key) not in (None, MASK):
+    for name in stored:
+        section, key = _section(document, name), _key(name)
+        if section is None or section.get(key) not in (None, MASK):
             continue
-        # A user who drops the MQTT user name means to drop its password as well.
-        if name != "mqtt" or section.get("username") or section.get(key):
+        # A user who drops the user name means to drop its password as well.
+        if name in ("http", "wifi") or section.get("username") or section.get(key):
             section[key] = stored[name]
+
+
+def _key(section_name: str) -> str:
+    return "token" if section_name == "http" else "password"
 
 
 def _section(document: "Written", name: str) -> "Written | None":

@@ -8,7 +8,8 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-    from weighgate.shapes import Written
+    from weighgate.features.table import Feature
+    from weighgate.shapes import Profile, Written
 
 # As a default: the key must be there.
 REQUIRED = object()
@@ -156,6 +157,14 @@ class Section:
             message = "%s has %d entries and the limit is %d; share them between two gateways"
             raise self.problems.fatal(self.where, message % (key, len(written), most))
         return written
+
+
+def is_held(section: Section, feature: "Feature", board: "Profile | None") -> bool:
+    """Else the board's build lacks the feature, and that is noted."""
+    if board is not None and feature.is_left_out(board):
+        section.note("the board %s has no %s; remove that" % (board["name"], feature.title))
+        return False
+    return True
 
 
 def is_comment(key: str) -> bool:

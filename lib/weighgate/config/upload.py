@@ -21,7 +21,7 @@ def steps(
     upload_path: str, config_path: str, board: "Profile | None", save: bool
 ) -> "Iterator[Any]":
     """Yields between the long steps, and last of all the new `http` section, or None."""
-    stored = part("secrets").extract(part("pieces").salvage(config_path, ("http", "wifi", "mqtt")))
+    stored = part("secrets").extract(part("pieces").salvage(config_path, ()))
     forget("secrets", "pieces")
     yield
     problems = Problems()

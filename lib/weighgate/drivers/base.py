@@ -3,6 +3,7 @@
 A driver file also holds what `Family` lists. The rest about a family is in `facts`.
 """
 
+from weighgate.heap import dropped_after_start
 from weighgate.ondemand import load
 from weighgate.wire.modbus_rtu import RtuQuery
 
@@ -66,6 +67,7 @@ class Driver:
     poll: "Query"
     give_way: "Callable[[], None]"  # set where there are several channels: see `Pump.give_way`
 
+    @dropped_after_start
     def check(self, index: int) -> "Query":
         """One of the `checks` reads that come before the first poll, and after any failure.
 
@@ -77,10 +79,12 @@ class Driver:
     def learn(self, index: int, buffer: bytearray, at: int) -> None:
         """Take the reply to check `index`."""
 
+    @dropped_after_start
     def decode(self, buffer: bytearray, at: int, channels: "Channels") -> bool:
         """Hand the reply to a poll to the channels in use; False if it cannot be trusted yet."""
         raise NotImplementedError
 
+    @dropped_after_start
     def zero(self, channel: int) -> "Query":
         raise NotImplementedError
 
@@ -88,6 +92,7 @@ class Driver:
         """The error code, if a sound reply to `zero` says that it failed."""
         return None
 
+    @dropped_after_start
     def tare(self, counts: "int | None") -> "Query":
         """With OWN_TARE: set the tare to `counts`, or with None to the present load."""
         raise NotImplementedError

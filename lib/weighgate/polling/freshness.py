@@ -1,6 +1,7 @@
 """Takes readings offline when their module has given no good sample for too long."""
 
 from weighgate.compat import const, ticks_add, ticks_diff
+from weighgate.heap import dropped_after_start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,10 +17,11 @@ OLDEST_MS = const(86_400_000)
 
 
 class Freshness:
+    @dropped_after_start
     def __init__(self, clock: "Clock", modules: "list[Module]") -> None:
         self._ticks_ms = clock.ticks_ms
         self._modules = modules
-        # Platforms with a new sample. They wait until the next request is out, or for a reader.
+        # Slow sums with a new sample. They wait until the next request is out, or for a reader.
         self.postponed: list[Any] = []
         self.look_again()
 
@@ -36,9 +38,9 @@ class Freshness:
 
     def catch_up(self) -> None:
         while self.postponed:
-            platform = self.postponed.pop()
-            platform.settle()
-            platform.table.settle()
+            scale = self.postponed.pop()
+            scale.settle()
+            scale.table.settle()
 
     def _look(self, now_ms: int) -> None:
         wait_ms = _LONGEST_LOOK_MS

@@ -1,6 +1,7 @@
 """How old a sample may be before its module counts as offline, and what that leaves a port."""
 
 from weighgate.compat import const
+from weighgate.heap import dropped_after_start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,3 +25,6 @@ def set_limits(modules: "list[Module]") -> None:
         spare_us = min(1000 * module.offline_ms - module.period_us for module in modules)
         silence_us = sum(module.timeout_us + port.line.latency_us for module in modules)
         port.crowd = len(modules) if round_us + silence_us > spare_us * 3 // 4 else 0
+
+
+dropped_after_start(__name__)

@@ -7,6 +7,7 @@ poll. They read decimals and word order anew, and flush out any reply that is st
 from weighgate.compat import TICKS_MASK, const, ticks_add, ticks_diff
 from weighgate.drivers.base import Implausible, family
 from weighgate.drivers.state import FAULT, OFFLINE
+from weighgate.heap import dropped_after_start
 from weighgate.polling.schedule import FAILING, LIVE, LOST, RESUMING
 from weighgate.polling.turn import (
     BAD_CHECKSUM,
@@ -47,6 +48,7 @@ class Module(Turn):
     timeouts = checksum_errors = refusals = 0
     last_error: "str | None" = None
 
+    @dropped_after_start
     def __init__(self, config: "ModuleConfig", port: "FieldPort") -> None:
         self.name = config["name"]
         self.port = port

@@ -53,7 +53,7 @@ async def _watch(gateway: "Following", module: "Module", pending: "LineConfig") 
     same_address = pending.get("address", config["address"]) == config["address"]
 
     def may_act() -> bool:
-        claimed = "module " + module.name in gateway.activities
+        claimed = "module " + module.name in gateway.locks
         return config.get("pending") is pending and not claimed and not module.port.schedule.paused
 
     while config.get("pending") is pending:
@@ -82,7 +82,7 @@ async def probe(module: "Module", line: "LineConfig") -> Command:
 async def adopt(gateway: "Following", module: "Module") -> None:
     """The module has just answered under its `pending` settings."""
     changes = module.config.pop("pending")
-    gateway.activities.pop("line " + module.name, None)  # any doubt about the change is over
+    gateway.jobs.pop("line " + module.name, None)  # any doubt about the change is over
     with gateway.site.pump:
         module.config.update(changes)
         module.spoke(gateway.clock.ticks_us())

@@ -12,6 +12,7 @@ limit. So for one round after a silence, a crowded port gives each little more t
 """
 
 from weighgate.compat import TICKS_MASK, const, ticks_add, ticks_diff
+from weighgate.heap import dropped_after_start
 from weighgate.polling.module import Module
 from weighgate.polling.pump import SEND_LEAD_US
 from weighgate.polling.schedule import Schedule
@@ -47,6 +48,7 @@ class FieldPort:
     crowd = 0  # its modules, if their time-outs together are a danger: see `set_limits`
     _hurried_turns = 0
 
+    @dropped_after_start
     def __init__(
         self,
         name: str,
@@ -79,6 +81,7 @@ class FieldPort:
         self._gap_us = self._sent_ms = 0
         self._heard_us = self._send_us = self._sent_us = self._deadline_us = clock.ticks_us()
 
+    @dropped_after_start
     def add(self, config: "ModuleConfig") -> Module:
         module = Module(config, self)
         self.modules.append(module)

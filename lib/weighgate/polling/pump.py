@@ -9,6 +9,7 @@ engine may go ten calls deep, its `step` included, and the pump waits while ther
 """
 
 from weighgate.compat import const, ticks_add, ticks_diff
+from weighgate.heap import dropped_after_start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ class Pump:
     on_long_step: "Callable[[], None] | None" = None
     plc_waits: "Callable[[], object]" = int  # a quick look at whether to `give_way`
 
+    @dropped_after_start
     def __init__(self, clock: "Clock", on_crash: "Callable[[str, Exception], None]") -> None:
         self._clock = clock
         self._on_crash = on_crash
@@ -45,10 +47,12 @@ class Pump:
         self._must_wait: Callable[[], bool] = bool
         self.interrupted = False  # Ctrl-C came during a callback, where nobody would see it
 
+    @dropped_after_start
     def add(self, engine: "Engine") -> None:
         self._engines.append(engine)
         self._due_us.append(self._clock.ticks_us())
 
+    @dropped_after_start
     def start(self, arm: "Callable[[int], None]", must_wait: "Callable[[], bool]" = bool) -> None:
         """`arm(delay_us)` must bring about one call of `run`; `must_wait` can put that off."""
         self._arm = arm

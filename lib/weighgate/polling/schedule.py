@@ -10,6 +10,7 @@ While the polls are not late, a module that is joining and answers runs up no de
 """
 
 from weighgate.compat import const, ticks_diff
+from weighgate.heap import dropped_after_start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ class Schedule:
     _commanded = False  # a command to a module has run up the present debt
     _joining: "Module | None" = None
 
+    @dropped_after_start
     def __init__(self) -> None:
         # By standing, each in order of `due_us`.
         self._queues: tuple[list[Module], ...] = ([], [], [], [])

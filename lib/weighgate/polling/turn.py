@@ -1,6 +1,7 @@
 """A turn on the wire: what a field port needs to know to run one request and its reply."""
 
 from weighgate.compat import const
+from weighgate.heap import dropped_after_start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,9 +41,11 @@ class Turn:
     standing = 0  # a module's decides its place in the schedule
     took_us = 0  # the last time
 
+    @dropped_after_start
     def answered(self, buffer: bytearray, at: int, sent_us: int, sent_ms: int) -> None:
         raise NotImplementedError
 
+    @dropped_after_start
     def failed(self, failure: int, refusal_code: int, sent_us: int) -> None:
         raise NotImplementedError
 

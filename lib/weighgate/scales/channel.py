@@ -2,6 +2,7 @@
 
 from weighgate.drivers.base import family
 from weighgate.drivers.state import FORM, OFFLINE, QUALITY, STARTING, VALID
+from weighgate.heap import dropped_after_start
 from weighgate.ondemand import load
 from weighgate.scales.scale import Scale
 
@@ -26,6 +27,7 @@ class ChannelScale(Scale):
     guard: "Guard | None" = None
     configured_unit: "str | None" = None  # kept only where the module has a unit of its own
 
+    @dropped_after_start
     def __init__(self, config: "ScaleConfig", table: "ScaleTable", module: "Module") -> None:
         super().__init__(config, table, module)
         own_unit = family(module.config["model"]).OWN_UNIT

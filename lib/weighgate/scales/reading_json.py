@@ -50,7 +50,7 @@ def readings_json(
             site.freshness.expire()
             gross, tare, state, at_fault = scale.gross, scale.tare, scale.state, scale.at_fault
             reason = None if state & VALID else scale.why_not()
-            rate = scale.flow.rate() if scale.flow else None
+            snapshots = [each.snapshot() for each in scale.extras] if scale.extras else ()
             age_ms = scale.age_ms(site.clock.ticks_ms())
         decimals, unit = state >> DECIMALS_SHIFT & 15, state >> UNIT_SHIFT
         gross_text = (to_text(gross, decimals) if decimals else gross) if state & VALID else "null"
@@ -87,9 +87,9 @@ def readings_json(
             else:
                 print(',"at_fault":', at_fault.id if at_fault else "null", sep="", end="", file=out)
                 print(',"sum":', [member.id for member in scale.members], sep="", end="", file=out)
-        if scale.flow:
-            out.write(scale.flow.json_fields(rate, state))
-        out.write(scale.more_json() + "}" if scale.capacity else "}")
+        for index in range(len(snapshots)):
+            out.write(scale.extras[index].json_fields(snapshots[index], state))
+        out.write("}")
         if out.tell() >= _PIECE_BYTES:
             yield out.getvalue()
             out = None

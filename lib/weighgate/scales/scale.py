@@ -17,16 +17,33 @@ from weighgate.drivers.state import (
     UNIT_SHIFT,
     VALID,
 )
+from weighgate.heap import dropped_after_start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Sequence
+    from typing import Any, Protocol
 
     from weighgate.polling.module import Module
-    from weighgate.scales.shifting import Flow
-    from weighgate.scales.sums import Sum
     from weighgate.scales.table import ScaleTable
     from weighgate.shapes import ScaleConfig
+
+    class Follower(Protocol):
+        """A sum, or a feature's part that hears of each change, in the wire's context."""
+
+        def follow(self, __scale: "Scale", gross: int, tare: int, state: int) -> None: ...
+
+    class Extra(Protocol):
+        """Adds fields to a scale's reading."""
+
+        def snapshot(self) -> Any:
+            """Taken together with the weight, holding the pump."""
+
+        def json_fields(self, snapshot: Any, state: int) -> str: ...
+
+        def is_news(self) -> bool:
+            """Whether to publish the reading, though the weight is as before."""
+
 
 _INT32_MAX = 0x7FFFFFFF  # its negative is the least weight: one less marks "not valid"
 _SMALL = const(1 << 29)  # within this, no test needs the slow, large integers
@@ -54,17 +71,20 @@ class Scale:
     notice: "str | None" = None
     doubt: "str | None" = None  # while this is set it is the reason: see `scales.doubt`
     unchecked: "tuple[int, int] | None" = None  # gross and state of a sample withheld for that
-    capacity = 0  # in counts: only a platform has one, and then `more_json` too
-    more_json: "Callable[[], str]"
-    warning = 0  # 1 while a platform warns of a cell
-    flow: "Flow | None" = None
+    capacity = 0  # in counts, where the configuration gives one
+    # The package of the feature that makes such a scale. Its `zero`, `changes` and `routes` stand
+    # in for a module's commands and calibration, and its `advice` explains a `warning`.
+    kind = ""
+    warning = 0  # or 1
+    extras: "tuple[Extra, ...]" = ()
 
+    @dropped_after_start
     def __init__(self, config: "ScaleConfig", table: "ScaleTable", module: "Module | None") -> None:
         self.id = config["id"]
         self.name = config["name"]
         self.table = table
         self.module = module
-        self.sums: "tuple[Sum, ...]" = ()  # those that this scale is a member of
+        self.followers: "tuple[Follower, ...]" = ()
         self.gross = self.tare = 0
         self.state = OFFLINE | units.code(config.get("unit")) << UNIT_SHIFT
         self.samples = 0  # 0 until the first valid one; then its low four bits count on
@@ -97,10 +117,10 @@ class Scale:
             self._change(self.gross, self.tare, self.state & (FORM | TARED) | quality)
 
     def _change(self, gross: int, tare: int, state: int) -> None:
-        index = len(self.sums)
+        index = len(self.followers)
         while index:  # a `for` loop would put this function's frame on the heap
             index -= 1
-            self.sums[index].follow(self, gross, tare, state)
+            self.followers[index].follow(self, gross, tare, state)
         self.gross = gross
         self.tare = tare
         self.state = state
@@ -143,6 +163,7 @@ class Scale:
     def channels(self) -> "list[Scale]":
         return [self]
 
+    @dropped_after_start
     def sampled_ms(self) -> "int | None":
         raise NotImplementedError
 

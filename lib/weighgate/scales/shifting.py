@@ -1,41 +1,25 @@
-"""A zero, or the like, moves a valid gross weight while no load moves. That is no flow."""
+"""A zero, or the like, moves a valid gross weight while no load moves."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Protocol
+    from typing import Any
 
     from weighgate.scales.scale import Scale
 
-    class Flow(Protocol):
-        """A scale's `weighgate.flow.meter.Meter`."""
-
-        holds: int
-        shifted: bool
-        more_decimals: int
-
-        def rate(self) -> int | None: ...
-
-        def is_news(self) -> bool: ...
-
-        def decimals(self) -> int: ...
-
-        def unit(self) -> str: ...
-
-        def json_fields(self, rate: int | None, state: int) -> str: ...
-
 
 def with_sums_above(scale: "Scale") -> "list[Scale]":
-    found = [scale]
+    found: list[Any] = [scale]
     for each in found:
-        found += [above for above in each.sums if hasattr(above, "members")]  # not a trigger
+        found += [above for above in each.followers if hasattr(above, "members")]
     return found
 
 
 class Shifting:
-    """`with Shifting(scale):` starts its rate of flow afresh, and those of the sums above it."""
+    """`with Shifting(scale):` tells its followers that have `holds`, and those of sums above."""
 
     def __init__(self, scale: "Scale | None") -> None:
-        self._meters = [each.flow for each in with_sums_above(scale) if each.flow] if scale else []
+        above = with_sums_above(scale) if scale else ()
+        self._told: Any = [it for each in above for it in each.followers if hasattr(it, "holds")]
 
     def __enter__(self) -> None:
         self._hold(1)
@@ -44,6 +28,6 @@ class Shifting:
         self._hold(-1)
 
     def _hold(self, more: int) -> None:
-        for meter in self._meters:
-            meter.holds += more
-            meter.shifted = True
+        for follower in self._told:
+            follower.holds += more
+            follower.shifted = True

@@ -16,6 +16,7 @@ from weighgate.drivers.state import (
     UNIT_SHIFT,
     VALID,
 )
+from weighgate.heap import dropped_after_start
 from weighgate.scales.scale import Scale
 
 TYPE_CHECKING = False
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 
 class Sum(Scale):
+    @dropped_after_start
     def __init__(self, config: "ScaleConfig", table: "ScaleTable", members: "list[Scale]") -> None:
         super().__init__(config, table, None)
         self.members = members
@@ -34,7 +36,7 @@ class Sum(Scale):
         self._gross = self._tare = self._moving = self._form = 0
         self._afresh = self._unsettled = False
         for member in members:
-            member.sums += (self,)
+            member.followers += (self,)
         self.modules = tuple({channel.module for channel in self.channels() if channel.module})
 
     def follow(self, member: Scale, gross: int, tare: int, state: int) -> None:

@@ -2,6 +2,7 @@
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
+from weighgate.heap import dropped_after_start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ MAX_ID = const(128)
 
 
 class ScaleTable:
+    @dropped_after_start
     def __init__(self, highest_id: int, show: "Callable[[Scale], None]") -> None:
         """`show` is called with every scale as it is added, and whenever its reading changes."""
         self.show = show
@@ -38,6 +40,7 @@ class ScaleTable:
         self.unsettled: list[Unsettled] = []
         self._by_id: list[Scale | None] = [None] * (highest_id + 1)
 
+    @dropped_after_start
     def add(self, scale: "Scale") -> None:
         self._by_id[scale.id] = scale
         self.show(scale)

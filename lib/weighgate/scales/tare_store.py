@@ -7,6 +7,7 @@ the last ration marks the file as `behind`, so that a restart can say that its t
 import os
 
 from weighgate.compat import const
+from weighgate.heap import dropped_after_start
 from weighgate.ondemand import load
 
 TYPE_CHECKING = False
@@ -38,6 +39,7 @@ _RATION_EVERY_S = const(300)
 
 
 class TareStore:
+    @dropped_after_start
     def __init__(self, store: "Store", site: "SavedSite", on_demand: "OnDemand") -> None:
         self._store = store
         self._site = site
@@ -46,6 +48,7 @@ class TareStore:
         self._waited_s = 0
         self._behind = False
 
+    @dropped_after_start
     def restore(self) -> None:
         try:
             os.stat(self._store.path(FILE))

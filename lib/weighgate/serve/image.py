@@ -8,6 +8,7 @@ import struct
 
 from weighgate.compat import const
 from weighgate.drivers.state import DECIMALS_SHIFT, OFFLINE, UNIT_SHIFT, VALID
+from weighgate.heap import dropped_after_start
 from weighgate.ondemand import load
 from weighgate.scales.table import MAX_ID
 from weighgate.units import NO_UNIT, NO_UNIT_ON_WIRE
@@ -49,6 +50,7 @@ class RegisterImage:
     refused: "tuple[int, Slave, int, bytearray] | None" = None
     halved_at = halved_beats = 0
 
+    @dropped_after_start
     def __init__(
         self, modbus_config: "ModbusConfig", expire: "Callable[[], None]", highest_id: int = MAX_ID
     ) -> None:
@@ -73,7 +75,8 @@ class RegisterImage:
     ) -> None:
         """`fill(index, row)` writes all of one row to the start of a buffer, allocating nothing.
 
-        `second_halves` has a bit for each register of a row that ends a 32-bit value.
+        `second_halves` has a bit for each register of a row that ends a 32-bit value. The block
+        needs a place in `claims`.
         """
         self.blocks += ((first, first + rows * row_registers, row_registers, fill, second_halves),)
 

@@ -7,6 +7,7 @@ Masters repeat their writes in every cycle, so each is compared with the same ma
 import struct
 
 from weighgate.compat import const
+from weighgate.heap import dropped_after_start
 from weighgate.scales.table import MAX_ID
 from weighgate.serve.master import NEVER, Master
 from weighgate.serve.slave import BUSY, ILLEGAL_ADDRESS
@@ -50,6 +51,7 @@ class PlcCommands:
     on_edges = False  # a coil must be written as 0 before it can be pressed again
     held_coil: "tuple[int, int] | None" = None  # when, in beats, and which one was written for ever
 
+    @dropped_after_start
     def __init__(self, image: "RegisterImage", scales: "ScaleTable") -> None:
         self._image = image
         self._scales = scales
@@ -72,6 +74,7 @@ class PlcCommands:
         else:
             struct.pack_into(">HH", row, len(self._written), self._shown[0], self._shown[1])
 
+    @dropped_after_start
     def restore(self, sequence: int, result: int, request: "Request | None" = None) -> None:
         """After a restart, a PLC that still repeats its last request must not run it again."""
         self.sequence = sequence

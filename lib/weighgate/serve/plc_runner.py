@@ -1,7 +1,7 @@
 """Carries out one of a PLC's requests, and gives the result that the PLC then reads."""
 
 from weighgate.errors import Refusal
-from weighgate.scales import zeroing
+from weighgate.scales import commands
 from weighgate.serve.plc_commands import (
     CLEAR_TARE,
     PRESET_TARE,
@@ -38,12 +38,12 @@ async def carry_out(gateway: "Commanded", command: int, scale_id: int, argument:
             raise Refusal("unknown-command", "there is no command %d" % command)
         scale = site.scales.find(scale_id)
         if command == ZERO:
-            await zeroing.zero(site, scale, gateway.store)
+            await commands.zero(site, scale, gateway.store)
         elif command == TARE:
-            await zeroing.tare(site, scale, gateway.tares)
+            await commands.tare(site, scale, gateway.tares)
         elif command in (CLEAR_TARE, PRESET_TARE):
             counts = argument if command == PRESET_TARE else 0
-            await zeroing.preset_tare(site, scale, gateway.tares, counts)
+            await commands.preset_tare(site, scale, gateway.tares, counts)
         elif gateway.record is None:
             raise Refusal("not-recording", "no scale is set to record weighings")
         else:

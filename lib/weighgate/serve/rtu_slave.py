@@ -13,6 +13,7 @@ The wire cannot import. The first other request waits while a task calls `load_r
 """
 
 from weighgate.compat import const, ticks_add, ticks_diff
+from weighgate.heap import dropped_after_start
 from weighgate.ondemand import load
 from weighgate.polling.pump import SEND_LEAD_US
 from weighgate.serve.image import TABLE_END
@@ -56,6 +57,7 @@ class RtuSlave:
     _flash_writes = 0  # under way
     other_address = 0  # of the last sound frame that was not for us
 
+    @dropped_after_start
     def __init__(
         self,
         config: "RtuConfig",

@@ -5,6 +5,7 @@ Clause numbers are those of the Modbus Application Protocol Specification V1.1b3
 """
 
 from weighgate.compat import const
+from weighgate.heap import dropped_after_start
 from weighgate.ondemand import load
 from weighgate.wire.modbus import (
     EXCEPTION_FLAG,
@@ -63,6 +64,7 @@ class Slave:
     client: "Client | None" = None  # whose request it is, where there are several
     functions: "Any" = None
 
+    @dropped_after_start
     def __init__(
         self, image: "RegisterImage", commands: "PlcCommands | None", reply_at: int, may_write: bool
     ) -> None:

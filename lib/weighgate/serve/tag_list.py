@@ -1,7 +1,7 @@
 """This site's registers as tags, for an HMI to import."""
 
 from weighgate.scales.decimal_text import to_text
-from weighgate.serve.register_map import KINDS, fields_of, groups, reference, width
+from weighgate.serve.register_map import CLAIMS, KINDS, fields_of, groups, reference, width
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,16 +13,6 @@ if TYPE_CHECKING:
 COLUMNS = "name area address reference type word_order access scale_factor unit description"
 _AREAS = {"coil": "coil", "input": "discrete input"}
 _LAST_WRITABLE = 704
-# What a tag's name has before its field, where that alone would come twice.
-_PREFIXES = {
-    "commands": "command_",
-    "details": "detail_",
-    "weighings": "last_",
-    "floats": "float_",
-    "inputs": "is_",
-    "setpoints": "setpoints_",
-    "flows": "rate_",
-}
 
 
 def tags(site: "Site", blocks: "tuple[str, ...]", skip: int = 0) -> "Iterator[tuple[str, ...]]":
@@ -38,7 +28,7 @@ def _all_tags(site: "Site", blocks: "tuple[str, ...]") -> "Iterator[tuple[str, .
             for field, kind in fields_of(block):
                 writable = kind == "coil" or block == "commands" and address <= _LAST_WRITABLE
                 yield (
-                    stem + _PREFIXES.get(block, "") + field.replace(" ", "_").lower(),
+                    stem + CLAIMS[block].tag + field.replace(" ", "_").lower(),
                     _AREAS.get(kind, "holding register"),
                     str(address),
                     reference(address, kind),
@@ -56,5 +46,5 @@ def _factor_and_unit(scale: "Scale | None", block: str) -> "tuple[str, str]":
     """Nothing until a valid sample has shown them: a guess would be a wrong weight."""
     if scale is None or not scale.samples:
         return "", ""
-    source = scale.flow if block == "flows" and scale.flow else scale
-    return to_text(1, source.decimals()), source.unit() or ""
+    decimals, unit = CLAIMS[block].form(scale, None) or (0, None)
+    return to_text(1, decimals), unit or ""

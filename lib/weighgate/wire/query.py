@@ -1,6 +1,7 @@
 """A request, and the knowledge of what its reply looks like. Each protocol has a subclass."""
 
 from weighgate.compat import const
+from weighgate.heap import dropped_after_start
 
 # What `Query.check` says of the bytes at an offset.
 NEED_MORE = const(0)  # right so far
@@ -21,14 +22,17 @@ class Query:
     mirrored = False  # a good reply may equal the request, as an echo does
     silent_first = False  # the device waits for a frame gap before it replies
 
+    @dropped_after_start
     def check(self, buffer: bytearray, at: int, end: int) -> int:
         """Judge buffer[at:end], which may go on past the reply."""
         raise NotImplementedError
 
+    @dropped_after_start
     def payload(self, buffer: bytearray, at: int) -> bytes:
         """The data of a REPLY."""
         raise NotImplementedError
 
+    @dropped_after_start
     def refusal_code(self, buffer: bytearray, at: int) -> int:
         """The code in a REFUSAL."""
         raise NotImplementedError

@@ -5,6 +5,7 @@ meant for another query. All are skipped, so only an unfinished candidate is eve
 verdict does not depend on how the bytes were split.
 """
 
+from weighgate.heap import dropped_after_start
 from weighgate.wire.core import common_prefix, copy_bytes, find_byte
 from weighgate.wire.query import DAMAGED, FOREIGN, MAX_FRAME_BYTES, NEED_MORE
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 class Receiver:
     query: "Query"
 
+    @dropped_after_start
     def __init__(self) -> None:
         self.buffer = bytearray(2 * MAX_FRAME_BYTES)
         self.at = 0  # where the candidate, and in the end the reply, begins

@@ -121,7 +121,7 @@ def pico_w_free_bytes(document: Document) -> int:
 
 
 def esp32_free_bytes(document: Document) -> int:
-    """In the heap's own two areas: the cell that it may borrow is for set-up."""
+    """In the heap's own two areas: the piece that it may borrow is for set-up."""
     with esp32_sites.start(esp32_sites.with_servers(document)) as board:
         esp32_sites.wait_until_valid(board)
         with clients.plc(board) as plc:

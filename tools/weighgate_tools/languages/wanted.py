@@ -4,12 +4,14 @@ import html
 import re
 from collections.abc import Iterator
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import weighgate
 import weighgate_fw
 from weighgate import shapes
 from weighgate.families.table import MODELS, facts
+from weighgate.features.table import FEATURES
 from weighgate.scales.scale import QUALITY_NAMES
 from weighgate.serve import register_map
 from weighgate_tools import parameter_notes, sources
@@ -20,7 +22,16 @@ from weighgate_tools.languages.packed import VALUE
 Texts = Iterator[tuple[str, str]]
 
 # What these hold never reaches the page.
-_SILENT_FILES = ("metrics_routes.py", "discovery.py", "units.py", "host_start.py")
+_SILENT_FILES = (
+    "metrics.py",
+    "discovery.py",
+    "lifetime.py",
+    "claims.py",
+    "features/table.py",
+    "units.py",
+    "host_start.py",
+)
+_SILENT_FOLDERS = ("metrics", "moved")
 _NOT_MESSAGES = re.compile(r"公斤|Mavin DNA1|(?=.*_.*_)(\w+ ){8,}\w+$")
 
 # Single words that the board reports, or puts into a message. No rule tells them from its codes.
@@ -76,12 +87,13 @@ def _gateway() -> Texts:
         paths += sorted(Path(package.__path__[0]).rglob("*.py"))
     module_names = {path.stem for path in paths}
     for path in paths:
-        if path.name not in _SILENT_FILES:
+        is_silent = path.as_posix().endswith(_SILENT_FILES) or path.parent.name in _SILENT_FOLDERS
+        if not is_silent:
             for text, line in board.messages(path.read_text("utf-8")):
                 lists_modules = module_names.issuperset(re.sub(r"\w+\.\b", "", text).split())
                 if not lists_modules and not _NOT_MESSAGES.match(text):
                     yield text, f"{path.parent.name}/{path.name}:{line}"
-    yield "set-point %d", "config/terminals.py, from a noun and a number"
+    yield "set-point %d", "config/entries.py, from a noun and a number"
     for joint in _JOINTS:
         yield joint, "between two messages"
 
@@ -98,13 +110,22 @@ def _words() -> Texts:
         yield word, "a scale's quality"
     for word in _register_words():
         yield word, "register_map.py"
-    for name, shape in vars(shapes).items():
-        if name.endswith("Config"):
-            for key in shape.__annotations__:
-                yield key, "a key of the configuration"
+    for key in _configuration_keys():
+        yield key, "a key of the configuration"
     for place, words in _LONE_WORDS.items():
         for word in words.split():
             yield word, place
+
+
+def _configuration_keys() -> Iterator[str]:
+    modules = [shapes]
+    for feature in FEATURES:
+        yield from filter(None, [feature.title, feature.section, *feature.keys])
+        if find_spec(feature.path("shapes")):
+            modules.append(feature.load("shapes"))
+    for module in modules:
+        for name, shape in vars(module).items():
+            yield from shape.__annotations__ if name.endswith("Config") else ()
 
 
 def _table_words(model: str) -> Iterator[str]:
@@ -122,9 +143,10 @@ def _table_words(model: str) -> Iterator[str]:
 
 
 def _register_words() -> Iterator[str]:
-    for fields in register_map._FIELDS.values():
+    for fields in (block.fields for block in register_map.CLAIMS.values()):
         for name, kind in re.findall(r"([^:,]+):(\w+)", fields):
             yield name
             if kind in ("coil", "input"):
                 yield kind
-    yield from register_map._WEIGHING_BITS
+    for block in register_map.CLAIMS.values():
+        yield from block.flags

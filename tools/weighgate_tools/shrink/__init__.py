@@ -15,7 +15,8 @@ from pathlib import Path
 from weighgate_tools import sources
 from weighgate_tools.shrink.fold import fold_constants
 from weighgate_tools.shrink.gather import spell_out_gathers
-from weighgate_tools.shrink.merge import GROUPS, merge, parts_of
+from weighgate_tools.shrink.merge import GROUPS as GROUPS
+from weighgate_tools.shrink.merge import groups_of, merge, parts_of
 from weighgate_tools.shrink.prune import prune
 from weighgate_tools.shrink.rename import rename
 from weighgate_tools.shrink.syntax import strip_types, unparse_on_same_lines
@@ -42,12 +43,13 @@ def _digest(value: object) -> str:
 def origins(modules: Mapping[str, str], file_name: str, line: int) -> list[tuple[str, int]]:
     """The paths and lines in `modules` that a line in a traceback of the shrunk program may be."""
     paths, lengths = _paths(modules), _lengths(modules)
-    joined = {member for host in GROUPS if host in paths for member in GROUPS[host]}
+    groups = groups_of({name: ast.parse(modules[path]) for name, path in paths.items()})
+    joined = {member for host in groups if host in paths for member in groups[host]}
     return [
         (paths[module], line - offset)
         for host, path in paths.items()
-        if path.endswith("/" + file_name) and host not in joined
-        for module, offset in parts_of(host, lengths)
+        if (host == file_name or path.endswith("/" + file_name)) and host not in joined
+        for module, offset in parts_of(host, lengths, groups)
         if 0 < line - offset <= lengths[module]
     ]
 

@@ -8,6 +8,7 @@ import ast
 import builtins
 
 from weighgate.families.table import MODELS
+from weighgate.lifetime import role
 from weighgate_tools.shrink.syntax import (
     Function,
     Program,
@@ -26,6 +27,8 @@ def _in(package: str, names: str) -> list[str]:
 def _of_each_family(file: str) -> list[str]:
     return [f"weighgate.families.{model}.{file}" for model in MODELS]
 
+
+Groups = dict[str, list[str]]
 
 # By host. A member comes after those that it imports, and the host's own code comes last.
 GROUPS = {
@@ -56,22 +59,13 @@ GROUPS = {
         "weighgate.commissioning.scan.identify",
     ],
     "weighgate.commissioning.modbus_link": ["weighgate.commissioning.link"],
-    "weighgate.platforms": _in("weighgate.platforms", "cell watch scale"),
-    "weighgate.setpoints": _in("weighgate.setpoints", "setpoint bank"),
-    "weighgate.flow": _in("weighgate.flow", "meter registers"),
-    "weighgate.weighings": ["weighgate.weighings.wall_clock"],
-    "weighgate.weighings.recorder": _in("weighgate.weighings", "log registers"),
-    "weighgate.serve.mqtt": [
-        *_in("weighgate.serve.mqtt", "packets outbox publisher"),
-        "weighgate_fw.net.mqtt_link",
-    ],
     "weighgate_fw.app": ["weighgate_fw.supervisor"],
     "weighgate_fw.net.modbus_tcp": ["weighgate.serve.tcp_session"],
     "weighgate_fw.net.wifi_radio": ["weighgate_fw.net.access_point"],
     "weighgate_fw.adapters.rp2": ["weighgate_fw.adapters.chip"],
     "weighgate_fw.adapters.esp32": _in("weighgate_fw.adapters", "chip esp32_memory"),
     "weighgate_fw.start.board": [
-        "weighgate_fw.adapters.esp32_cells",
+        "weighgate_fw.adapters.esp32_pieces",
         "weighgate_fw.start.small_heap",
     ],
     "weighgate_fw.start.sequence": _in("weighgate_fw.start", "last_restart networks"),
@@ -81,10 +75,38 @@ GROUPS = {
 }
 
 
-def parts_of(host: str, lengths: dict[str, int]) -> list[tuple[str, int]]:
+def groups_of(program: Program) -> Groups:
+    """GROUPS, and for each feature the resident files that its `start` imports."""
+    groups = dict(GROUPS)
+    for start in program:
+        folder, _, file = start.rpartition(".")
+        if file == "start" and folder.startswith("weighgate.features."):
+            members = [it for it in _imported(program, start, folder) if role(it) == "resident"]
+            members = [it for it in members if not _says_dropped(program[it])]
+            if len(members) > 1:
+                groups[members[-1]] = members[:-1]
+    return groups
+
+
+def _imported(program: Program, module: str, folder: str) -> list[str]:
+    """What of `folder` the module imports at its top, each after what that imports."""
+    found: list[str] = []
+    for node in program[module].body:
+        if isinstance(node, ast.ImportFrom):
+            for name in [node.module or "", *(f"{node.module}.{each.name}" for each in node.names)]:
+                if name in program and name.startswith(folder + "."):
+                    found += [*_imported(program, name, folder), name]
+    return list(dict.fromkeys(found))
+
+
+def _says_dropped(tree: ast.Module) -> bool:
+    return ast.unparse(tree.body[-1]) == "dropped_after_start(__name__)"
+
+
+def parts_of(host: str, lengths: dict[str, int], groups: Groups = GROUPS) -> list[tuple[str, int]]:
     """The modules in `host`, each with the number of lines that come before it."""
     parts, offset = [], 0
-    for module in [*(each for each in GROUPS.get(host, ()) if each in lengths), host]:
+    for module in [*(each for each in groups.get(host, ()) if each in lengths), host]:
         parts.append((module, offset))
         offset += lengths[module]
     return parts
@@ -92,12 +114,13 @@ def parts_of(host: str, lengths: dict[str, int]) -> list[tuple[str, int]]:
 
 def merge(program: Program, lengths: dict[str, int]) -> None:
     """`lengths` is each module's number of lines."""
-    groups = {host: parts_of(host, lengths) for host in GROUPS if host in program}
+    joined = groups_of(program)
+    groups = {host: parts_of(host, lengths, joined) for host in joined if host in program}
     hosts = {module: host for host, parts in groups.items() for module, _ in parts}
     for node in walk_all(program):
         for name in names_in_text(node) + _configuration_part(node):
             if hosts.get(name, name) != name:
-                raise ValueError(f"{name} is loaded by name: take it out of {__name__}.GROUPS")
+                raise ValueError(f"{name} is loaded by name: it cannot be joined to {hosts[name]}")
     owners = {host: _make_names_distinct(program, host, parts) for host, parts in groups.items()}
     for module, tree in program.items():
         home = hosts.get(module, module)

@@ -9,6 +9,7 @@ import builtins
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
+from string import ascii_lowercase, ascii_uppercase
 
 from weighgate_tools.shrink.own_words import OWN_WORDS
 from weighgate_tools.shrink.syntax import (
@@ -24,6 +25,8 @@ from weighgate_tools.shrink.syntax import (
 )
 
 _EVERYWHERE = "*"
+# Two characters, in a spelling that no name of ours or of MicroPython's has.
+_SHORT_NAMES = [first + second for first in ascii_lowercase for second in ascii_uppercase]
 _EXCEPTIONS = ("Exception", "Error", "Refusal")
 # A name of one lower-case word stays, unless it is in OWN_WORDS: MicroPython may have it too.
 # These are the longer ones that both sides have; a chip test checks for more.
@@ -168,7 +171,7 @@ def _rename_privates(program: Program, fixed: set[str]) -> None:
         if common_word or name in fixed or is_special(name) or name.endswith(endings):
             continue
         avoided = taken[_EVERYWHERE].union(*(taken[home] for home in homes[name]))
-        candidates = (f"n_{index}" for index in itertools.count())
+        candidates = (each for each in _SHORT_NAMES if each not in homes and each not in fixed)
         substitutes[name] = next(each for each in candidates if each not in avoided)
         for home in homes[name]:
             taken[home].add(substitutes[name])

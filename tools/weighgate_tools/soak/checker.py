@@ -39,7 +39,7 @@ class Checker:
         self._sums = {each["id"]: each["sum"] for each in scales if "sum" in each}
         self._sum_of = {each: total for total, ids in self._sums.items() for each in ids + [total]}
         self._intervals = {
-            each["id"]: int(each["interval"]) for each in scales if "interval" in each
+            each["id"]: int(str(each.get("interval"))) for each in scales if "interval" in each
         }
         # By a platform's id, for each cell: decimals, zero in counts, and gain in millionths.
         self.calibrations: "dict[int, list[tuple[int, int, int]]]" = {}

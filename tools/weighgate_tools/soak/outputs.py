@@ -2,11 +2,13 @@
 
 import struct
 
-from weighgate.setpoints.setup import add_setpoints
+from weighgate.features.setpoints.start import add_setpoints
 from weighgate_tools.soak.checker import Violation
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from weighgate_tools.soak.fake_site import FakeSite
 
 # The register map, spelt out here so that the check does not lean on the code that it checks.
@@ -42,7 +44,8 @@ class Outputs:
     def __init__(self, fake: "FakeSite") -> None:
         self.switchings = self.dropouts = 0
         self._image = fake.site.image
-        self._configs = fake.config["setpoints"]
+        config: Any = fake.config
+        self._configs = config["setpoints"]
         self._relays_on = self._relays_before = 0  # a bit for each, by its set-point's id
         self._rows = bytearray(_ROW_BYTES * len(fake.config["scales"]))
         self._rows_before = bytes(len(self._rows))

@@ -1,8 +1,8 @@
 """Calibrates the soak's platforms at random: at first, and whenever a new module leaves doubt."""
 
 from weighgate.drivers.state import FORM, VALID
-from weighgate.platforms.apply import apply
-from weighgate.platforms.stored import describe
+from weighgate.features.platforms.calibration.apply import apply
+from weighgate.features.platforms.calibration.stored import describe
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -44,4 +44,4 @@ def abandon(calibration: "Calibration", state: str, restored: bool) -> None:
 def _end(calibration: "Calibration", state: str, message: str) -> None:
     claim = calibration.claim
     doubt = claim.risks.get(claim.scale(), None if claim.ends_doubt else claim.scale().doubt)
-    claim.gateway.activities[calibration.key] = state, doubt or message
+    claim.gateway.jobs[calibration.key] = state, doubt or message

@@ -42,7 +42,7 @@ class Calibration:
         self.key = "calibration %d" % claim.scale().id
         self._extend(_TIMEOUT_MS)
         claim.withhold()
-        claim.gateway.activities[self.key] = self
+        claim.gateway.jobs[self.key] = self
         claim.gateway.spawn("calibration", self._time_out, claim.gateway.on_demand.pin())
 
     def _extend(self, by_ms: int) -> None:
@@ -50,7 +50,7 @@ class Calibration:
 
     async def _time_out(self, pin: "tuple[str, ...]") -> None:
         gateway = self.claim.gateway
-        while gateway.activities.get(self.key) is self:
+        while gateway.jobs.get(self.key) is self:
             self.claim.hurry()
             if ticks_diff(gateway.clock.ticks_ms(), self.expires_ms) >= 0 and not self.busy:
                 try:

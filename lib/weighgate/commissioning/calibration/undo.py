@@ -48,7 +48,7 @@ def remember(claim: Claim, undo: "dict[str, int]") -> None:
     running = [
         entry
         for entry in before
-        if entry[0] != module.name and "module " + entry[0] in gateway.activities
+        if entry[0] != module.name and "module " + entry[0] in gateway.locks
     ]
     if undo:
         running.append([module.name, module.config["model"], claim.link.channel, undo])

@@ -46,9 +46,9 @@ async def run_action(
 
 async def _calibrate(claim: Claim, action: "Action", raws: "list[int]") -> None:
     """Where the reading may not show a calibrated zero, a span could rest on an abandoned one."""
-    link, activities = claim.link, claim.gateway.activities
+    link, jobs = claim.link, claim.gateway.jobs
     key = ZEROED % (link.module.name, link.channel)
-    follows_zero, earlier_doubt = key in activities, claim.scale().doubt
+    follows_zero, earlier_doubt = key in jobs, claim.scale().doubt
     empty = 0 if link.zeroes_at_once else None
     with Part("calibration.points") as points:
         shown = await points.calibrate_point(claim, action, raws, empty)
@@ -59,4 +59,4 @@ async def _calibrate(claim: Claim, action: "Action", raws: "list[int]") -> None:
         claim.why = "calibrate_zero and then calibrate_span go together"
         claim.risk()
     if is_zero:
-        activities[key] = True
+        jobs[key] = True

@@ -51,7 +51,7 @@ async def begin(claim: "Claim", target: "LineConfig") -> None:
     except BaseException:
         claim.release()
         raise
-    exchange = gateway.activities["line " + module.name] = Exchange(claim, target, earlier)
+    exchange = gateway.jobs["line " + module.name] = Exchange(claim, target, earlier)
     gateway.spawn("uset", exchange.run)
 
 
@@ -110,9 +110,9 @@ class Exchange:
             pending.watch(gateway, module)
         gateway.on_demand.unpin(pin)
         if failure:
-            gateway.activities[key] = failure
+            gateway.jobs[key] = failure
         else:
-            del gateway.activities[key]
+            del gateway.jobs[key]
 
     async def _listen(self) -> "str | None":
         """What went wrong, if anything did."""

@@ -4,7 +4,7 @@ import sys
 
 from weighgate.compat import const, sleep_ms
 from weighgate.errors import Refusal
-from weighgate.heap import has_room
+from weighgate.heap import dropped_after_start, has_room
 from weighgate.ondemand import load
 from weighgate.serve.http import reading_routes
 from weighgate.serve.http.connection import Connection
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from typing import Any, Protocol
 
     from weighgate.interfaces import Reader, Writer
-    from weighgate.needs import Wired, Working
+    from weighgate.needs import Configured, Wired, Working
 
-    class Needs(Wired, Working, Protocol):
+    class Needs(Wired, Configured, Working, Protocol):
         """And whatever the routes need."""
 
         routes_package: str  # where the firmware keeps the routes that are not portable
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
         def token(self) -> str | None: ...
 
 
-# With less heap free than a feature may come to take, other features are unloaded first.
-_LARGE_FEATURES = ("calibration", "config", "module", "name", "platform", "scan")
+# With less heap free than a route may come to take, other code is unloaded first.
+_LARGE_ROUTES = ("calibration", "config", "module", "name", "scan")
 _LARGE_BYTES = const(55_000)
 _SMALL_BYTES = const(12_000)
 _PATIENCE_MS = const(10_000)  # for other requests to end, so that their code can go
@@ -37,11 +37,11 @@ _TOKEN_CHECK = "weighgate.serve.http.token_check"
 _TOKEN_CHECK_BYTES = const(2000)
 
 # Routes that load on demand, by the path's first word after /api, or its third after a name.
-_FEATURES = {
+# The features' are in their table.
+_ROUTES = {
     "": "page",
     "config": "config",
     "diagnosis": "diagnosis",
-    "metrics": "metrics",
     "modules": "status",
     "modules/": "module",
     "registers": "register",
@@ -49,37 +49,30 @@ _FEATURES = {
     "scales/calibration": "calibration",
     "scales/check": "check",
     "scales/name": "name",
-    "scales/record": "weighing",
-    "scales/": "tare",
+    "scales/clear-tare": "tare",
+    "scales/preset-tare": "tare",
+    "scales/tare": "tare",
+    "scales/zero": "tare",
     "scan": "scan",
     "status": "status",
-    "setpoints": "setpoints.setpoint",
-    "time": "weighing",
+    "time": "time",
     "trace": "trace",
-    "weighings": "weighing",
-    "weighings.csv": "weighing",
     "wifi": "wifi",
 }
 
 
-def _feature(path: str) -> "str | None":
+def _word(path: str) -> str:
     words = path.split("/")[2 if path.startswith("/api/") else 1 :] or ["?"]
-    if len(words) > 2 and words[0] + "/" in _FEATURES:
-        return _FEATURES.get(words[0] + "/" + words[2]) or _FEATURES[words[0] + "/"]
-    return _FEATURES.get(words[0])
-
-
-def _routes_of(feature: str, firmware_package: str) -> str:
-    package = firmware_package if feature in ("page", "wifi") else "weighgate.serve.http."
-    if feature in ("calibration", "module", "scan"):
-        package = "weighgate.commissioning."
-    return ("weighgate." if "." in feature else package) + feature + "_routes"
+    if len(words) > 2 and words[0] in ("modules", "scales"):
+        return "modules/" if words[0] == "modules" else "scales/" + words[2]
+    return words[0]
 
 
 class Api:
     penalty_ms = 0  # for the next wrong token
     token_turn: "Any" = None
 
+    @dropped_after_start
     def __init__(self, gateway: "Needs") -> None:
         self._gateway = gateway
         self._readings = self._mount(reading_routes)
@@ -98,17 +91,14 @@ class Api:
         request = answer = None
         try:
             request = await self._accept(connection)
-            head_only, feature = request.method == "HEAD", _feature(request.path)
-            if feature is None:
+            head_only, word = request.method == "HEAD", _word(request.path)
+            routes = word != "scales" and self._routes_of(word, request.path)
+            if not routes:
                 answer = await self._readings.handle(request)
                 return await connection.send(answer, head_only)
-            for scale in self._gateway.site.scales if feature == "calibration" else ():
-                if scale.capacity and "/%d/" % scale.id in request.path:
-                    feature = "platform"
-            routes = _routes_of(feature, self._gateway.routes_package)
             may_repeat = head_only or request.method == "GET"
             if not (may_repeat and routes in sys.modules):
-                wanted_bytes = _LARGE_BYTES if feature in _LARGE_FEATURES else _SMALL_BYTES
+                wanted_bytes = _LARGE_BYTES if _ROUTES.get(word) in _LARGE_ROUTES else _SMALL_BYTES
                 if await self._make_room(wanted_bytes):
                     may_repeat = False  # it has all the room that there is
             while True:
@@ -130,6 +120,23 @@ class Api:
                 with on_demand:
                     pass  # so that `refusals` goes again, like other code that is idle
 
+    def _routes_of(self, word: str, path: str) -> "str | None":
+        gateway, name = self._gateway, _ROUTES.get(word)
+        for scale in gateway.site.scales if name == "calibration" else ():
+            if scale.kind and "/%d/" % scale.id in path:
+                return scale.kind + ".routes"
+        if name:
+            package = (
+                gateway.routes_package if name in ("page", "wifi") else "weighgate.serve.http."
+            )
+            if name in ("calibration", "module", "scan"):
+                package = "weighgate.commissioning."
+            return package + name + "_routes"
+        if word not in gateway.on_demand.kept:
+            with gateway.on_demand:
+                load("weighgate.features.table").find_routes(word, gateway)
+        return gateway.on_demand.kept.get(word)
+
     async def _accept(self, connection: Connection) -> Request:
         """The request, with its body unread; or a Refusal."""
         method, url, headers = await connection.read_head()
@@ -149,7 +156,7 @@ class Api:
             await check(self, self._gateway.token(), authorization)
 
     async def _make_room(self, wanted_bytes: int) -> bool:
-        """True if that took unloading all other features."""
+        """True if that took unloading all other code."""
         on_demand = self._gateway.on_demand
         if has_room(wanted_bytes):
             return False

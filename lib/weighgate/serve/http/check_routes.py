@@ -48,12 +48,12 @@ def mount(app: "Router", gateway: "Needs") -> None:
         scales = _in_doubt(scale)
         for each in scales:
             for channel in each.channels():
-                purpose = channel.module and gateway.activities.get("module " + channel.module.name)
+                purpose = channel.module and gateway.locks.get("module " + channel.module.name)
                 if purpose:
                     raise Refusal("busy", "scale %d is busy with %s" % (channel.id, purpose))
         for each in scales:
-            if each.capacity:
-                load("weighgate.platforms.changes").accept(site, each)
+            if each.kind:
+                load(each.kind + ".changes").accept(site, each)
         Doubts(site, gateway.store).end(scales)
         _hurry(scales)
         for _ in range(_SAMPLE_MS // _LOOK_MS):

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 
 _FACTS = "weighgate.families.table"
-_UPLOADING = "config-upload"  # a key of `gateway.activities`
+_UPLOADING = "config-upload"  # a key of `gateway.locks`
 # What a check takes of the heap on an RP2040.
 _CODE_BYTES = const(18_000)
 _BYTES_A_KEY = const(22)
@@ -77,7 +77,7 @@ def mount(app: "Router", gateway: "Needs") -> None:
 
     @app.get("/api/config/choices")
     async def choices(request: "Request") -> Response:
-        board = gateway.platform.board
+        board, features = gateway.platform.board, load("weighgate.features.table").FEATURES
         return reply(
             {
                 "board": board["name"] if board else None,
@@ -86,10 +86,11 @@ def mount(app: "Router", gateway: "Needs") -> None:
                 "units": units.NAMES,
                 "relays": sorted((board or {}).get("relays", {}).get("pins", ())),
                 "inputs": sorted((board or {}).get("inputs", {}).get("pins", ())),
-                "limits": {
+                "lacks": {it.name: it.title for it in features if it.is_left_out(board)},
+                "limits": {it.section: it.most for it in features if it.most}
+                | {
                     "modules": limits.MODULES,
                     "scales": limits.SCALES,
-                    "setpoints": limits.SETPOINTS,
                     "name_chars": limits.NAME_CHARS,
                     "file_bytes": limits.FILE_BYTES,
                 },
@@ -99,9 +100,9 @@ def mount(app: "Router", gateway: "Needs") -> None:
 
 async def _upload(request: "Request", gateway: "Needs", save: bool) -> "tuple[bool, list[str]]":
     """Whether it could be checked now, and what the user should know."""
-    if _UPLOADING in gateway.activities:
+    if _UPLOADING in gateway.locks:
         raise Refusal("upload-running", "another upload is under way; try again in a moment")
-    gateway.activities[_UPLOADING] = True
+    gateway.locks[_UPLOADING] = "upload"
     path = gateway.config_path + ".upload"
     try:
         keys = 0
@@ -121,7 +122,7 @@ async def _upload(request: "Request", gateway: "Needs", save: bool) -> "tuple[bo
         message = "it could not be stored (%s), so the old one stays; is the disk full?" % error
         raise Refusal("storage-failed", message, 507)
     finally:
-        del gateway.activities[_UPLOADING]
+        del gateway.locks[_UPLOADING]
         storage.discard(path)
         forget_all()
 

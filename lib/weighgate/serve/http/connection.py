@@ -1,6 +1,7 @@
 """One HTTP connection, with its bounds: on the head's size, and on time."""
 
 from weighgate.compat import const, ticks_add, ticks_diff
+from weighgate.heap import dropped_after_start
 from weighgate.serve.http.refusals import HEAD_TOO_LARGE, NOT_HTTP
 from weighgate.serve.http.replies import error_reply, refusal
 
@@ -139,6 +140,7 @@ class Connection:
             data += await self.read(count - len(data))
         return data
 
+    @dropped_after_start
     async def awrite(self, data: bytes) -> None:
         self._unsent += data
         await self.flush()

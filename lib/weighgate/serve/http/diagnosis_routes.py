@@ -58,7 +58,7 @@ def _advice(gateway: "Needs") -> "Iterator[str]":
             yield _entry(module.port.name, module.name, code, message)
     for scale in site.scales:
         if scale.warning:
-            for entry in load("weighgate.platforms.advice").advise(scale):
+            for entry in load(scale.kind + ".advice").advise(scale):
                 yield dumps(entry)
     if site.rtu_slave is not None and site.rtu_slave.echo_seen and not site.rtu_slave.echo:
         name = gateway.config["modbus"]["rtu"]["port"]

@@ -1,5 +1,6 @@
 """The routes that are always loaded: the readings."""
 
+from weighgate.heap import dropped_after_start
 from weighgate.scales.reading_json import readings_json
 from weighgate.scales.reading_json import scale_json as scale_json
 from weighgate.serve.http.refusals import BAD_IDS
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from weighgate.serve.http.routing import Answer, Request, Router
 
 
+@dropped_after_start
 def mount(app: "Router", gateway: "Wired") -> None:
     site = gateway.site
 

@@ -2,7 +2,7 @@
 
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
-from weighgate.scales import zeroing
+from weighgate.scales import commands
 from weighgate.scales.decimal_text import to_counts, to_text
 from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.reading_routes import scale_json
@@ -27,14 +27,14 @@ def mount(app: "Router", gateway: "Zeroing") -> None:
     @app.post("/api/scales/<int:scale_id>/zero")
     async def zero(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
-        return done(scale, await zeroing.zero(site, scale, gateway.store))
+        return done(scale, await commands.zero(site, scale, gateway.store))
 
     @app.post("/api/scales/<int:scale_id>/tare")
     async def tare(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
         if await read_json(request):  # ignoring a value would tare the wrong amount
             raise Refusal("bad-value", "tare takes no value: use preset-tare", 422)
-        await zeroing.tare(site, scale, gateway.tares)
+        await commands.tare(site, scale, gateway.tares)
         return done(scale)
 
     @app.post("/api/scales/<int:scale_id>/preset-tare")
@@ -43,16 +43,16 @@ def mount(app: "Router", gateway: "Zeroing") -> None:
         value = (await read_json(request)).get("tare")
         if value is None:
             raise Refusal("bad-value", 'send the tare in the scale\'s unit: {"tare": 1.5}', 422)
-        zeroing.require_valid(site, scale)
+        commands.require_valid(site, scale)
         await _require_capacity(scale, _counts(scale, value))
         counts = _counts(scale, value)  # anew: the scale's decimals may have changed meanwhile
-        await zeroing.preset_tare(site, scale, gateway.tares, counts)
+        await commands.preset_tare(site, scale, gateway.tares, counts)
         return done(scale)
 
     @app.post("/api/scales/<int:scale_id>/clear-tare")
     async def clear_tare(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
-        await zeroing.preset_tare(site, scale, gateway.tares, 0)
+        await commands.preset_tare(site, scale, gateway.tares, 0)
         return done(scale)
 
 

@@ -39,21 +39,21 @@ def mount(app: "Router", gateway: "Needs") -> None:
         if type(seconds) is not int or not 1 <= seconds <= _LONGEST_S:
             raise Refusal("bad-value", "seconds: use a whole number from 1 to %d" % _LONGEST_S, 422)
         owner, settings = _find_port(gateway, port)
-        if "trace" in gateway.activities:
-            gateway.activities.pop("trace").discard()
-        trace = gateway.activities["trace"] = _Trace(gateway, port, owner, settings, seconds)
+        if "trace" in gateway.jobs:
+            gateway.jobs.pop("trace").discard()
+        trace = gateway.jobs["trace"] = _Trace(gateway, port, owner, settings, seconds)
         return trace.reply(0)
 
     @app.get("/api/trace")
     async def read(request: "Request") -> Response:
         since = query_number(request, "since", 0)
-        trace = gateway.activities.get("trace")
+        trace = gateway.jobs.get("trace")
         return trace.reply(since) if trace else reply({"state": "idle"})
 
     @app.route("/api/trace", ("DELETE",))
     async def stop(request: "Request") -> "Answer":
-        if "trace" in gateway.activities:
-            gateway.activities["trace"].stop()
+        if "trace" in gateway.jobs:
+            gateway.jobs["trace"].stop()
         return await read(request)
 
 
@@ -88,7 +88,7 @@ class _Trace:
         await sleep_ms(1000 * seconds)
         self.stop()
         await sleep_ms(1000 * _KEPT_S)
-        del self._gateway.activities["trace"]
+        del self._gateway.jobs["trace"]
 
     def stop(self) -> None:
         with self._gateway.site.pump:

@@ -1,0 +1,57 @@
+"""For a feature whose section is a list, in which each entry names a scale or a terminal."""
+
+from weighgate.config import limits
+from weighgate.config.problems import show
+from weighgate.config.section import REQUIRED, Section, alternatives, match, to_whole
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+
+    from weighgate.shapes import Profile, ScaleConfig
+
+
+def read_entries(
+    top: Section, key: str, noun: str, keys: "Sequence[str]", most: int
+) -> "Iterator[Section]":
+    """Each entry is replaced by its values."""
+    entries = top.entries(key, most)
+    if entries:
+        top.values[key] = entries
+    for index, written in enumerate(entries):
+        number = to_whole(written.get("id")) if isinstance(written, dict) else None
+        where = "%s %d" % (noun, number) if number else "%s, entry %d" % (key, index + 1)
+        if isinstance(written, dict):
+            entry = Section(written, keys, where, top.problems)
+            entries[index] = entry.values
+            yield entry
+        else:
+            top.problems.add(where, "this is %s; use an object, in { }" % show(written))
+
+
+def scale_named(entry: Section, top: Section) -> "ScaleConfig":
+    """The values of the scale that it names; none if there is no such scale."""
+    number = entry.whole("scale", 1, limits.SCALES, REQUIRED)
+    if number:
+        for scale in top.values["scales"]:
+            if scale.get("id") == number:
+                return scale
+        entry.refuse("scale", "no scale has that id")
+    return {}
+
+
+def read_terminal(entry: Section, kind: str, board: "Profile | None", taken: "list[str]") -> None:
+    """`kind` is "relay" or "input", and 2 stands for relay_2. Without a board any name is taken."""
+    name = entry.text(kind, REQUIRED, limits.NAME_CHARS)
+    if not name:
+        return
+    name = kind + "_" + name if name.isdigit() else name
+    if board is not None:
+        names = sorted(board.get(kind + "s", {}).get("pins", ()))  # type: ignore[attr-defined]
+        name = match(name, names)
+        if not name:
+            lack = "the board %s has no %ss" % (board["name"], kind)
+            return entry.refuse(kind, "use " + alternatives(names) if names else lack)
+    if name in taken:
+        entry.refuse(kind, "an earlier entry has it, so choose another")
+    taken.append(entry.keep(kind, name))

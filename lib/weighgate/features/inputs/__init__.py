@@ -1,0 +1,1 @@
+"""Inputs that zero, tare or record a scale."""

@@ -1,0 +1,1 @@
+"""Readings and weighings for an MQTT broker, and Home Assistant."""

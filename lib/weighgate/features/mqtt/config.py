@@ -1,0 +1,35 @@
+"""The `mqtt` section, and a scale's `deadband`."""
+
+from weighgate.config.network import read_host
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.config.section import Section
+    from weighgate.shapes import Profile
+
+WEIGHTS = ("deadband",)
+_KEYS = "host port username password client_id prefix interval_ms discovery discovery_prefix"
+
+
+def read_scale(scale: "Section") -> None:
+    scale.weight("deadband", scale.values.get("unit"))
+
+
+def read(top: "Section", board: "Profile | None") -> None:
+    mqtt = top.section("mqtt", _KEYS.split())
+    if not mqtt:
+        return
+    read_host(mqtt, "host")
+    mqtt.whole("port", 1, 65535, 1883)
+    username = mqtt.text("username")
+    if mqtt.secret("password") and not username:
+        mqtt.refuse("username", "MQTT sends no password without one")
+    mqtt.text("client_id", None, 64)
+    mqtt.whole("interval_ms", 100, 3_600_000, 10_000)
+    mqtt.flag("discovery", True)
+    for key, default in (("prefix", "weighgate"), ("discovery_prefix", "homeassistant")):
+        prefix = mqtt.text(key, default, 64)
+        if prefix is not None:
+            prefix = mqtt.keep(key, prefix.rstrip("/"))
+            if not prefix or "+" in prefix or "#" in prefix or prefix[0] == "$":
+                mqtt.refuse(key, 'use a topic such as "plant/hall1", without +, # or $')

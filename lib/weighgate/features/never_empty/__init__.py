@@ -1,0 +1,1 @@
+"""Doubt for a silo that comes back from an outage at zero."""

@@ -1,0 +1,1 @@
+"""A platform's calibration: its steps, and what is stored of it."""

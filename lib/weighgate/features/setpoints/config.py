@@ -1,0 +1,57 @@
+"""The `setpoints` section."""
+
+from weighgate.config import limits
+from weighgate.config.entries import read_entries, read_terminal, scale_named
+from weighgate.config.problems import to_text
+from weighgate.config.section import REQUIRED, Section, to_decimal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.shapes import Profile
+
+SETPOINTS = 32
+WEIGHTS = ("on_at", "off_at")
+_KEYS = ("id", "name", "scale", "source", "on_at", "off_at", "delay_ms", "relay")
+_LONGEST_DELAY_MS = 3_600_000
+
+
+def read(top: Section, board: "Profile | None") -> None:
+    ids: list[int] = []
+    relays: list[str] = []
+    for setpoint in read_entries(top, "setpoints", "set-point", _KEYS, SETPOINTS):
+        number = setpoint.whole("id", 1, SETPOINTS, REQUIRED)
+        if number and number in ids:
+            setpoint.refuse("id", "an earlier set-point has that id, so choose another")
+        ids.append(number)
+        if not setpoint.text("name", None, limits.NAME_CHARS):
+            setpoint.keep("name", "Set-point %s" % number)
+        unit = setpoint.keep("unit", scale_named(setpoint, top).get("unit"))
+        setpoint.choice("source", ("net", "gross"), "net")
+        _read_values(setpoint, unit)
+        if setpoint.has("relay"):
+            read_terminal(setpoint, "relay", board, relays)
+
+
+def _read_values(setpoint: Section, unit: "str | None") -> None:
+    """`setpoints.change` has the same rules, for a running gateway."""
+    on_at, off_at = _read_weight(setpoint, "on_at", unit), _read_weight(setpoint, "off_at", unit)
+    if on_at and on_at == off_at:
+        setpoint.refuse("off_at", "put it below on_at for a high limit, or above for a low one")
+    setpoint.whole("delay_ms", 0, _LONGEST_DELAY_MS, 0)
+
+
+def _read_weight(setpoint: Section, key: str, unit: "str | None") -> "str | None":
+    """As `Section.weight`, with a sign: the net weight of a vessel being emptied is negative."""
+    text = to_text(setpoint.written.get(key)) or ""
+    if text and to_decimal(text[text.startswith("-") :]) is None:
+        from weighgate.typed_weight import to_plain  # only such a file needs its heap
+
+        try:
+            text = to_plain(text, unit)
+        except ValueError as error:
+            setpoint.refuse(key, str(error))
+            return None
+    size = to_decimal(text[text.startswith("-") :])
+    if size is None:
+        setpoint.refuse(key, "give a weight, written like 10.5")
+    return setpoint.keep(key, size and ("-" + size if text[0] == "-" and size != "0" else size))

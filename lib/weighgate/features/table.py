@@ -1,0 +1,88 @@
+"""The features. The core knows them from here alone; docs/architecture.md has the recipe.
+
+They start in this order. Each word of `files` is a file of the feature's folder that the core, or
+another feature, looks for.
+"""
+
+from weighgate.ondemand import load, unload
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from weighgate.shapes import Profile
+
+
+class Feature:
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        files: str,
+        section: str = "",  # its key at the top of the configuration
+        keys: str = "",  # those that it has on a scale
+        routes: str = "",  # the word after /api, or scales/ and the word after a scale's id
+        most: int = 0,  # entries, if its section is a list
+        needs: str = "",  # a key of the board's profile
+        traits: str = "",  # see below
+    ) -> None:
+        """Traits: it "makes" the scales that have its keys; it "switches" relays, so the wire
+        must not wait for a radio; the site can run if it "may-fail" to start.
+        """
+        self.name, self.title, self.section, self.most = name, title, section, most
+        self.keys, self.needs = keys.split(), needs
+        self._words = " %s %s " % (files, traits)
+        self._routes = routes
+
+    def has(self, file_or_trait: str) -> bool:
+        return " %s " % file_or_trait in self._words
+
+    def path(self, file: str) -> str:
+        return "weighgate.features.%s.%s" % (self.name, file)
+
+    def load(self, file: str) -> "Any":
+        return load(self.path(file))
+
+    def is_on(self, scale: "Any") -> bool:
+        return any(scale.get(key) is not None for key in self.keys)
+
+    def is_in(self, config: "Any") -> bool:
+        return config.get(self.section) is not None or any(map(self.is_on, config["scales"]))
+
+    def is_left_out(self, board: "Profile | None") -> bool:
+        """Of that board's build, for want of room or of hardware."""
+        if board is None:
+            return False
+        return self.name in board.get("leaves_out", ()) or bool(
+            self.needs and self.needs not in board
+        )
+
+
+# fmt: off
+FEATURES = (
+    Feature("platforms", "platforms", "start metrics", traits="makes",
+            keys="capacity interval motion_band motion_ms filter_ms noise_band watch_balance"),
+    Feature("never_empty", "never_empty", "start", keys="never_empty"),
+    Feature("weighings", "log of weighings", "start metrics register_map", "weighings", "record",
+            "weighings weighings.csv scales/record", traits="may-fail"),
+    Feature("setpoints", "set-points", "start metrics register_map mqtt discovery", "setpoints",
+            routes="setpoints", most=32, traits="switches"),
+    Feature("flow", "rates of flow", "start metrics register_map discovery", keys="flow"),
+    Feature("inputs", "inputs", "start", "inputs", most=32, needs="inputs"),
+    Feature("sntp", "time server", "start", "time", traits="may-fail"),
+    Feature("mqtt", "MQTT", "start metrics", "mqtt", "deadband", traits="may-fail"),
+    Feature("metrics", "metrics", "", "metrics", routes="metrics"),
+)
+# fmt: on
+
+
+def having(file: str, board: "Profile | None" = None) -> "list[Feature]":
+    return [each for each in FEATURES if each.has(file) and not each.is_left_out(board)]
+
+
+def find_routes(word: str, gateway: "Any") -> None:
+    """Notes the file that serves that word of a path, so that this one can go again."""
+    for feature in FEATURES:
+        if word in feature._routes.split() and not feature.is_left_out(gateway.platform.board):
+            gateway.on_demand.kept[word] = feature.path("routes")
+    unload(lambda name: name == __name__)

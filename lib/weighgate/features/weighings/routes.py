@@ -1,0 +1,144 @@
+"""Recording a weighing, and reading the log."""
+
+import json
+
+from weighgate.compat import const, sleep_ms
+from weighgate.errors import Refusal
+from weighgate.features.weighings.record import Weighing
+from weighgate.ondemand import load
+from weighgate.serve.http.csv_text import csv_reply, decimal_mark, text_cell
+from weighgate.serve.http.query_string import query_number
+from weighgate.serve.http.replies import JSON_HEADERS, Exact, Response, dumps, list_reply
+from weighgate.wall_clock import iso_time
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+    from typing import Protocol
+
+    from weighgate.features.weighings.log import Log
+    from weighgate.features.weighings.recorder import Recorder
+    from weighgate.needs import Featured, Wired
+    from weighgate.scales.table import ScaleTable
+    from weighgate.serve.http.routing import Answer, Request, Router
+
+    class Needs(Wired, Featured, Protocol): ...
+
+
+_COLUMNS = "sequence time_utc scale name gross tare net unit trigger count boot uptime_s"
+_RECORDS_A_TURN = const(8)  # while adding up, before the other tasks get theirs
+
+
+def mount(app: "Router", gateway: "Needs") -> None:
+    scales = gateway.site.scales
+
+    @app.post("/api/scales/<int:scale_id>/record")
+    async def record(request: "Request", scale_id: int) -> "Answer":
+        scale = scales.find(scale_id)
+        if "weighings" not in gateway.config:
+            raise Refusal("not-recording", 'add "record": {} to scale %d to record it' % scale_id)
+        return Weighing(await _recorder(gateway).record(scale)).as_json(scales), 200, JSON_HEADERS
+
+    @app.get("/api/weighings")
+    async def weighings(request: "Request") -> Response:
+        log = _recorder(gateway).log
+        span, selected = log.status()["weighings"], await _selected(request, log)
+        texts = (each.as_json(scales) for each in selected)
+        return _list_after(span, "weighings", texts)
+
+    @app.get("/api/weighings.csv")
+    async def table(request: "Request") -> Response:
+        mark = decimal_mark(request)
+        rows = _rows(await _selected(request, _recorder(gateway).log), scales, mark)
+        return csv_reply("weighings.csv", rows, mark)
+
+    @app.get("/api/weighings/totals")
+    async def totals(request: "Request") -> Response:
+        log = _recorder(gateway).log
+        span = {"first": log.first(), "last": log.last}
+        sums = await _add_up(await _selected(request, log))
+        return _list_after(span, "totals", (_total(scales, key, sums[key]) for key in sorted(sums)))
+
+    @app.get("/api/weighings/scales")
+    async def recording(request: "Request") -> Response:
+        recorder = _recorder(gateway)
+        ids = sorted(recorder.automatic)
+        return list_reply("scales", (_recording_scale(recorder, scales, each) for each in ids))
+
+
+def _recorder(gateway: "Needs") -> "Recorder":
+    if "weighings" not in gateway.config:
+        raise Refusal("not-configured", 'no log is kept: add "record": {} to a scale', 404)
+    if "weighings" not in gateway.features:
+        raise Refusal("storage", "the log could not be opened; /api/status says why", 507)
+    return gateway.features["weighings"]
+
+
+async def _selected(request: "Request", log: "Log") -> "Iterable[Weighing]":
+    """What is recorded while they are being sent is left for the next request."""
+    newest = query_number(request, "latest", log.last)
+    first = max(query_number(request, "from", 1), log.first(), log.last - newest + 1)
+    last = min(first + query_number(request, "limit", log.last) - 1, log.last)
+    wanted = [query_number(request, key, 0, 10) for key in ("scale", "since_s", "until_s")]
+    if any(wanted):
+        search = load("weighgate.features.weighings.search").search
+        return map(Weighing, await search(log, first, last, *wanted))
+    return map(Weighing, log.records(first, last))
+
+
+def _list_after(fields: dict, key: str, items: "Iterable[str]") -> Response:
+    """As `list_reply`, with `fields` ahead of the list."""
+
+    def pieces() -> "Iterator[str]":
+        yield '%s,"%s":[' % (dumps(fields)[:-1], key)
+        for number, item in enumerate(items):
+            yield "," + item if number else item
+        yield "]}"
+
+    return Response(pieces(), 200, JSON_HEADERS)
+
+
+def _rows(
+    weighings: "Iterable[Weighing]", scales: "ScaleTable", mark: str
+) -> "Iterator[Iterable[str]]":
+    yield _COLUMNS.split()
+    for each in weighings:
+        scale, time = scales.get(each.scale_id), iso_time(each.unix_s)
+        # Without its T and Z, a spreadsheet takes it for a date.
+        cells = [str(each.sequence), time[:-1].replace("T", " ") if time else "unknown"]
+        cells += [str(each.scale_id), text_cell(scale.name if scale else "")]
+        cells += [text.replace(".", mark) for text in each.weights()]
+        cells += [each.unit or "", each.trigger]
+        yield cells + [str(number) for number in (each.count, each.boot, each.uptime_s)]
+
+
+async def _add_up(weighings: "Iterable[Weighing]") -> "dict[tuple[int, str], tuple[int, int, int]]":
+    """By scale and unit: how many, their net weight, and the finest decimals among them."""
+    sums: dict[tuple[int, str], tuple[int, int, int]] = {}
+    for number, each in enumerate(weighings):
+        key = (each.scale_id, each.unit or "")
+        count, net, decimals = sums.get(key, (0, 0, 0))
+        finest = max(decimals, each.decimals)
+        net *= 10 ** (finest - decimals)
+        net += (each.gross - each.tare) * 10 ** (finest - each.decimals)
+        sums[key] = (count + 1, net, finest)
+        if not number % _RECORDS_A_TURN:
+            await sleep_ms(0)
+    return sums
+
+
+def _total(scales: "ScaleTable", key: "tuple[int, str]", total: "tuple[int, int, int]") -> str:
+    (scale_id, unit), (count, net, decimals) = key, total
+    scale = scales.get(scale_id)
+    fields = {"scale": scale_id, "name": scale and scale.name, "unit": unit or None}
+    return dumps(dict(fields, count=count, net=Exact(net, decimals)))
+
+
+def _recording_scale(recorder: "Recorder", scales: "ScaleTable", scale_id: int) -> str:
+    record = recorder.log.latest.get(scale_id)
+    return '{"id":%d,"automatic":%s,"count":%d,"last":%s}' % (
+        scale_id,
+        json.dumps(recorder.automatic[scale_id]),
+        recorder.log.count(scale_id),
+        Weighing(record).as_json(scales) if record else "null",
+    )

@@ -1,0 +1,33 @@
+"""Opens the log, and gives its triggers to the scales that record by themselves."""
+
+from weighgate.features.weighings import recovery, registers
+from weighgate.features.weighings.recorder import Recorder
+from weighgate.ondemand import load
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Protocol
+
+    from weighgate.needs import Recording, Starting, Supplies
+
+    class Needs(Starting, Recording, Protocol): ...
+
+
+def start(gateway: "Needs", supplies: "Supplies") -> Recorder:
+    config: Any = gateway.config
+    site, wall_clock = gateway.site, supplies.wall_clock()
+    on_flash = gateway.platform.board is not None
+    log = recovery.open_log(gateway.store, config["weighings"]["capacity"], on_flash)
+    gateway.attempt("weighings", lambda: recovery.save_boot(gateway.store, log))
+    recorder, wall_clock.boot = Recorder(site, log, wall_clock), log.boot
+    for scale, settings in supplies.scales_with("record"):
+        recorder.automatic[scale.id] = "above" in settings
+        if "above" in settings:
+            make = load("weighgate.features.weighings.trigger").Trigger
+            scale.followers += (make(scale, settings, recorder),)
+    registers.add_block(site.image, log.latest)
+    gateway.record = recorder.record
+    gateway.status_parts.append(log.status)
+    if any(recorder.automatic.values()):
+        gateway.spawn("weighings", recorder.run, gateway.errors.note)
+    return recorder

@@ -1,0 +1,37 @@
+"""The time of day, where a feature keeps it."""
+
+from weighgate.errors import Refusal
+from weighgate.serve.http.bodies import read_json
+from weighgate.serve.http.replies import Response, reply
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Protocol
+
+    from weighgate.serve.http.routing import Request, Router
+    from weighgate.wall_clock import WallClock
+
+    class Needs(Protocol):
+        wall_clock: WallClock | None
+
+
+def mount(app: "Router", gateway: "Needs") -> None:
+    @app.route("/api/time", methods=["GET", "POST"])
+    async def time(request: "Request") -> Response:
+        clock = gateway.wall_clock
+        if clock is None:
+            raise Refusal("not-configured", 'no time is kept: add "record" to a scale', 404)
+        if request.method == "POST":
+            _set_time(clock, (await read_json(request)).get("unix_s"))
+        return reply(dict(clock.status()["time"], boot=clock.boot, uptime_s=clock.uptime_s()))
+
+
+def _set_time(wall_clock: "WallClock", unix_s: object) -> None:
+    if isinstance(unix_s, str) and len(unix_s) < 12 and unix_s.encode().isdigit():
+        unix_s = int(unix_s)
+    if not isinstance(unix_s, int):
+        raise Refusal("bad-value", 'send whole seconds since 1970: {"unix_s": 1772352902}', 422)
+    try:
+        wall_clock.tell(unix_s, "browser")
+    except ValueError as error:
+        raise Refusal("bad-value", "unix_s: %s; it counts seconds since 1970" % error, 422)

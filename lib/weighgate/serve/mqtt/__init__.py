@@ -1,1 +1,0 @@
-"""What is said to an MQTT broker. No I/O: the firmware has the socket."""
