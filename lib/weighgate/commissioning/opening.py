@@ -22,7 +22,7 @@ def create(module: "Module", channel: object, to_calibrate: bool) -> "Link":
         raise Refusal("streaming", "%s sends continuously and takes no command" % module.name)
     if str(channel) not in [str(index + 1) for index in range(count)]:
         raise bad_value("channel", "use 1 to %d" % count)
-    has_slim_link = hasattr(family(model), "SLIM_LINK")
+    has_slim_link = "SLIM_LINK" in family(model).__dict__
     if to_calibrate and has_slim_link:
         table = load_table(model)
         return family(model, "calibration").create(module, int(str(channel)), table)
