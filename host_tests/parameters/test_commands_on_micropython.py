@@ -99,6 +99,8 @@ def test_backup_and_restore(plant, weighgate, tmp_path):
     said = weighgate("module", "restore", "platform", file, "--with-calibration", "--yes")
     assert said == "Changed: zero_range, calibration_factor."
     assert "1.000001" in weighgate("module", "get", "platform", "calibration_factor")
+    # The reset has left it in doubt, and the other tests share it.
+    assert plant.firmware.request("POST", "/api/scales/6/check", {"confirm": True})[0] == 200
 
 
 @pytest.mark.slow
