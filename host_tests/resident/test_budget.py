@@ -38,7 +38,12 @@ def test_it_is_within_its_budget_on_a_pico_w(site):
         counts = count.on_pico_w(site)
     except NoImage as reason:
         pytest.skip(str(reason))
-    assert count.excess(counts, count.budgets()["pico-w"][site]) == {}
+    assert count.excess(counts, count.budgets()["pico-w"][site], "pico-w") == {}
+
+
+def test_a_pico_w_is_allowed_256_bytes_and_no_more():
+    counts, budget = {"just used": 1256, "idle": 1257}, {"just used": 1000, "idle": 1000}
+    assert count.excess(counts, budget, "pico-w") == {"idle": 257}
 
 
 def test_the_count_repeats_exactly_in_any_folder(unix, tmp_path, monkeypatch):

@@ -29,12 +29,13 @@ def main(*given: str) -> int:
         budgets.setdefault(rig, {}).update(counted)
         count.BUDGETS.write_text(json.dumps(budgets, indent=2) + "\n")
     print(f"{'Bytes of heap, ' + rig:26}{'in use':>9}{'budget':>9}{'change':>9}")
+    over = {site: count.excess(counted[site], budgets[rig][site], rig) for site in sites}
     for site, counts in counted.items():
         for when, in_use in counts.items():
             budget = budgets[rig][site][when]
-            verdict = "  over its budget" if in_use > budget else ""
+            verdict = "  over its budget" if when in over[site] else ""
             print(f"{site + ', ' + when:26}{in_use:9}{budget:9}{in_use - budget:+9}{verdict}")
-    return int(any(count.excess(counted[site], budgets[rig][site]) for site in sites))
+    return int(any(over.values()))
 
 
 if __name__ == "__main__":

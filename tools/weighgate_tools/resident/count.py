@@ -19,6 +19,8 @@ Counts = dict[str, int]
 
 BUDGETS = Path(__file__).with_name("budgets.json")
 
+# On a chip, what the texts of names waste depends on where they fall, which any change moves.
+_ALLOWED_BYTES = {"unix": 0, "pico-w": 256}
 _START_MS = 60_000
 _BARE_START_MS = 1000
 _IDLE_MS = 25_000  # after which code that was loaded on demand has gone
@@ -68,8 +70,10 @@ def budgets() -> dict[str, dict[str, Counts]]:
     return dict(json.loads(BUDGETS.read_bytes()))
 
 
-def excess(counts: Counts, budget: Counts) -> Counts:
-    return {when: counts[when] - budget[when] for when in counts if counts[when] > budget[when]}
+def excess(counts: Counts, budget: Counts, rig: str = "unix") -> Counts:
+    """By how much each count that fails is over its budget."""
+    growth = {when: counts[when] - budget[when] for when in counts}
+    return {when: grown for when, grown in growth.items() if grown > _ALLOWED_BYTES[rig]}
 
 
 def _count(board: Any, config: Config, bytes_in_use: Callable[[], int]) -> Counts:
