@@ -89,3 +89,29 @@ def test_a_plc_that_has_never_asked(make_world):
     assert "address 7 at 19200 8E1" in advice(world)["no-plc"]["message"]
     world.plc(b"\x03\x00\x00\x00\x01", address=7)
     assert advice(world) == {}
+
+
+@pytest.mark.parametrize("condition", ["fault", "overload"])
+def test_a_module_that_answers_with_no_weight_is_named(make_world, condition):
+    world = make_world(SITE)
+    world.sims["belt"].set_condition(condition)
+    found = advice(world)["module-fault"]
+    assert (found["module"], found["scale"], found["name"]) == ("belt", 1, "Scale 1")
+    assert world.get("/api/scales/1")["reason"] in found["message"]
+
+
+def test_a_doubt_is_named(make_world):
+    world = make_world(SITE)
+    world.request("DELETE", "/api/scales/1/check")
+    assert "mark it as checked" in advice(world)["in-doubt"]["message"]
+
+
+def test_our_own_change_of_address_is_not_blamed_on_the_wires(make_world):
+    world = make_world({"modules": [BELT, module("other", "gm7701", address=2)]})
+    world.run_until_online()
+    world.post("/api/modules/belt/line", {"address": 7})
+    assert list(advice(world, 5000)) == ["line-change"]
+    world.sims["belt"].power_off()
+    world.sims["belt"].power_on(world.clock.now_us)
+    found = advice(world, 10_000)
+    assert list(found) == ["line-change"] and "off and on" in found["line-change"]["message"]

@@ -40,6 +40,13 @@ def to_plain(typed: object, unit: "str | None") -> str:
     return "-" + plain if text.startswith("-") else plain
 
 
+def plain_text(typed: str) -> str:
+    """With plain signs for full-width ones, and a unit's symbol for its Chinese name."""
+    text = "".join([_plain_sign(sign) for sign in typed]).strip()
+    chinese = _CHINESE_UNITS.split()
+    return chinese[chinese.index(text) + 1] if text in chinese[::2] else text
+
+
 def _plain_sign(sign: str) -> str:
     if "！" <= sign <= "～":
         return chr(ord(sign) - _FULL_WIDTH)
@@ -67,10 +74,7 @@ def _shift(suffix: str, unit: "str | None") -> "int | None":
     """The power of ten from `suffix` to `unit`, or None. ValueError if `suffix` is no unit."""
     if not suffix or suffix.lower() == (unit or "").lower():
         return 0
-    chinese = _CHINESE_UNITS.split()
-    if suffix in chinese[::2]:
-        suffix = chinese[chinese.index(suffix) + 1]
-    given = [name.lower() for name in units.NAMES].index(suffix.lower())
+    given = [name.lower() for name in units.NAMES].index(plain_text(suffix).lower())
     if unit not in units.NAMES or not units.same_kind(given, units.code(unit)):
         return None
     return units.exponent(given) - units.exponent(units.code(unit))

@@ -4,7 +4,7 @@ from weighgate import units
 from weighgate.config import limits
 from weighgate.config.parts import pack
 from weighgate.config.problems import nearest, show
-from weighgate.config.section import REQUIRED, Section, is_held, to_whole
+from weighgate.config.section import REQUIRED, Section, is_held, to_whole, weights_unit
 from weighgate.features.table import FEATURES
 
 TYPE_CHECKING = False
@@ -60,6 +60,7 @@ def read_all_scales(
                 unit = _UNKNOWN
         if number:
             unit_of[number] = unit
+        scale.unit = weights_unit(scale.values, entries)
         for feature in FEATURES:
             if feature.is_on(scale.written) and is_held(scale, feature, board):
                 feature.load("config").read_scale(scale)

@@ -1,5 +1,6 @@
 """Reads the values of one JSON object, in the spellings that people use."""
 
+from weighgate import units
 from weighgate.config import limits
 from weighgate.config.problems import Problems, loose, nearest, show, to_text
 
@@ -24,6 +25,8 @@ class Section:
     After a bad value it notes the problem and returns None, and checks that depend on the value
     are skipped. A key that is absent or null takes its default; a default of None leaves it out.
     """
+
+    unit: "str | None" = None  # of a scale's weights, also where a sum takes it from a member
 
     def __init__(
         self, written: "Written", keys: "Sequence[str]", where: str, problems: Problems
@@ -77,7 +80,7 @@ class Section:
 
     def flag(self, key: str, default: "bool | None" = None) -> "Any":
         written = self.written.get(key)
-        value = default if written is None else _FLAGS.get(str(written).strip().lower())
+        value = default if written is None else _FLAGS.get(_narrow(str(written)).lower())
         if value is None and written is not None:
             self.refuse(key, "use true or false")
         return self.keep(key, value)
@@ -126,7 +129,7 @@ class Section:
         address = self.text(key)
         if not address:
             return None
-        parts = address.split(".")
+        parts = _narrow(address).split(".")
         if len(parts) == 4 and all(part.encode().isdigit() and int(part) < 256 for part in parts):
             # Panels pad with zeros, which a socket library would read as octal.
             return self.keep(key, ".".join(str(int(part)) for part in parts))
@@ -167,6 +170,29 @@ def is_held(section: Section, feature: "Feature", board: "Profile | None") -> bo
     return True
 
 
+def _narrow(text: str) -> str:
+    """As it would be from an English keyboard: 502 for ５０２, and kg for ｋｇ or 公斤."""
+    if len(text) == len(text.encode()):
+        return text.strip()
+    from weighgate.typed_weight import plain_text  # only such a file needs its heap
+
+    return plain_text(text)
+
+
+def weights_unit(scale: "Any", scales: "list[Any]") -> "str | None":
+    """A sum with no unit has its first member's. The `scales` need not have been read yet."""
+    for _ in range(limits.SUM_DEPTH + 1):
+        unit, members = match(scale.get("unit"), units.NAMES), scale.get("sum")
+        if unit or not (members and isinstance(members, list)):
+            return unit
+        first = to_whole(members[0])
+        found = [
+            one for one in scales if isinstance(one, dict) and to_whole(one.get("id")) == first
+        ]
+        scale = found[0] if found else {}
+    return None
+
+
 def is_comment(key: str) -> bool:
     return key == "comment" or key.startswith("_")
 
@@ -184,7 +210,7 @@ def match(written: "Any", options: "Sequence[Any]") -> "Any":
         return options[options.index(written)]
     if not isinstance(written, str):
         return None
-    word = loose(written.strip())
+    word = loose(_narrow(written))
     # "RTU" will do where only one option has that word in it.
     found = [option for option in options if word == loose(option) or word in option.split("-")]
     return found[0] if len(found) == 1 else None
@@ -194,7 +220,7 @@ def to_whole(written: "Any") -> "int | None":
     """From 17, 17.0, "17" or "0x11"."""
     if type(written) is int:
         return written
-    text = (to_text(written) or "").lower()
+    text = _narrow(to_text(written) or "").lower()
     if text.startswith("0x") and text[2:] and not text[2:].strip("0123456789abcdef"):
         return int(text[2:], 16)
     if isinstance(written, bytes):  # in quotes, "9.600" may be someone's 9600

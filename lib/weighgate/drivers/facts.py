@@ -18,6 +18,7 @@ class Facts:
         streams: "str | None" = None,  # the protocol in which its `stream` file listens to it
         reset_baud: int = 0,  # where a reset brings another than the factory's
         complaints: "tuple[tuple[str, int], ...]" = (),  # protocol and code of "it arrived damaged"
+        pauses_port: bool = False,  # while its line settings are changed
     ) -> None:
         """A line is a protocol, its formats, and its lowest and highest address.
 
@@ -27,6 +28,7 @@ class Facts:
         self.FACTORY_BAUD, self.BAUDS = factory_baud, bauds
         self.PLATES, self.OPTIONS, self.STREAMS = plates, options or {}, streams
         self.RESET_BAUD, self.COMPLAINTS = reset_baud, complaints
+        self.PAUSES_PORT = pauses_port
         self.PROTOCOLS = tuple(line[0] for line in lines)
         self.FORMATS = {line[0]: tuple(line[1].split()) for line in lines}
         self.ADDRESSES = {line[0]: line[2] for line in lines}

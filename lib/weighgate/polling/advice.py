@@ -61,6 +61,12 @@ def advise(module: "Module") -> "Iterator[tuple[str, str]]":
     if scale and scale.samples and scale.configured_unit not in (None, scale.unit()):
         words = "it weighs in %s, and is served so, but scale %d is configured in %s: change one"
         yield "unit-differs", words % (scale.unit(), scale.id, scale.configured_unit)
+    if module.port.schedule.paused:
+        yield "line-change", "its port is paused while a module's line settings are changed"
+        return
+    if "pending" in module.config and not module.online:
+        yield "line-change", "its line settings are being changed: switch it off and on"
+        return
     if module.online:
         if _is_often(module.checksum_errors, module.samples, _SAMPLES_A_CHECKSUM_ERROR):
             yield "checksum-errors", "some replies were damaged: " + _TERMINATION

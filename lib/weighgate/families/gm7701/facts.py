@@ -10,4 +10,5 @@ FACTS = Facts(
         ("modbus-ascii", "7E1 7O1 7N2", (1, 99)),
     ),
     complaints=(("gm-sp1", 1), ("modbus-rtu", 8), ("modbus-ascii", 8)),
+    pauses_port=True,
 )

@@ -12,7 +12,7 @@ _KEYS = "host port username password client_id prefix interval_ms discovery disc
 
 
 def read_scale(scale: "Section") -> None:
-    scale.weight("deadband", scale.values.get("unit"))
+    scale.weight("deadband", scale.unit)
 
 
 def read(top: "Section", board: "Profile | None") -> None:

@@ -25,7 +25,7 @@ def read_scale(scale: "Section", keys: "Sequence[str]" = _KEYS) -> None:
         return
     if len(scale.values.get("sum", ())) > _MOST_CELLS:
         scale.note("a platform has at most %d cells; make two, and a sum of them" % _MOST_CELLS)
-    unit = scale.values.get("unit")
+    unit = scale.unit
     for key in ("motion_band", "noise_band"):
         if scale.weight(key, unit) == "0":
             scale.refuse(key, "use more than 0")

@@ -3,7 +3,7 @@
 from weighgate.config import limits
 from weighgate.config.entries import read_entries, read_terminal, scale_named
 from weighgate.config.problems import to_text
-from weighgate.config.section import REQUIRED, Section, to_decimal
+from weighgate.config.section import REQUIRED, Section, to_decimal, weights_unit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,9 +25,10 @@ def read(top: Section, board: "Profile | None") -> None:
         ids.append(number)
         if not setpoint.text("name", None, limits.NAME_CHARS):
             setpoint.keep("name", "Set-point %s" % number)
-        unit = setpoint.keep("unit", scale_named(setpoint, top).get("unit"))
+        scale = scale_named(setpoint, top)
+        setpoint.keep("unit", scale.get("unit"))
         setpoint.choice("source", ("net", "gross"), "net")
-        _read_values(setpoint, unit)
+        _read_values(setpoint, weights_unit(scale, top.values["scales"]))
         if setpoint.has("relay"):
             read_terminal(setpoint, "relay", board, relays)
 

@@ -22,7 +22,7 @@ def read_scale(scale: Section) -> None:
     record = scale.section("record", ("above", "empty_below"))
     if not record:
         return
-    unit = scale.values.get("unit")
+    unit = scale.unit
     above, below = record.weight("above", unit), record.weight("empty_below", unit)
     if below and not record.has("above"):
         record.refuse("above", "empty_below needs it")

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from weighgate.needs import Storing, Wired
     from weighgate.scales.scale import Scale
     from weighgate.serve.http.routing import Answer, Request, Router
-    from weighgate.site import Site
 
     class Needs(Wired, Storing, Busy, Protocol): ...
 
@@ -37,7 +36,7 @@ def mount(app: "Router", gateway: "Needs") -> None:
     async def doubts(request: "Request", scale_id: int) -> "Answer":
         scales = _in_doubt(site.scales.find(scale_id))
         _hurry(scales)
-        return list_reply("doubts", (dumps(_describe(site, scale)) for scale in scales))
+        return list_reply("doubts", (dumps(_describe(gateway, scale)) for scale in scales))
 
     @app.post(_PATH)
     async def checked(request: "Request", scale_id: int) -> "Answer":
@@ -47,10 +46,8 @@ def mount(app: "Router", gateway: "Needs") -> None:
             raise Refusal("confirmation-needed", words, 428)
         scales = _in_doubt(scale)
         for each in scales:
-            for channel in each.channels():
-                purpose = channel.module and gateway.locks.get("module " + channel.module.name)
-                if purpose:
-                    raise Refusal("busy", "scale %d is busy with %s" % (channel.id, purpose))
+            if busy := _why_busy(gateway, each):
+                raise Refusal("busy", busy)
         for each in scales:
             if each.kind:
                 load(each.kind + ".changes").accept(site, each)
@@ -84,7 +81,16 @@ def _hurry(scales: "list[Scale]") -> None:
             poll_now(scale.module)
 
 
-def _describe(site: "Site", scale: "Scale") -> dict:
+def _why_busy(gateway: "Needs", scale: "Scale") -> "str | None":
+    for channel in scale.channels():
+        purpose = channel.module and gateway.locks.get("module " + channel.module.name)
+        if purpose:
+            return "scale %d is busy with %s" % (channel.id, purpose)
+    return None
+
+
+def _describe(gateway: "Needs", scale: "Scale") -> dict:
+    site = gateway.site
     with site.pump:
         site.freshness.expire()
         gross, state = scale.unchecked or (0, 0)
@@ -97,4 +103,5 @@ def _describe(site: "Site", scale: "Scale") -> dict:
         "decimals": decimals,
         "unit": units.name(state >> UNIT_SHIFT),
         "stable": bool(state & STABLE),
+        "busy": bool(_why_busy(gateway, scale)),
     }

@@ -160,6 +160,7 @@ def _describe_model(model: str) -> "dict[str, Any]":
         "factory_baud": family.FACTORY_BAUD,
         "options": family.OPTIONS,
         "streams": family.STREAMS,
+        "pauses_port": family.PAUSES_PORT,
         "protocols": [
             {"protocol": each, "formats": family.FORMATS[each], "addresses": family.ADDRESSES[each]}
             for each in family.PROTOCOLS

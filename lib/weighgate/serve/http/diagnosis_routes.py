@@ -1,6 +1,7 @@
-"""Advice in words on whatever is wrong with the wires. The counters are in /api/modules."""
+"""Advice in words on whatever is wrong with wires and scales. The counters are in /api/modules."""
 
 from weighgate.drivers.base import family
+from weighgate.drivers.state import FAULT, OVERLOAD
 from weighgate.ondemand import load
 from weighgate.polling import power_up_zero
 from weighgate.polling.advice import advise
@@ -57,9 +58,16 @@ def _advice(gateway: "Needs") -> "Iterator[str]":
         for code, message in found:
             yield _entry(module.port.name, module.name, code, message)
     for scale in site.scales:
+        first = scale.channels()[0].module
+        at_fault = scale.module and scale.module.online and scale.state & (FAULT | OVERLOAD)
+        if first and (scale.doubt or at_fault):
+            code = "in-doubt" if scale.doubt else "module-fault"
+            why = "it serves no weight: %s" % (scale.doubt or scale.why_not())
+            entry = _entry(first.port.name, first.name, code, why)
+            yield '%s,"scale":%d,"name":%s}' % (entry[:-1], scale.id, dumps(scale.name))
         if scale.warning:
-            for entry in load(scale.kind + ".advice").advise(scale):
-                yield dumps(entry)
+            for warning in load(scale.kind + ".advice").advise(scale):
+                yield dumps(warning)
     if site.rtu_slave is not None and site.rtu_slave.echo_seen and not site.rtu_slave.echo:
         name = gateway.config["modbus"]["rtu"]["port"]
         yield _entry(name, None, "echo-on", "our own bytes return: turn echo on for port " + name)

@@ -1,9 +1,10 @@
 """Zero, tare, preset tare and clear tare. Each answers with the scale as it then reads."""
 
+from weighgate.compat import const
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
 from weighgate.scales import commands
-from weighgate.scales.decimal_text import to_counts, to_text
+from weighgate.scales.decimal_text import parse, to_counts, to_text
 from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.reading_routes import scale_json
 from weighgate.serve.http.replies import JSON_HEADERS, dumps
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     from weighgate.needs import Zeroing
     from weighgate.scales.scale import Scale
     from weighgate.serve.http.routing import Answer, Request, Router
+
+_DRIFT_COUNTS = const(10)
 
 
 def mount(app: "Router", gateway: "Zeroing") -> None:
@@ -27,6 +30,9 @@ def mount(app: "Router", gateway: "Zeroing") -> None:
     @app.post("/api/scales/<int:scale_id>/zero")
     async def zero(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
+        expected = await _expected_gross(request)
+        if expected is not None:
+            await commands.settle(site, scale, lambda: _require_near(scale, expected))
         return done(scale, await commands.zero(site, scale, gateway.store))
 
     @app.post("/api/scales/<int:scale_id>/tare")
@@ -54,6 +60,24 @@ def mount(app: "Router", gateway: "Zeroing") -> None:
         scale = site.scales.find(scale_id)
         await commands.preset_tare(site, scale, gateway.tares, 0)
         return done(scale)
+
+
+async def _expected_gross(request: "Request") -> object:
+    try:
+        return (await read_json(request)).get("expected_gross")
+    except Refusal:
+        return None  # a zero takes any body
+
+
+def _require_near(scale: "Scale", expected: object) -> None:
+    """A load may have come since a person was shown the weight."""
+    try:
+        counts, decimals = parse(str(expected))
+    except ValueError as error:
+        raise Refusal("bad-value", "expected_gross: %s" % error, 422)
+    counts = counts * 10 ** scale.decimals() // 10**decimals
+    if abs(scale.gross - counts) > _DRIFT_COUNTS + abs(counts) // 20:
+        raise Refusal("weight-changed", "the weight is not the expected one")
 
 
 def _bad_tare(problem: object) -> Refusal:
