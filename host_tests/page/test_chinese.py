@@ -106,7 +106,7 @@ def test_from_an_empty_board_to_a_calibrated_scale(make_site, open_page, look):
     unfold(page)
     field(page, "地址").fill("999")
     press(page, "保存")
-    look(page, "地址（address）为 999；请填")
+    look(page, "地址为 999；请填")
     confirm(page, "关闭")
     field(page, "地址").fill(str(cell.address))
     follow(page, "下一步：秤")

@@ -23,7 +23,7 @@ export class ApiError extends Error {
   }
 }
 
-// Fires "answered" and "silent".
+// Fires "answered" and "silent"; others add "status" and "time".
 export const link = new EventTarget();
 
 const report = (news) => link.dispatchEvent(new Event(news));
@@ -63,7 +63,8 @@ async function exchange(path, options, timeoutMs) {
   } finally {
     clearTimeout(timer);
   }
-  const isUsersFile = response.ok && path === "/api/config" && options.method === "GET";
+  const isUsersFile =
+    response.ok && path.split("?")[0] === "/api/config" && options.method === "GET";
   if (!isUsersFile) translateReply(content);
   if (response.ok) return content;
   throw new ApiError(content.error ?? { message: `error ${response.status}` }, response.status);

@@ -4,6 +4,7 @@ import { byId, el, fill } from "./dom.js";
 import { sentence } from "./format.js";
 
 const TOAST_MS = 3500;
+const LOOK_MS = 300;
 
 // One message at a time, and never over a button. Good news passes, in the header. A failure stays
 // under the buttons that were pressed, so that nothing moves by itself under a finger.
@@ -13,9 +14,21 @@ let pressedAmong;
 addEventListener("click", ({ target }) => {
   if (target.closest("main button")) pressedAmong = target.closest(".actions, .row");
 });
+// The second half of a double tap would press whatever the first has put there. Small buttons turn
+// pages.
+addEventListener(
+  "click",
+  (event) => {
+    if (event.detail < 2 || !event.target.closest("button:not(.small)")) return;
+    event.preventDefault();
+    event.stopPropagation();
+  },
+  true,
+);
 addEventListener("hashchange", () => (pressedAmong = null));
 
-export function toast(message, failed = false) {
+// A failure goes once `isOver()`.
+export function toast(message, failed = false, isOver) {
   const node = el(
     failed ? ".toast.bad" : ".toast.good",
     { onclick: () => node.remove(), role: failed ? "alert" : undefined },
@@ -28,6 +41,8 @@ export function toast(message, failed = false) {
   fill(toasts, node);
   if (failed) node.scrollIntoView({ block: "nearest" });
   else setTimeout(() => node.remove(), TOAST_MS);
+  const look = () => (isOver() ? node.remove() : node.isConnected && setTimeout(look, LOOK_MS));
+  if (isOver) look();
 }
 
 // A dialog that stays until it is closed from here, or with Escape.

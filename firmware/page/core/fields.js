@@ -3,6 +3,7 @@
 // They judge nothing: the gateway does, so its rules and its words exist once.
 
 import { el } from "./dom.js";
+import { labels } from "./wording.js";
 
 let hintCount = 0;
 
@@ -17,6 +18,13 @@ function store(object, key, value) {
   else object[key] = value;
 }
 
+// Gives `change(value, isAsDrawn)`. A field that is put back leaves the object as it was.
+function editor(label, object, key) {
+  const drawn = key in object ? object[key] : "";
+  labels.set(key, label);
+  return (value, isAsDrawn) => store(object, key, isAsDrawn ? drawn : value);
+}
+
 // Options: `note`, `parse`, `after` (called on a change), and any property of the input.
 export function textField(label, object, key, { note, parse = String, after, ...properties } = {}) {
   const input = el("input", {
@@ -25,14 +33,19 @@ export function textField(label, object, key, { note, parse = String, after, ...
     autocomplete: "off",
     ...properties,
   });
+  const [change, drawn] = [editor(label, object, key), input.value];
   input.oninput = () => {
-    store(object, key, parse(input.value));
+    change(parse(input.value), input.value === drawn);
     after?.();
   };
   return labelled(label, input, note);
 }
 
-const typedWhole = (text) => (/^\d+$/.test(text.trim()) ? Number(text) : text.trim());
+// A Chinese keyboard may give full-width digits.
+export function typedWhole(typed) {
+  const text = typed.normalize("NFKC").trim();
+  return /^\d+$/.test(text) ? Number(text) : text;
+}
 
 export const wholeField = (label, object, key, options) =>
   textField(label, object, key, { inputMode: "numeric", parse: typedWhole, ...options });
@@ -78,8 +91,9 @@ export function choiceField(label, object, key, choices, { note, fallback = "", 
     pairs.map(([, text]) => el("option", String(text))),
   );
   select.selectedIndex = at;
+  const change = editor(label, object, key);
   select.onchange = () => {
-    store(object, key, pairs[select.selectedIndex][0]);
+    change(pairs[select.selectedIndex][0], select.selectedIndex === at);
     after?.();
   };
   return labelled(label, select, note);
@@ -90,19 +104,18 @@ export function checkbox(label, checked, change, note) {
   return el("label.check", input, el("span", label, note && el("small", note)));
 }
 
-export const flagField = (label, object, key, { note, fallback = false } = {}) =>
-  checkbox(
-    label,
-    /^(true|yes|on|1)$/i.test(object[key] ?? fallback),
-    (on) => (object[key] = on),
-    note,
-  );
+export function flagField(label, object, key, { note, fallback = false } = {}) {
+  const drawn = /^(true|yes|on|1)$/i.test(object[key] ?? fallback);
+  const change = editor(label, object, key);
+  return checkbox(label, drawn, (on) => change(on, on === drawn), note);
+}
 
 export const fields = (...children) => el(".fields", children);
 
 // A section that is on while `key` exists. Turned off and on again, it has kept its values.
 export function optionalSection(label, object, key, draw, { note, initial = {} } = {}) {
   const section = object[key]?.constructor === Object ? object[key] : initial;
+  labels.set(key, label);
   const body = el(".indented", { hidden: !object[key] }, draw(section));
   if (object[key]) object[key] = section;
   const change = (on) => {

@@ -4,6 +4,7 @@
 // the reading that accounts for the most of it wins. What no reading knows stays in English.
 
 import { fillIn, lookUp, patterns, t } from "./language.js";
+import { inUsersWords, scaleNames } from "./wording.js";
 
 // The fields of a reply that hold messages. No other is touched, so no name is.
 const SPOKEN =
@@ -73,13 +74,17 @@ function noteName(name) {
   names.add(name);
 }
 
-// In place, at any depth.
-export function translateReply(value, isSpoken = false) {
-  if (!patterns.length) return value;
-  if (typeof value === "string") return isSpoken ? translateMessage(value) : value;
-  if (Array.isArray(value)) return value.map((each) => translateReply(each, isSpoken));
+// In place, at any depth. A file's problems keep their keys, by which a user finds the place.
+export function translateReply(value, key = "") {
+  if (typeof value === "string") {
+    if (!SPOKEN.test(key)) return value;
+    const text = patterns.length ? translateMessage(value) : value;
+    return key.endsWith("problems") ? text : inUsersWords(text, names);
+  }
+  if (Array.isArray(value)) return value.map((each) => translateReply(each, key));
   if (value?.constructor !== Object) return value;
   if (value.quality || value.model) [value.name, value.module].forEach(noteName);
-  for (const key in value) value[key] = translateReply(value[key], SPOKEN.test(key));
+  if (value.quality) scaleNames.set(value.id, value.name);
+  for (const key in value) value[key] = translateReply(value[key], key);
   return value;
 }

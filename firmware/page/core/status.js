@@ -10,6 +10,8 @@ const EVERY_MS = 5000;
 const PSRAM_BYTES = 500_000; // no chip has so much free without it
 const NO_CONFIGURATION = "there is no configuration yet"; // the empty views already say so
 
+let latest;
+
 const drawLink = redrawer(byId("link"), (silent) => {
   document.body.classList.toggle("silent", silent);
   return silent ? badge("bad", "No connection") : badge("good", "Connected");
@@ -51,7 +53,15 @@ export function showStatus(status) {
     wifi: status.wifi?.ssid && !status.wifi.connected && status.wifi.problem,
     failedUpdate: status.install?.failed?.reason,
   });
+  latest = status;
+  link.dispatchEvent(new Event("status"));
   gather("followStatus", status);
+}
+
+// Calls `show(status)` now if there is one, and with each later one, until `signal`.
+export function withStatus(signal, show) {
+  link.addEventListener("status", () => show(latest), { signal });
+  if (latest) show(latest);
 }
 
 export function watchStatus() {

@@ -9,7 +9,7 @@ let token = null;
 let typed = ""; // offered again after a slip
 
 // Storage throws where the user has blocked it. The token then lasts until a reload.
-function withStorage(action) {
+export function withStorage(action) {
   try {
     action();
   } catch {}

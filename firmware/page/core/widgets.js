@@ -1,9 +1,11 @@
 // The parts that every view is made of.
 
-import { ApiError } from "./api.js";
+import { ApiError, link } from "./api.js";
 import { toast } from "./dialogs.js";
-import { el, fill } from "./dom.js";
+import { el, fill, sleep } from "./dom.js";
 import { sentence } from "./format.js";
+
+const RETRY_MS = 1000;
 
 export function reportFailure(error, subject) {
   if (!(error instanceof ApiError)) throw error;
@@ -42,6 +44,8 @@ export const notice = (kind, ...children) => el(`.notice.${kind}`, el("", childr
 export const badge = (kind, text) => el(`span.badge.${kind}`, text);
 
 export const hint = (...children) => el("p.hint", children);
+// In place of what is polled, until the first reply.
+export const waiting = () => hint("Waiting for the gateway.");
 export const bullets = (items) =>
   el(
     "ul",
@@ -90,7 +94,8 @@ export function table(titles, rows) {
   );
 }
 
-// Fills `node` with what `load` gives, or with the reason why not and a way to try again.
+// Fills `node` with what `load` gives, or with the reason why not and a way to try again. A
+// gateway that returns is asked again by itself.
 export async function loadInto(node, load) {
   fill(node, el("p.hint", { "aria-busy": true }, "Loading"));
   try {
@@ -99,14 +104,11 @@ export async function loadInto(node, load) {
     if (!(error instanceof ApiError)) throw error;
     const [title, label] =
       error.code === "cancelled" ? ["Locked", "Unlock"] : ["Not loaded", "Try again"];
-    fill(
-      node,
-      emptyState(
-        title,
-        sentence(error.message),
-        button(label, () => loadInto(node, load), ".primary"),
-      ),
-    );
+    const again = button(label, () => loadInto(node, load), ".primary");
+    fill(node, emptyState(title, sentence(error.message), again));
+    if (error.code !== "no-answer") return;
+    await sleep(RETRY_MS);
+    link.addEventListener("answered", () => again.isConnected && again.click(), { once: true });
   }
 }
 

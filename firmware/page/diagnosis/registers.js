@@ -7,7 +7,7 @@ import { choiceField, fields } from "../core/fields.js";
 import { csvMark } from "../core/format.js";
 import { t } from "../core/language.js";
 import { live } from "../core/live.js";
-import { button, hint, panel, table } from "../core/widgets.js";
+import { button, hint, panel, table, waiting } from "../core/widgets.js";
 import { drawMbpoll } from "./mbpoll.js";
 
 const EVERY_MS = 700;
@@ -35,7 +35,7 @@ function valueText({ field, value }) {
 export function registersPart(signal) {
   const wishes = { block: "weights", offset: 0 };
   const blocks = [...BLOCKS, ...having("registers").map(({ registers }) => registers)];
-  const body = el(".registers");
+  const body = el(".registers", waiting());
   const turn = (by) => () => (wishes.offset = Math.max(wishes.offset + by, 0));
   const [back, onward] = [
     button("Previous", turn(-ROWS), ".small"),

@@ -5,6 +5,7 @@ import { el, saveFile, setText } from "../core/dom.js";
 import { choiceField, fields } from "../core/fields.js";
 import { grouped, lineText } from "../core/format.js";
 import { repeat } from "../core/live.js";
+import { withStorage } from "../core/token.js";
 import { button, hint, loading, panel } from "../core/widgets.js";
 
 const EVERY_MS = 400;
@@ -12,7 +13,15 @@ const KEPT_LINES = 5000;
 const SHOWN_LINES = 200;
 const LEGEND = "time (s), line settings, TX from the gateway or RX to it, bytes in hex";
 
+const KEY = "weighgate-trace";
+
 const trace = { lines: [], next: 0, port: null };
+
+// The gateway holds only the last lines, so the rest must outlast a reload here.
+withStorage(() => Object.assign(trace, JSON.parse(sessionStorage.getItem(KEY))));
+addEventListener("pagehide", () =>
+  withStorage(() => trace.port && sessionStorage.setItem(KEY, JSON.stringify(trace))),
+);
 
 function eventText({ at_us, line, direction, hex }) {
   const time = (at_us / 1e6).toFixed(4).padStart(8);

@@ -4,7 +4,7 @@ import { el, redrawer } from "../core/dom.js";
 import { duration, grouped, sentence } from "../core/format.js";
 import { t } from "../core/language.js";
 import { repeat } from "../core/live.js";
-import { badge, facts, heading, notice, panel, table, tabs } from "../core/widgets.js";
+import { badge, facts, heading, notice, panel, table, tabs, waiting } from "../core/widgets.js";
 import { powerUpZeroWarning } from "../modules/power_up_zero.js";
 import { registersPart } from "./registers.js";
 import { tracePart } from "./trace.js";
@@ -13,8 +13,8 @@ const EVERY_MS = 2000;
 
 const drawAdvice = (advice) =>
   advice.length
-    ? advice.map(({ module, port, message }) =>
-        notice("warn", el("b", `${module ?? port}: `), sentence(message)),
+    ? advice.map(({ module, port, name, message }) =>
+        notice("warn", el("b", `${name ?? module ?? port}: `), sentence(message)),
       )
     : notice("good", "No fault is seen on the wires.");
 
@@ -81,17 +81,22 @@ function healthPart(signal, module) {
   const isOther = (advice) => advice.module !== module;
   const drawFindings = ({ advice, warnings }) => [
     drawAdvice(advice.toSorted((a, b) => isOther(a) - isOther(b))),
-    warnings.map(powerUpZeroWarning),
+    warnings.map((warning) => powerUpZeroWarning(warning)),
   ];
-  const part = (path, pick, draw) => {
-    const node = el(".stack");
+  const part = (path, pick, draw, first) => {
+    const node = el(".stack", first);
     const redraw = redrawer(node, draw);
     repeat(signal, EVERY_MS, path, (reply) => redraw(pick(reply)));
     return node;
   };
   return el(
     ".stack.polled",
-    part("/api/diagnosis", ({ advice, warnings }) => ({ advice, warnings }), drawFindings),
+    part(
+      "/api/diagnosis",
+      ({ advice, warnings }) => ({ advice, warnings }),
+      drawFindings,
+      waiting(),
+    ),
     part("/api/modules", ({ modules }) => modules, drawCounters),
     part("/api/status", (status) => status, drawGateway),
   );

@@ -6,7 +6,7 @@ import { chooseFile, el, saveFile, setText } from "../core/dom.js";
 import { flagField } from "../core/fields.js";
 import { sentence } from "../core/format.js";
 import { translateMessage } from "../core/messages.js";
-import { bullets, button, hint, panel } from "../core/widgets.js";
+import { bullets, button, hint, notice, panel } from "../core/widgets.js";
 import { modulePath } from "./inputs.js";
 
 async function restore(module) {
@@ -18,6 +18,11 @@ async function restore(module) {
   } catch {
     return toast(`${file.name} is not a backup: it is not JSON.`, true);
   }
+  if (!backup.model)
+    return toast(
+      `${file.name} is not a module's backup. A site's backup or a configuration goes under Set-up, File.`,
+      true,
+    );
   const body = [
     el(
       "p",
@@ -31,7 +36,11 @@ async function restore(module) {
     }),
   ];
   if (!(await ask("Restore?", body, "Restore", true))) return;
-  const { changed, skipped, notice } = await post(modulePath(module.name, "restore"), {
+  const {
+    changed,
+    skipped,
+    notice: caution,
+  } = await post(modulePath(module.name, "restore"), {
     ...backup,
     confirm: true,
   });
@@ -39,7 +48,7 @@ async function restore(module) {
     el("p", changed.length === 1 ? "1 value changed." : `${changed.length} values changed.`),
     bullets(changed),
     skipped.length > 0 && [el("p", "Left as they were:"), bullets(skipped)],
-    notice && el("p", sentence(notice)),
+    caution && notice("warn", sentence(caution)),
   ]);
 }
 

@@ -4,7 +4,7 @@ import { ApiError, get, post, request } from "../core/api.js";
 import { ask } from "../core/dialogs.js";
 import { el, redrawer, setText } from "../core/dom.js";
 import { gather } from "../core/features.js";
-import { decimalField, fields, more } from "../core/fields.js";
+import { more } from "../core/fields.js";
 import { duration, sentence, weightText } from "../core/format.js";
 import { live } from "../core/live.js";
 import {
@@ -19,7 +19,8 @@ import {
   panel,
 } from "../core/widgets.js";
 import { makeReadout } from "../scales/readout.js";
-import { makeInputs, modulePath } from "./inputs.js";
+import { knownWeightField, makeInputs, modulePath } from "./inputs.js";
+import { makeSetback, mayCancel, verdict, zeroAgainButton } from "./outcome.js";
 import { warningsAbout } from "./power_up_zero.js";
 
 const EVERY_MS = 400;
@@ -101,13 +102,11 @@ function spanStep({ scale, send, known }) {
   return form(
     span,
     el("h2", "Put the known weight on"),
-    fields(
-      decimalField(scale.unit ? `Known weight (${scale.unit})` : "Known weight", known, "weight"),
-    ),
+    knownWeightField(scale, known),
     el(
       ".actions",
       span,
-      button("Zero again", () => send("/zero")),
+      zeroAgainButton("Zero again", () => send("/zero")),
       button("Keep only the new zero", () => send("/finish")),
     ),
     more(
@@ -121,7 +120,12 @@ function spanStep({ scale, send, known }) {
   );
 }
 
-const verifyStep = ({ send }, target) => [
+function spanAgain(send, scale, known) {
+  const span = button("It is on: set span", () => send("/span", known));
+  return form(span, knownWeightField(scale, known), el(".actions", span));
+}
+
+const verifyStep = ({ send, scale, known }, target) => [
   el("h2", target ? `It should read ${target}` : "Verify"),
   el(
     "p",
@@ -130,13 +134,13 @@ const verifyStep = ({ send }, target) => [
   el(
     ".actions",
     button("Finish", () => send("/finish"), ".primary"),
-    button("Start again from zero", () => send("/zero")),
+    zeroAgainButton("Start again from zero", () => send("/zero")),
   ),
+  more("The known weight was mistyped", spanAgain(send, scale, known)),
 ];
 
 const doneStep = ({ scale }, message) => [
-  notice("good", `${scale.name} is calibrated.`),
-  el("p", sentence(message)),
+  verdict(scale.id, [el("p", `${scale.name} is calibrated.`), sentence(message)]),
   warningsAbout(scale.module),
   el(
     ".actions",
@@ -166,6 +170,8 @@ async function wizard(signal, id) {
   if (another) return another;
   const scale = await get(`/api/scales/${id}`);
   const { model } = (await get("/api/modules")).modules.find(({ name }) => name === scale.module);
+  // It may be what a restart has left of an earlier try.
+  const doubt = el(".stack", scale.quality === "fault" && notice("warn", sentence(scale.reason)));
   const readout = makeReadout();
   const [steps, body, trouble, expiry] = [
     el(""),
@@ -176,10 +182,16 @@ async function wizard(signal, id) {
   const reading = el(".scale.large", readout.node);
   const cancel = button(
     "Cancel the calibration",
-    async () => changed(await request("DELETE", path)),
+    async () => {
+      const loss =
+        "The module has its new zero, so the scale gives no weight until it is calibrated or checked.";
+      if (await mayCancel(present, loss)) changed(await request("DELETE", path));
+    },
     ".small",
   );
   const footer = el(".actions", cancel, expiry);
+  const setback = makeSetback();
+  let present; // step
   let changedMs = 0;
   let refusal = null; // of this page's last step; the gateway tells another phone as `error`
   let wasRunning = false; // an earlier calibration's ending is no news
@@ -190,6 +202,7 @@ async function wizard(signal, id) {
 
   function changed(state) {
     [changedMs, refusal] = [performance.now(), null];
+    setback.follow(state, true);
     showStep(state);
   }
 
@@ -233,6 +246,9 @@ async function wizard(signal, id) {
   }) {
     const running = state === "running";
     const hadFocus = body.contains(document.activeElement);
+    setback.follow({ state, step });
+    present = step;
+    doubt.hidden ||= running && step !== "zero";
     mayBeRunning = running;
     wasRunning ||= running;
     reading.hidden = footer.hidden = !running;
@@ -263,7 +279,16 @@ async function wizard(signal, id) {
     if (latest) readout.show(asScale(state));
     if (state.fresh && state.askedMs > changedMs) showStep(state);
   });
-  return [heading(`Calibrate ${scale.name}`), steps, reading, trouble, panel("", body), footer];
+  return [
+    heading(`Calibrate ${scale.name}`),
+    steps,
+    setback.node,
+    doubt,
+    reading,
+    trouble,
+    panel("", body),
+    footer,
+  ];
 }
 
 export const calibrationView = (signal, id) =>

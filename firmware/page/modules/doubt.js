@@ -5,7 +5,7 @@ import { ask } from "../core/dialogs.js";
 import { el, redrawer } from "../core/dom.js";
 import { sentence, weightText } from "../core/format.js";
 import { live } from "../core/live.js";
-import { button, facts, hint, panel } from "../core/widgets.js";
+import { button, facts, hint, linkButton, panel } from "../core/widgets.js";
 
 const EVERY_MS = 1000;
 
@@ -24,20 +24,29 @@ export function doubtPanel(signal, id) {
       true,
       () => post(path, { confirm: true }),
     );
-  const draw = redrawer(node, (reasons) =>
+  const draw = redrawer(node, ([reasons, busy]) =>
     panel(
       "In doubt",
       reasons.map((reason) => el("p", sentence(reason))),
       hint("Compare these gross readings with a known weight. They are not served."),
       readings,
-      el(".actions", button("Mark as checked", confirm)),
+      busy &&
+        hint(
+          "A calibration or another job is under way on its module. Finish or cancel that first.",
+        ),
+      el(
+        ".actions",
+        busy
+          ? linkButton("Open the calibration", `#/scales/${busy}/calibration`)
+          : button("Mark as checked", confirm),
+      ),
     ),
   );
 
   function show({ doubts, fresh }, latest) {
     if (!latest) return;
     node.hidden = !doubts.length;
-    draw([...new Set(doubts.map(({ reason }) => reason))]);
+    draw([[...new Set(doubts.map(({ reason }) => reason))], doubts.find(({ busy }) => busy)?.id]);
     const text = (doubt) =>
       fresh && doubt.reading !== null ? weightText(doubt.reading, doubt) : "–";
     drawReadings(doubts.map((doubt) => [doubt.name, text(doubt)]));

@@ -1,17 +1,20 @@
 // Form fields made from the rows of a driver's table, as the API describes them.
 
-import { byId, el } from "../core/dom.js";
-import { choiceField, decimalField, flagField, textField } from "../core/fields.js";
+import { el } from "../core/dom.js";
+import { choiceField, decimalField, fields, flagField, textField } from "../core/fields.js";
 import { digits, sentence, words } from "../core/format.js";
 import { t } from "../core/language.js";
 import { translateMessage } from "../core/messages.js";
+import { PARAMETER_NOTES } from "../core/wording.js";
 
 const UNBOUNDED_COUNTS = 2e9; // a limit that is only the register's width tells a user nothing
-const NOTES = JSON.parse(byId("parameter-notes").textContent);
 
 export const modulePath = (name, rest) => `/api/modules/${encodeURIComponent(name)}/${rest}`;
 
-export const noteOn = (model, name) => t(NOTES[model]?.[name] ?? "").replaceAll("_", " ");
+export const noteOn = (model, name) => t(PARAMETER_NOTES[model]?.[name] ?? "").replaceAll("_", " ");
+
+export const knownWeightField = ({ unit }, known) =>
+  fields(decimalField(unit ? `Known weight (${unit})` : "Known weight", known, "weight"));
 
 const shown = (field, value) =>
   typeof value === "number" && Number.isInteger(field.decimals)

@@ -5,7 +5,7 @@ import { ask, toast } from "../core/dialogs.js";
 import { el, fill, redrawer } from "../core/dom.js";
 import { lineText, sentence } from "../core/format.js";
 import { repeat } from "../core/live.js";
-import { button, hint, loading, notice, panel } from "../core/widgets.js";
+import { bullets, button, hint, loading, notice, panel } from "../core/widgets.js";
 import { lineFields } from "../setup/modules.js";
 import { modulePath } from "./inputs.js";
 
@@ -17,6 +17,7 @@ async function linePanel(module, signal) {
   const path = modulePath(module.name, "line");
   const first = await get(path);
   const wanted = { ...settingsOf(first), ...first.pending };
+  let drawn = { ...wanted };
   const [state, form] = [el(".stack", { role: "status" }), el(".fields")];
 
   const draw = redrawer(state, (line) => [
@@ -52,15 +53,24 @@ async function linePanel(module, signal) {
   const drawForm = () => fill(form, lineFields(module.family, wanted, protocolChanged));
 
   async function change() {
-    if (
-      !(await ask(
-        `Change ${module.name}?`,
-        "Its weights pause meanwhile. Some modules must then be switched off and on.",
-        "Change",
-      ))
-    )
-      return;
-    const line = await post(path, wanted);
+    const pause = module.family.pauses_port
+      ? [
+          notice(
+            "warn",
+            "The whole port stops until you switch this module off and on, for up to a minute. These scales give no weight meanwhile:",
+          ),
+          bullets(module.onItsPort.map(({ name }) => name)),
+        ]
+      : "Its weights pause meanwhile. Some modules must then be switched off and on.";
+    if (!(await ask(`Change ${module.name}?`, pause, "Change"))) return;
+    // What this user left alone stays as it is now, also if another has changed it since.
+    const edits = Object.entries(wanted).filter(([key, value]) => value !== drawn[key]);
+    const isWhole = wanted.protocol !== drawn.protocol || first.pending;
+    const line = await post(
+      path,
+      isWhole ? wanted : { ...settingsOf(await get(path)), ...Object.fromEntries(edits) },
+    );
+    drawn = { ...wanted };
     show(line);
     if (line.state === "settled") toast(`${module.name} now answers at ${lineText(line)}.`);
   }

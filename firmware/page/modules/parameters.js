@@ -8,6 +8,7 @@ import { sentence, words } from "../core/format.js";
 import { t } from "../core/language.js";
 import { bullets, button, facts, hint, loadInto, loading, notice, panel } from "../core/widgets.js";
 import { makeInputs, modulePath, noteOn, valueText } from "./inputs.js";
+import { warningsAbout } from "./power_up_zero.js";
 
 const GROUP_TITLES = { io: "I/O", line: "Line", user: "User data" };
 
@@ -62,12 +63,15 @@ async function parameterForm(module, reload) {
         confirm: grave.length > 0,
       });
       const { length } = reply.changed;
-      toast(
-        length === 1 ? "1 value written and read back." : `${length} values written and read back.`,
-      );
-      if (reply.notice) ask("Written", sentence(reply.notice));
+      if (reply.notice) ask("Written", notice("warn", sentence(reply.notice)));
+      else
+        toast(
+          length === 1
+            ? "1 value written and read back."
+            : `${length} values written and read back.`,
+        );
     } catch (error) {
-      if (error.changed?.length) reload(); // show what the module now holds
+      if (error.changed?.length || /^(unknown-outcome|no-answer)$/.test(error.code)) reload(); // show what the module now holds
       throw error;
     }
     await reload();
@@ -94,7 +98,7 @@ export function parametersPart(module) {
   const reload = () => loadInto(body, () => parameterForm(module, reload));
   const choice = channelChoice(module, reload);
   reload();
-  return [choice, body];
+  return [warningsAbout(module.name, reload), choice, body];
 }
 
 async function run(module, action) {
@@ -103,19 +107,25 @@ async function run(module, action) {
   const body = [
     hint(noteOn(module.model, action.name)),
     inputs.nodes(),
-    action.confirm &&
-      notice("warn", `This cannot be undone. Make a backup of ${module.name} first.`),
+    notice(
+      "warn",
+      action.confirm
+        ? `This cannot be undone. Make a backup of ${module.name} first.`
+        : `${module.name} does this at once. It may change the weight that the PLC reads.`,
+    ),
   ];
   let reply;
   const perform = async () => {
     const order = { arguments: inputs.values, channel: wishes.channel, confirm: action.confirm };
     reply = await post(modulePath(module.name, `actions/${action.name}`), order);
   };
-  if (!action.confirm && !action.arguments.length) await perform();
-  else if (!(await ask(`${title}?`, body, "Run", action.confirm, perform))) return;
-  const values = Object.entries(reply.values).map(([name, value]) => [words(name), t(String(value))]);
+  if (!(await ask(`${title}?`, body, "Run", action.confirm, perform))) return;
+  const values = Object.entries(reply.values).map(([name, value]) => [
+    words(name),
+    t(String(value)),
+  ]);
   if (values.length || reply.notice)
-    ask(`${title}: done`, [facts(values), reply.notice && el("p", sentence(reply.notice))]);
+    ask(`${title}: done`, [facts(values), reply.notice && notice("warn", sentence(reply.notice))]);
   else toast(`${title}: done.`);
 }
 

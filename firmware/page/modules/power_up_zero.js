@@ -6,13 +6,14 @@ import { el, fill } from "../core/dom.js";
 import { button, notice } from "../core/widgets.js";
 import { modulePath } from "./inputs.js";
 
-export function powerUpZeroWarning({ module, remedy }) {
+export function powerUpZeroWarning({ module, remedy }, written) {
   const write = () => post(modulePath(module, remedy.path), remedy.body);
 
   async function turnOff() {
     const question = `No channel of ${module} will zero itself when its power returns.`;
     if (!(await ask("Turn power-up zero off?", question, "Turn off", false, write))) return;
     node.remove();
+    written?.();
     toast("Power-up zero is off.");
   }
 
@@ -28,10 +29,14 @@ export function powerUpZeroWarning({ module, remedy }) {
 }
 
 // It is filled in later, if at all: no view waits for it, or fails with it.
-export function warningsAbout(module) {
+export function warningsAbout(module, written) {
   const node = el(".stack");
   get(`/api/diagnosis?module=${encodeURIComponent(module)}`).then(
-    ({ warnings }) => fill(node, warnings.map(powerUpZeroWarning)),
+    ({ warnings }) =>
+      fill(
+        node,
+        warnings.map((warning) => powerUpZeroWarning(warning, written)),
+      ),
     () => {},
   );
   return node;

@@ -15,11 +15,11 @@ import {
   loading,
   panel,
   tabs,
+  waiting,
 } from "../core/widgets.js";
 import { backupPart } from "./backup.js";
 import { linePart } from "./line.js";
 import { actionsPart, parametersPart } from "./parameters.js";
-import { warningsAbout } from "./power_up_zero.js";
 
 const EVERY_MS = 1500;
 
@@ -57,7 +57,7 @@ const drawModule = ({ name, state, about, trouble }) =>
   );
 
 function moduleList(signal) {
-  const list = el(".grid.polled");
+  const list = el(".grid.polled", waiting());
   const scan = () => linkButton("Find modules", "#/setup/modules");
   const draw = redrawer(list, (modules) =>
     modules.length
@@ -77,13 +77,16 @@ function moduleList(signal) {
 let described; // the last module opened, so that a change of tab costs one request and not four
 
 async function describe(name) {
-  const module = (await get("/api/modules")).modules.find((each) => each.name === name);
+  const { modules } = await get("/api/modules");
+  const module = modules.find((each) => each.name === name);
   if (!module) return null;
   const family = (await get("/api/config/choices")).models.find(
     ({ model }) => model === module.model,
   );
-  const scales = (await get("/api/scales")).scales.filter((scale) => scale.module === name);
-  return { name, model: module.model, family, scales };
+  const all = (await get("/api/scales")).scales;
+  const scalesOf = (some) => all.filter((scale) => some.some((each) => each.name === scale.module));
+  const onItsPort = scalesOf(modules.filter(({ port }) => port === module.port));
+  return { name, model: module.model, family, scales: scalesOf([module]), onItsPort };
 }
 
 function oneModule(signal, name, wanted) {
@@ -95,7 +98,7 @@ function oneModule(signal, name, wanted) {
       return emptyState("There is no such module", "It may have been renamed in the set-up.");
     title.append(described.family.title);
     if (signal.aborted) return [];
-    return [key === "parameters" && warningsAbout(name), part(described, signal)];
+    return part(described, signal);
   });
   return el(
     ".narrow",

@@ -5,7 +5,7 @@ import { gather } from "../core/features.js";
 import { sentence } from "../core/format.js";
 import { button } from "../core/widgets.js";
 import { clearTare, presetTare, tare, zero } from "./commands.js";
-import { hasWeight } from "./readings.js";
+import { hasLostTare, hasWeight } from "./readings.js";
 import { makeReadout } from "./readout.js";
 import { adviceAddress, reportNoWeight } from "./refusals.js";
 import { makeShares } from "./shares.js";
@@ -23,21 +23,26 @@ export function makeCard(scale, large) {
   const notice = el("p.note");
   const advice = el("a.advice", "What to check");
 
-  function weighingButton(label, action) {
-    return button(label, () => (hasWeight(scale) ? action(scale) : reportNoWeight(scale)));
+  const needs = new Map(); // what each button needs of the scale
+
+  function weighingButton(label, action, isReady = hasWeight) {
+    const node = button(label, () => (isReady(scale) ? action(scale) : reportNoWeight(scale)));
+    needs.set(node, isReady);
+    return node;
   }
 
+  const mayTare = (scale) => hasWeight(scale) || hasLostTare(scale);
+  const mayClear = () => scale.tared || hasLostTare(scale);
+  const usual = [weighingButton("Zero", zero), weighingButton("Tare", tare, mayTare)];
   const added = partsAt("command").map(({ label, run, isOffered }) => [
     weighingButton(label, run),
     isOffered,
   ]);
-  const needingWeight = [weighingButton("Zero", zero), weighingButton("Tare", tare)];
-  needingWeight.push(...added.map(([each]) => each));
-  if (large) needingWeight.push(weighingButton("Preset tare", presetTare));
+  const preset = large && weighingButton("Preset tare", presetTare, mayTare);
   // Always there, so that no button moves under a finger.
   const clearButton = button(
     large ? "Clear tare" : "Clear",
-    () => scale.tared && clearTare(scale),
+    () => mayClear() && clearTare(scale),
     ".clear",
   );
   clearButton.setAttribute("aria-label", "Clear tare");
@@ -56,7 +61,13 @@ export function makeCard(scale, large) {
     shares?.node,
     partsAt("members"),
     notice,
-    el(".actions", needingWeight.slice(0, 2), clearButton, needingWeight.slice(2)),
+    el(
+      ".actions",
+      usual,
+      clearButton,
+      added.map(([each]) => each),
+      preset,
+    ),
   );
 
   function show(scales, onScreen) {
@@ -68,8 +79,8 @@ export function makeCard(scale, large) {
     advice.hidden = !scale.fresh || scale.quality !== "offline";
     if (!advice.hidden) advice.href = adviceAddress(scale);
     node.classList.toggle("invalid", scale.fresh && !hasWeight(scale));
-    for (const each of needingWeight) each.setAttribute("aria-disabled", !hasWeight(scale));
-    clearButton.setAttribute("aria-disabled", !scale.tared);
+    for (const [each, isReady] of needs) each.setAttribute("aria-disabled", !isReady(scale));
+    clearButton.setAttribute("aria-disabled", !mayClear());
     for (const [each, isOffered] of added) each.hidden = !isOffered();
   }
 

@@ -27,7 +27,7 @@ export async function zero(scale) {
   const load = weightText(scale.gross, scale);
   const warning = `It reads ${load} gross, which will then count as nothing. Zero only an empty scale; for a container, use Tare.`;
   if (loaded && !(await ask(`Zero ${scale.name}?`, warning, "Zero", true))) return;
-  if (await command(scale, "zero")) toast(`${scale.name}: zeroed`);
+  if (await command(scale, "zero", { expected_gross: scale.gross })) toast(`${scale.name}: zeroed`);
 }
 
 export async function tare(scale) {
@@ -44,7 +44,7 @@ export async function clearTare(scale) {
 export function presetTare(scale) {
   const body = {};
   const label = scale.unit ? `Tare in ${scale.unit}` : t("Tare", "weight");
-  const field = decimalField(label, body, "tare", { required: true });
+  const field = decimalField(label, body, "tare", { required: true, pattern: ".*\\S.*" });
   const preset = async () => announceTare(await send(scale, "preset-tare", body));
   return ask(`Preset the tare of ${scale.name}`, field, "Set tare", false, preset);
 }

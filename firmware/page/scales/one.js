@@ -2,12 +2,22 @@
 
 import { request } from "../core/api.js";
 import { ask } from "../core/dialogs.js";
-import { el, redrawer } from "../core/dom.js";
+import { el, fill, redrawer } from "../core/dom.js";
 import { gather } from "../core/features.js";
 import { textField } from "../core/fields.js";
 import { weightText } from "../core/format.js";
 import { t } from "../core/language.js";
-import { backLink, button, emptyState, facts, linkButton, panel } from "../core/widgets.js";
+import {
+  backLink,
+  button,
+  emptyState,
+  facts,
+  linkButton,
+  notice,
+  panel,
+  waiting,
+} from "../core/widgets.js";
+import { scaleNames } from "../core/wording.js";
 import { doubtPanel } from "../modules/doubt.js";
 import { makeCard } from "./card.js";
 import { limitsOf } from "./limits.js";
@@ -39,7 +49,14 @@ const drawFullness = (percent) =>
 
 function rename({ id, name }) {
   const body = { name };
-  const field = textField("Name", body, "name", { required: true });
+  const twin = el(".stack");
+  const after = () => {
+    const isTaken = [...scaleNames].some(
+      ([other, its]) => other !== id && its === body.name?.trim(),
+    );
+    fill(twin, isTaken && notice("warn", "Another scale has this name."));
+  };
+  const field = [textField("Name", body, "name", { required: true, after }), twin];
   const save = () => request("PUT", `/api/scales/${id}/name`, body);
   return ask(`Rename ${name}`, field, "Rename", false, save);
 }
@@ -61,7 +78,7 @@ function links(scale) {
 }
 
 export function oneScale(signal, id) {
-  const [body, details, fullness] = [el(".stack"), el(""), el(".row.fullness")];
+  const [body, details, fullness] = [el(".stack", waiting()), el(""), el(".row.fullness")];
   const [drawDetails, drawFull] = [redrawer(details, facts), redrawer(fullness, drawFullness)];
   let [card, limits, limitsForm] = [null, {}, null];
   const doubt = doubtPanel(signal, id);

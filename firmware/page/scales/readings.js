@@ -1,5 +1,6 @@
 // The latest reading of every scale, and its recent history.
 
+import { t } from "../core/language.js";
 import { live } from "../core/live.js";
 
 const TREND_MS = 30_000;
@@ -24,6 +25,13 @@ export const scaleById = (id) => lastSeen.get(id);
 export const historyOf = (id) => histories.get(id) ?? [];
 
 export const hasWeight = (scale) => Boolean(scale?.fresh) && scale.quality === "ok";
+
+// Taring it, or clearing its tare, is then the way out. The reason is in the page's language.
+export const hasLostTare = ({ fresh, quality, at_fault, reason }) =>
+  fresh &&
+  quality === "fault" &&
+  !at_fault &&
+  RegExp(`\\btare\\b|${t("Tare", "weight")}`).test(reason);
 
 function remember(scale, atMs) {
   const history = historyOf(scale.id).filter(([thenMs]) => thenMs > atMs - TREND_MS);

@@ -5,7 +5,7 @@ import { el } from "../core/dom.js";
 import { sentence, weightText } from "../core/format.js";
 import { bullets, reportFailure } from "../core/widgets.js";
 import { parameterOf } from "./limits.js";
-import { scaleById } from "./readings.js";
+import { hasWeight, scaleById } from "./readings.js";
 
 // Of a sum, that of the module which keeps it from having a weight.
 export function adviceAddress(scale) {
@@ -28,9 +28,10 @@ const WORDS = {
   "outside-zero-range": outsideZeroRange,
   "not-stable": ({ name }) =>
     `${name} did not come to rest within 3 s. Wait until it shows Stable, and try again.`,
+  "weight-changed": ({ name }) => `The weight on ${name} changed meanwhile, so it was not zeroed.`,
   "unknown-outcome": ({ name }) =>
     `${name} did not confirm it, so the outcome is unknown. Look at the weight before you try again.`,
-  offline: ({ name }) => `${name} does not answer, so nothing was done. See Diagnosis.`,
+  offline: ({ name }) => `${name} did not answer, so nothing was done. See Diagnosis.`,
 };
 
 const explain = async (scale, { code, message }) =>
@@ -50,5 +51,7 @@ export async function reportRefusal(error, scale) {
 
 export function reportNoWeight(scale) {
   const advice = el("a", { href: adviceAddress(scale) }, "What to check");
-  toast([el("p", `${scale.name} has no valid weight, so nothing was done.`), advice], true);
+  toast([el("p", `${scale.name} has no valid weight, so nothing was done.`), advice], true, () =>
+    hasWeight(scaleById(scale.id)),
+  );
 }

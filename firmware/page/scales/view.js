@@ -3,7 +3,7 @@
 import { el, fill, redrawer, setText } from "../core/dom.js";
 import { gather } from "../core/features.js";
 import { checkbox } from "../core/fields.js";
-import { emptyState, linkButton } from "../core/widgets.js";
+import { emptyState, linkButton, waiting } from "../core/widgets.js";
 import { calibrationView } from "../modules/calibration.js";
 import { makeCard } from "./card.js";
 import { oneScale } from "./one.js";
@@ -30,11 +30,12 @@ const welcome = () =>
     linkButton("Restore a backup", "#/setup/file"),
   );
 
-function isWanted(scale) {
+// With a gateway that has gone silent, no scale is `known` to be sound.
+function isWanted(scale, known) {
   const search = wishes.search.trim().toLowerCase();
   const found =
     scale.name.toLowerCase().includes(search) || `#${scale.id}` === search.replace(/^#?/, "#");
-  return found && !(wishes.onlyInvalid && scale.quality === "ok");
+  return found && !(wishes.onlyInvalid && known && scale.quality === "ok");
 }
 
 function toolbar(changed) {
@@ -56,16 +57,15 @@ function toolbar(changed) {
   ];
 }
 
-function summaryOf(scales) {
+function summaryOf(scales, known) {
   const invalid = scales.filter((scale) => scale.quality !== "ok").length;
-  const known = scales.some((scale) => scale.fresh);
   return known && invalid
     ? `${scales.length} scales, ${invalid} without a weight`
     : `${scales.length} scales`;
 }
 
 function overview(signal) {
-  const [summary, tools, grid] = [el("span.hint"), el(".actions.tools"), el(".scales")];
+  const [summary, tools, grid] = [el("span.hint"), el(".actions.tools"), el(".scales", waiting())];
   const nothing = el("p.hint", { hidden: true }, "No scale matches.");
   const title = el(".heading", el("", el("h1", "Scales"), summary), tools);
   const view = el(".stack", title, gather("overview", signal), grid, nothing);
@@ -93,16 +93,17 @@ function overview(signal) {
 
   function show() {
     const all = [...scales.values()];
+    const known = all.some((scale) => scale.fresh);
     const hasTools = scales.size >= SEARCH_FROM;
     layOut(all.map(({ id, name, sum }) => [id, name, sum]));
     view.classList.toggle("narrow", scales.size < 2);
     grid.classList.toggle("list", hasTools && Boolean(wishes.list));
     for (const card of cards) {
-      card.node.hidden = hasTools && !isWanted(scales.get(card.id));
+      card.node.hidden = hasTools && !isWanted(scales.get(card.id), known);
       card.show(scales, onScreen.has(card.id));
     }
-    nothing.hidden = !hasTools || all.some(isWanted);
-    setText(summary, scales.size > 1 ? summaryOf(all) : "");
+    nothing.hidden = !hasTools || cards.some(({ node }) => !node.hidden);
+    setText(summary, scales.size > 1 ? summaryOf(all, known) : "");
   }
 
   watchScales(

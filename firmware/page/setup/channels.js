@@ -1,11 +1,12 @@
 // Helps to tell a module's channels apart while they are being named, and to drop the unused ones.
 
 import { el, fill, redrawer, setText } from "../core/dom.js";
-import { gather, having } from "../core/features.js";
+import { gather } from "../core/features.js";
 import { weightText, words } from "../core/format.js";
 import { button, notice } from "../core/widgets.js";
 import { hasWeight, historyOf, watchScales } from "../scales/readings.js";
-import { draft, removeScales } from "./draft.js";
+import { draft } from "./draft.js";
+import { referredScales } from "./references.js";
 import { saveModulesAndScales } from "./save.js";
 import { channelName } from "./scan.js";
 
@@ -86,11 +87,9 @@ const hasScansName = (scale) =>
 // Those that still have the scan's name and serve nothing, on a module where others are in use.
 function unusedChannels() {
   const { scales } = draft.config;
-  const entries = having("entries").flatMap(({ entries }) => draft.config[entries.section]);
-  const users = [scales.map(({ sum }) => sum), entries.map((each) => each?.scale)];
-  const usedIds = users.flat(2).map(Number);
+  const referred = referredScales();
   const isUnused = (scale) =>
-    hasScansName(scale) && !gather("scaleUse", scale).length && !usedIds.includes(Number(scale.id));
+    hasScansName(scale) && !gather("scaleUse", scale).length && !referred.includes(scale);
   const inUse = new Set(scales.filter((scale) => !isUnused(scale)).map(({ module }) => module));
   return scales.filter((scale) => isUnused(scale) && inUse.has(scale.module));
 }
@@ -99,7 +98,7 @@ function unusedChannels() {
 export function unusedRemover(removed) {
   const node = button("", () => {
     const unused = unusedChannels();
-    removeScales((scale) => unused.includes(scale));
+    draft.config.scales = draft.config.scales.filter((scale) => !unused.includes(scale));
     removed();
   });
 

@@ -5,6 +5,7 @@ import { get } from "../core/api.js";
 export const draft = {
   config: null,
   original: "", // the text of `config` before any change
+  brokenText: null, // what was typed under File, while it is not JSON
   stored: "", // as the gateway sent it
   unreadable: null, // the problems of a stored file that is not JSON
   choices: null,
@@ -13,7 +14,7 @@ export const draft = {
 
 export const isObject = (value) => value?.constructor === Object;
 
-const fetchConfig = () => get("/api/config", { timeoutMs: 20_000 });
+const fetchConfig = () => get("/api/config?uids=1", { timeoutMs: 20_000 });
 
 // The parts that the steps edit are made to exist, and are left out again while they are empty.
 const EMPTY = { ports: "{}", modules: "[]", scales: "[]", modbus: "{}" };
@@ -30,7 +31,17 @@ export function textOf(config) {
   return JSON.stringify(Object.fromEntries(kept), null, 2);
 }
 
-export const isChanged = () => Boolean(draft.config) && textOf(draft.config) !== draft.original;
+// A key that is emptied and typed again has moved to the end.
+const sorted = (text) =>
+  JSON.stringify(JSON.parse(text), (_, value) =>
+    isObject(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value,
+  );
+
+export const isChanged = () =>
+  Boolean(draft.config) &&
+  (draft.brokenText !== null || sorted(textOf(draft.config)) !== sorted(draft.original));
 
 // The forms cannot show a file in which, say, `modules` is a number. Its text can still be mended.
 export function fitsTheForms() {
@@ -40,7 +51,7 @@ export function fitsTheForms() {
 }
 
 export function discard() {
-  draft.config = null;
+  draft.config = draft.brokenText = null;
 }
 
 // Fetches afresh unless that would lose changes. A broken file gives an empty draft.
@@ -84,10 +95,9 @@ export function freeModuleName(wanted) {
   return name;
 }
 
-// No partial sum may appear unasked, so a sum keeps the id, and the check at Save names the gap.
-export function removeScales(unwanted) {
-  draft.config.scales = draft.config.scales.filter((scale) => !unwanted(scale));
-}
+// Its `_uid` tells the gateway that it is new, so it inherits nothing from one that had its id.
+export const addScale = (scale) =>
+  draft.config.scales.push({ id: freeScaleId(), ...scale, _uid: 0 });
 
 export const scaleTitle = (scale) => `#${scale.id} ${scale.name ?? ""}`;
 

@@ -4,21 +4,54 @@ import { get } from "../core/api.js";
 import { chooseFile, el, saveFile } from "../core/dom.js";
 import { button, hint, panel } from "../core/widgets.js";
 import { siteBackupPanel } from "../site_backup/view.js";
-import { draft, textOf } from "./draft.js";
-import { saveUpload } from "./save.js";
+import { adopt, draft, isChanged, isObject, textOf } from "./draft.js";
+import { saveDraft, saveUpload } from "./save.js";
+
+const scalesIn = (config) => [config.scales].flat().filter(isObject);
+
+const withoutUids = (config) =>
+  JSON.parse(JSON.stringify(config, (key, value) => (key === "_uid" ? undefined : value)));
+
+// The text is the draft, so the forms show what was typed. The gateway works out which scale is
+// which, unless both id and name are as they were.
+function takeText(text) {
+  let config;
+  try {
+    config = JSON.parse(text);
+  } catch {}
+  draft.brokenText = isObject(config) ? null : text;
+  if (!isObject(config)) return;
+  for (const scale of scalesIn(config)) {
+    const same = ({ id, name }) => id === scale.id && name === scale.name;
+    scale._uid = scalesIn(draft.config).find(same)?._uid;
+  }
+  adopt(config);
+}
 
 // `saved` is called once a file has replaced the configuration.
 export function fileStep(signal, saved) {
   const text = el("textarea", {
-    value: textOf(draft.config),
+    value: draft.brokenText ?? textOf(withoutUids(draft.config)),
+    oninput: () => takeText(text.value),
     rows: 18,
     spellcheck: false,
     "aria-label": "Configuration",
   });
-  const download = async () => saveFile("config.json", await get("/api/config", { raw: true }));
+  const wasChanged = isChanged();
+
+  async function download() {
+    const stored = await (await get("/api/config", { raw: true })).text();
+    saveFile("config.json", stored.replace(/,\s*"_uid":\s*\d+/g, ""));
+  }
 
   async function upload(file) {
     if (file && (await saveUpload(file))) saved();
+  }
+
+  // Changes from the forms may need their `_uid`s, which the text does not show.
+  async function saveText() {
+    if (!wasChanged || draft.brokenText !== null) await upload(new Blob([text.value]));
+    else if (await saveDraft()) saved();
   }
 
   return [
@@ -34,13 +67,6 @@ export function fileStep(signal, saved) {
         button("Upload", async () => upload(await chooseFile())),
       ),
     ),
-    panel(
-      "As text",
-      text,
-      el(
-        ".actions",
-        button("Check and save this text", () => upload(new Blob([text.value]))),
-      ),
-    ),
+    panel("As text", text, el(".actions", button("Check and save this text", saveText))),
   ];
 }

@@ -1,6 +1,5 @@
 // Step 2: which modules there are, and how each is reached.
 
-import { ask } from "../core/dialogs.js";
 import { el, fill, setText } from "../core/dom.js";
 import {
   checkbox,
@@ -16,7 +15,8 @@ import {
 import { words } from "../core/format.js";
 import { t } from "../core/language.js";
 import { button, hint, panel } from "../core/widgets.js";
-import { draft, freeModuleName, freeScaleId, isObject, removeScales } from "./draft.js";
+import { addScale, draft, freeModuleName, isObject } from "./draft.js";
+import { removeScales } from "./references.js";
 import { scanPanel } from "./scan.js";
 import { makeSearch } from "./search.js";
 
@@ -72,7 +72,10 @@ function moduleEditor(module, removed) {
   const showTitle = () => {
     setText(title, module.name ?? "");
     const model = modelOf(module)?.title ?? module.model;
-    setText(summary, scales.length === 1 ? `${model}, 1 scale` : `${model}, ${scales.length} scales`);
+    setText(
+      summary,
+      scales.length === 1 ? `${model}, 1 scale` : `${model}, ${scales.length} scales`,
+    );
   };
 
   function renamed() {
@@ -87,19 +90,8 @@ function moduleEditor(module, removed) {
   }
 
   async function remove() {
-    if (
-      !(await ask(
-        `Remove ${module.name}?`,
-        scales.length === 1
-          ? "Its scale will go with it."
-          : `Its ${scales.length} scales will go with it.`,
-        "Remove",
-        true,
-      ))
-    )
-      return;
+    if (!(await removeScales(`Remove ${module.name}?`, scales))) return;
     draft.config.modules = draft.config.modules.filter((other) => other !== module);
-    removeScales((scale) => scales.includes(scale));
     removed();
   }
 
@@ -152,7 +144,7 @@ export function modulesStep(signal) {
       model: draft.choices.models[0].model,
       port: draft.status.field_ports[0],
     });
-    draft.config.scales.push({ id: freeScaleId(), name, module: name });
+    addScale({ name, module: name });
     draw();
     list.lastChild.open = true;
     list.lastChild.querySelector("input").focus();

@@ -7,6 +7,7 @@ import { sentence } from "../core/format.js";
 import { showStatus } from "../core/status.js";
 import { keepToken } from "../core/token.js";
 import { bullets, hint, notice } from "../core/widgets.js";
+import { inUsersWords } from "../core/wording.js";
 import {
   adopt,
   discard,
@@ -18,6 +19,7 @@ import {
 } from "./draft.js";
 import { cableDirections } from "./ethernet.js";
 import { fitNotice } from "./fit.js";
+import { sectionsOfEntries } from "./references.js";
 
 export const MASK = "********";
 const GOING_DOWN_MS = 1500;
@@ -88,30 +90,43 @@ async function notSaved(problems) {
   return false;
 }
 
+function sharedNames({ scales }) {
+  const names = [scales].flat().map((scale) => String(scale?.name ?? "").trim());
+  const shared = new Set(names.filter((name, at) => name && names.indexOf(name) < at));
+  return [...shared].map((name) => `More than one scale is named ${name}.`);
+}
+
 // `file` is the configuration's bytes, and `config` as much of it as could be parsed.
-export async function checkAndSave(file, config, cautions, choices) {
+// `reword` puts a problem in the words of the forms, if it was made there.
+export async function checkAndSave(file, config, cautions, choices, reword = String) {
   const { checked, problems, warnings } = await post("/api/config/check", file, {
     timeoutMs: TIMEOUT_MS,
   });
-  if (problems.length) return notSaved(problems);
+  if (problems.length) return notSaved(problems.map(reword));
+  const doubts = [...warnings, ...cautions, ...sharedNames(config)];
   const wayThere = config && directions(config);
   const body = [
     el(
       "p",
-      checked && "The settings are sound. ",
+      checked && !doubts.length && "The settings are sound. ",
       "The gateway restarts, so for a few seconds a PLC gets no weights.",
     ),
-    [...warnings, ...cautions].map((warning) => notice("warn", sentence(warning))),
+    doubts.map((warning) => notice("warn", sentence(warning))),
     fitNotice(config, draft.status),
     choices,
     config && directions(config),
   ];
-  if (!(await ask("Save and restart?", body, "Save and restart"))) return false;
+  if (!(await ask("Save and restart?", body, "Save and restart", warnings.length > 0)))
+    return false;
   const saved = await request("PUT", "/api/config", file, { timeoutMs: TIMEOUT_MS });
   // A large one is checked only during the restart. Until then the draft is the only copy.
+  const { config: edited } = draft;
   if (saved.checked) discard();
   const status = await untilRestarted(wayThere);
-  if (!saved.checked && status?.config_problems.length) return notSaved(status.config_problems);
+  if (status?.config_problems.length) {
+    draft.config = edited;
+    return notSaved(status.config_problems.map(reword));
+  }
   const token = config?.http?.token;
   if (token && token !== MASK) keepToken(String(token));
   discard();
@@ -125,18 +140,27 @@ async function saveEdited(config) {
     "the configuration was changed elsewhere since you opened it, and saving undoes that";
   const cautions = (await wasChangedElsewhere()) ? [overwrites] : [];
   // Without its indentation, the largest site stays well inside the limit on size.
-  return checkAndSave(new Blob([JSON.stringify(JSON.parse(textOf(config)))]), config, cautions);
+  const file = new Blob([JSON.stringify(JSON.parse(textOf(config)))]);
+  const nameById = new Map(
+    [config.scales].flat().map((scale) => [Number(scale?.id), scale?.name && String(scale.name)]),
+  );
+  const reword = (problem) => inUsersWords(problem, undefined, nameById);
+  return checkAndSave(file, config, cautions, null, reword);
 }
 
 export const saveDraft = () => saveEdited(draft.config);
 
 // The rest stays a draft: new network settings would take the gateway away in mid set-up.
 export async function saveModulesAndScales() {
-  const whole = draft.config;
-  const { ports, modules, scales } = whole;
+  const keys = ["ports", "modules", "scales", ...sectionsOfEntries().map(({ section }) => section)];
+  const partOf = (config) => Object.fromEntries(keys.map((key) => [key, config[key]]));
+  let whole = draft.config;
   try {
-    const saved = await saveEdited({ ...JSON.parse(draft.original), ports, modules, scales });
-    if (saved) await loadDraft();
+    const saved = await saveEdited({ ...JSON.parse(draft.original), ...partOf(whole) });
+    if (saved) {
+      await loadDraft();
+      whole = { ...whole, ...partOf(draft.config) }; // the new scales now have their `_uid`
+    }
     return saved;
   } finally {
     adopt(whole);
@@ -151,5 +175,9 @@ export async function saveUpload(file) {
   } catch {
     // The gateway's check says what is wrong, and where.
   }
+  if (config?.format === "weighgate-site-backup")
+    return notSaved(["This is a backup of a whole site. Give it to Restore a site, above."]);
+  if (config?.model && config.channels)
+    return notSaved(["This is one module's backup. Restore it under Modules, Backup."]);
   return checkAndSave(file, isObject(config) && config, ["this replaces the whole configuration"]);
 }

@@ -3,13 +3,22 @@
 import { toast } from "../core/dialogs.js";
 import { el, fill, setText } from "../core/dom.js";
 import { gather } from "../core/features.js";
-import { checkbox, choiceField, fields, more, textField, wholeField } from "../core/fields.js";
+import {
+  checkbox,
+  choiceField,
+  fields,
+  more,
+  textField,
+  typedWhole,
+  wholeField,
+} from "../core/fields.js";
 import { t } from "../core/language.js";
 import { button, hint, panel } from "../core/widgets.js";
 import { liveWeights, moduleOf, unusedRemover } from "./channels.js";
-import { draft, freeScaleId, removeScales, scaleTitle } from "./draft.js";
+import { addScale, draft, freeScaleId, scaleTitle } from "./draft.js";
 import { formsOf } from "./forms.js";
 import { modelOf } from "./modules.js";
+import { followId, removeScales } from "./references.js";
 import { makeSearch } from "./search.js";
 
 const searchWords = (scale) => `${scaleTitle(scale)} ${scale.module ?? ""}`;
@@ -30,16 +39,23 @@ function memberChoice(sum) {
   return el("fieldset.members", el("legend", "Adds up"), boxes);
 }
 
-function settingsOf(scale, removed) {
+function settingsOf(scale, removed, renumbered) {
   const names = draft.config.modules.map(({ name }) => name);
-  const remove = () => {
-    removeScales((other) => other === scale);
-    removed();
+  const remove = async () =>
+    (await removeScales(`Remove ${scaleTitle(scale)}?`, [scale], [scale])) && removed();
+  let follow;
+  const parse = (text) => {
+    follow = followId(scale);
+    return typedWhole(text);
+  };
+  const after = () => {
+    follow();
+    renumbered();
   };
   return [
     scale.sum && [memberChoice(scale), formsOf("sumForm", scale)],
     fields(
-      wholeField("Id", scale, "id", { note: "It fixes the PLC's addresses." }),
+      wholeField("Id", scale, "id", { note: "It fixes the PLC's addresses.", parse, after }),
       !scale.sum && [
         choiceField("Module", scale, "module", names),
         wholeField("Channel", scale, "channel", { placeholder: 1 }),
@@ -51,7 +67,7 @@ function settingsOf(scale, removed) {
   ];
 }
 
-function scaleEditor(scale, removed) {
+function scaleEditor(scale, removed, renumbered) {
   const model = modelOf(moduleOf(scale));
   const noUnit = scale.sum ? t("automatic") : model?.own_unit ? t("module's") : t("none");
   const [summary, settings] = [el("span"), el(".stack")];
@@ -68,19 +84,27 @@ function scaleEditor(scale, removed) {
     setText(summary, [source, channel, ...gather("scaleUse", scale)].filter(Boolean).join(", "));
   };
   // Drawn on opening, which keeps 128 of them light, and a sum's list of scales up to date.
-  details.ontoggle = () => fill(settings, details.open && settingsOf(scale, removed));
+  details.ontoggle = () => fill(settings, details.open && settingsOf(scale, removed, renumbered));
   details.onchange = describe;
-  describe();
-  return el(
+  const name = textField("", scale, "name", { maxLength: draft.choices.limits.name_chars });
+  const node = el(
     ".entry.named",
-    { role: "group", "aria-label": `Scale ${scale.id}` },
-    textField(`Name of #${scale.id}`, scale, "name", {
-      maxLength: draft.choices.limits.name_chars,
-    }),
+    { role: "group" },
+    name,
     choiceField("Unit", scale, "unit", [["", noUnit], ...draft.choices.units]),
     details,
     el("span.live"),
   );
+
+  function showIds() {
+    node.setAttribute("aria-label", `Scale ${scale.id}`);
+    setText(name.querySelector("span"), `Name of #${scale.id ?? ""}`);
+    describe();
+    if (details.open && !details.contains(document.activeElement)) details.ontoggle();
+  }
+
+  showIds();
+  return { node, showIds };
 }
 
 // A scan gives up to ten scales a module, and cannot know their unit.
@@ -116,7 +140,10 @@ export function scalesStep(signal, reopen) {
 
   function draw() {
     const { scales } = draft.config;
-    const editors = scales.map((scale) => scaleEditor(scale, draw));
+    const made = scales.map((scale) =>
+      scaleEditor(scale, draw, () => made.forEach((each) => each.showIds())),
+    );
+    const editors = made.map(({ node }) => node);
     search.among(scales.map((scale, at) => [editors[at], () => searchWords(scale)]));
     weights.follow(scales.map((scale, at) => [scale, editors[at].querySelector(".live")]));
     fill(list, editors.length ? editors : hint("None yet. Add a module first."));
@@ -127,7 +154,7 @@ export function scalesStep(signal, reopen) {
   function add(kind, source) {
     if (!source) return toast("Every channel has its scale. Add a module first.", true);
     const id = freeScaleId();
-    draft.config.scales.push({ id, name: `${kind} ${id}`, ...source });
+    addScale({ name: `${kind} ${id}`, ...source });
     draw();
     list.lastChild.querySelector("details").open = true;
     list.lastChild.querySelector("input").select();

@@ -6,7 +6,7 @@ import { choiceField, fields, sameValue } from "../core/fields.js";
 import { duration, lineText, sentence } from "../core/format.js";
 import { repeat } from "../core/live.js";
 import { badge, button, hint, notice, panel } from "../core/widgets.js";
-import { draft, freeModuleName, freeScaleId, isObject } from "./draft.js";
+import { addScale, draft, freeModuleName, freeScaleId, isObject } from "./draft.js";
 
 const EVERY_MS = 700;
 const DEPTHS = [
@@ -39,14 +39,14 @@ function followTo(module, { port, protocol, address, baud, format }) {
 
 // The proposal's names and ids are free on the gateway, but the draft may have taken them since.
 function accept(proposal, entry) {
-  const { ports, modules, scales } = draft.config;
+  const { ports, modules } = draft.config;
   const name = freeModuleName(entry.name);
   modules.push({ ...entry, name });
   for (const scale of proposal.scales.filter(({ module }) => module === entry.name)) {
     // The proposed name is the gateway's text until the user accepts it.
     const unnamed = scale.name === `${entry.name} channel ${scale.channel}`;
     const title = unnamed ? channelName(entry.name, scale.channel) : scale.name;
-    scales.push({ ...scale, id: freeScaleId(), name: title, module: name });
+    addScale({ ...scale, id: freeScaleId(), name: title, module: name });
   }
   for (const [port, settings] of Object.entries(proposal.ports ?? {})) {
     ports[port] = { ...(isObject(ports[port]) && ports[port]), ...settings };

@@ -37,7 +37,8 @@ function showScales() {
   location.hash = "#/scales";
 }
 
-function saveBar(body) {
+// The text has a button of its own to save it.
+function saveBar(body, withSave = true) {
   const save = button("Save", async () => (await saveDraft()) && showScales(), ".primary");
   const undo = button("Discard", async () => {
     if (await ask("Discard your changes?", "The gateway runs on as it is.", "Discard", true)) {
@@ -45,7 +46,7 @@ function saveBar(body) {
       reopen();
     }
   });
-  const bar = el(".bar.actions", el("span.hint", "Not saved"), undo, save);
+  const bar = el(".bar.actions", el("span.hint", "Not saved"), undo, withSave && save);
   body.oninput = body.onchange = () => (bar.hidden = !isChanged());
   body.onchange();
   return bar;
@@ -68,11 +69,12 @@ export function setupView(signal, wanted) {
     const unreadable =
       draft.unreadable &&
       notice("warn", "The stored file cannot be read. Upload a sound one, or start afresh here.");
-    if (key === "file") return [unreadable, fileStep(signal, showScales)];
-    if (!fitsTheForms())
+    if (key === "file") return [unreadable, fileStep(signal, showScales), saveBar(body, false)];
+    if (draft.brokenText !== null || !fitsTheForms())
       return [
         notice("warn", "This file can only be mended as text."),
         fileStep(signal, showScales),
+        saveBar(body, false),
       ];
     return [
       unreadable,

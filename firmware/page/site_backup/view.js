@@ -32,7 +32,7 @@ async function download() {
   else toast("The site is backed up.");
 }
 
-async function report(gaps, network) {
+async function report(gaps, network, title) {
   const here = location.hash;
 
   async function openNetwork() {
@@ -41,7 +41,7 @@ async function report(gaps, network) {
     location.hash = "#/setup/network";
   }
 
-  await ask("Restored", [
+  await ask(title, [
     gaps.length > 0 && [el("p", "This did not come back:"), listed(gaps)],
     Object.keys(network).length > 0 && [
       el("p", "The gateway keeps its own network settings. The backup has others."),
@@ -65,13 +65,15 @@ async function restore() {
   });
   if (!(await checkAndSave(new Blob([JSON.stringify(config)]), config, [caution], choice))) return;
   gaps.push(...backup.missing);
+  let title = "Restored";
   await withProgress("Restoring", (progress) =>
     restoreState(backup, wishes.calibration, gaps, progress),
   ).catch((error) => {
     if (error.status === undefined) throw error;
+    title = "The restore is not finished";
     gaps.push(`the restore broke off, so do it again: ${error.message}`);
   });
-  await report(gaps, network);
+  await report(gaps, network, title);
 }
 
 export const siteBackupPanel = () =>

@@ -6,6 +6,7 @@ import { el, redrawer } from "../../core/dom.js";
 import { sentence, weightText } from "../../core/format.js";
 import { live } from "../../core/live.js";
 import { button, heading, notice, panel } from "../../core/widgets.js";
+import { makeSetback, mayCancel } from "../../modules/outcome.js";
 import { makeDrawing } from "./drawing.js";
 import { drawErrors, drawStep } from "./steps.js";
 
@@ -32,15 +33,19 @@ export async function platformWizard(signal, id, first) {
   const drawing = makeDrawing(first.cells, scale.capacity);
   const [reading, errors] = [el(".stack"), el(".stack")];
   const [body, trouble] = [el(".stack"), el(".stack", { role: "alert" })];
-  const cancel = button("Cancel the calibration", () => act(request("DELETE", path)), ".small");
+  const loss = "What has been measured so far is lost. The calibration stays as it was.";
+  const giveUp = async () => (await mayCancel(step, loss)) && act(request("DELETE", path));
+  const cancel = button("Cancel the calibration", giveUp, ".small");
+  const setback = makeSetback();
   const footer = el(".actions", cancel);
-  let [changedMs, wasRunning] = [0, false];
+  let [changedMs, wasRunning, step] = [0, false, null];
 
   async function act(sent) {
     drawTrouble(null);
     try {
       const state = await sent;
       [changedMs, wasRunning] = [performance.now(), true];
+      setback.follow(state, true);
       show(state);
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
@@ -68,6 +73,8 @@ export async function platformWizard(signal, id, first) {
 
   function show(state) {
     const hadFocus = body.contains(document.activeElement);
+    setback.follow(state);
+    step = state.step;
     footer.hidden = state.state !== "running";
     drawBody(lasting(state, wasRunning));
     drawTable(lasting(state));
@@ -85,6 +92,7 @@ export async function platformWizard(signal, id, first) {
   });
   return [
     heading(`Calibrate ${scale.name}`),
+    setback.node,
     drawing.node,
     panel("", reading, trouble, body, errors),
     footer,

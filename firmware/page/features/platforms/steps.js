@@ -5,11 +5,13 @@ import { el } from "../../core/dom.js";
 import { choiceField, decimalField, fields, more } from "../../core/fields.js";
 import { weightText } from "../../core/format.js";
 import { button, form, hint, notice, table } from "../../core/widgets.js";
+import { knownWeightField } from "../../modules/inputs.js";
+import { verdict, zeroAgainButton } from "../../modules/outcome.js";
 
 const actions = (...buttons) => el(".actions", buttons);
 const nameOf = (state, id) => `#${id} ${state.cells.find(({ member }) => member === id).name}`;
 
-function idle({ send }, state) {
+function idle({ send, scale }, state) {
   const changed = state.cells.filter((cell) => cell.changed);
   const wish = changed.length === 1 ? { member: changed[0].member } : {};
   const choices = state.cells.map(({ member }) => [member, `Only ${nameOf(state, member)}`]);
@@ -17,8 +19,10 @@ function idle({ send }, state) {
     const warning = "The platform weighs with it at once. You can swap them again.";
     if (await ask("Put the calibration before back?", warning, "Put it back")) await send("/undo");
   };
+  const back = button("Put the one before back", undo);
+  const mayHaveOne = state.calibrated || state.state === "done";
   return [
-    state.state === "done" && notice("good", "Done. The platform weighs with this calibration."),
+    state.state === "done" && verdict(scale.id, "Done. The platform weighs with this calibration."),
     el("h2", state.calibrated ? "Calibrate again" : "It is not calibrated yet"),
     hint(
       "Have a known weight ready, of about a third of capacity. Nothing changes until you finish.",
@@ -27,8 +31,9 @@ function idle({ send }, state) {
       fields(choiceField("Cells", wish, "member", [["", "All of them"], ...choices])),
     actions(
       button("Start", () => send("", wish), ".primary"),
-      (state.calibrated || state.state === "done") && button("Put the one before back", undo),
+      mayHaveOne && back,
     ),
+    !mayHaveOne && more("It had a calibration before", actions(back)),
   ];
 }
 
@@ -53,6 +58,29 @@ function zero({ send }) {
   ];
 }
 
+// The weight is asked for again, since it may have been mistyped.
+function corrections({ send, known, scale }, state) {
+  const again = (label, step, member) =>
+    button(label, async () => {
+      const given = { ...known };
+      const body = [hint("Put the weight there first."), knownWeightField(scale, given)];
+      if (!(await ask(label, body, "The weight is on"))) return;
+      await send(step, { ...Object.assign(known, given), member });
+    });
+  const corners = state.cells
+    .filter((cell) => cell.before !== null)
+    .map(({ member }) => again(nameOf(state, member), "/corner", member));
+  const bySpan = state.step === "verify" && !corners.length;
+  return more(
+    "Repeat a step, or correct its weight",
+    actions(
+      corners,
+      bySpan && again("Repeat the span", "/span"),
+      zeroAgainButton("Start again from zero", () => send("/zero", {})),
+    ),
+  );
+}
+
 function load({ send, known, scale }, state) {
   const member = state.next_member;
   const span = (look) => button("The weight is on", () => send("/span", known), look);
@@ -60,12 +88,11 @@ function load({ send, known, scale }, state) {
   const submit = single
     ? span(".primary")
     : button("It is over this cell", () => send("/corner", { ...known, member }), ".primary");
-  const label = scale.unit ? `Known weight (${scale.unit})` : "Known weight";
   return [
     form(
       submit,
       el("h2", single ? "Put the weight on" : `Put the weight over ${nameOf(state, member)}`),
-      fields(decimalField(label, known, "weight")),
+      knownWeightField(scale, known),
       actions(submit),
     ),
     state.step === "span" &&
@@ -74,13 +101,11 @@ function load({ send, known, scale }, state) {
         hint("Where the weight cannot be moved, add it anywhere. All cells then get one factor."),
         actions(span()),
       ],
+    corrections({ send, known, scale }, state),
   ];
 }
 
-function verify({ send, finish, known }, state) {
-  const adjusted = state.cells.filter((cell) => cell.before !== null);
-  const again = ({ member }) =>
-    button(nameOf(state, member), () => send("/corner", { ...known, member }));
+function verify(context, state) {
   return [
     el("h2", "Check the reading"),
     hint("Above is what it will read. Try any known weight, at any place."),
@@ -92,9 +117,8 @@ function verify({ send, finish, known }, state) {
           `${nameOf(state, member)} reads ${deviation.toFixed(1)}% off the others. Unless it has another rating, look for a mechanical fault.`,
         ),
     ),
-    actions(button("Finish", finish, ".primary")),
-    adjusted.length > 0 &&
-      more("Repeat a corner", hint("Put the weight over it first."), actions(adjusted.map(again))),
+    actions(button("Finish", context.finish, ".primary")),
+    corrections(context, state),
   ];
 }
 

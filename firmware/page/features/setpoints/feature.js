@@ -5,7 +5,7 @@ import { t } from "../../core/language.js";
 import { hint, panel } from "../../core/widgets.js";
 import { draft } from "../../setup/draft.js";
 import { listEditor, scaleField } from "../../setup/forms.js";
-import { followSetpoints, setpointChips, setpointsPanel, valueFields } from "./panel.js";
+import { setpointChips, setpointsPanel, valueFields } from "./panel.js";
 
 const SOURCES = [
   ["net", "Net weight"],
@@ -40,7 +40,6 @@ const form = () =>
 
 export const setpoints = {
   name: "setpoints",
-  followStatus: followSetpoints,
   overview: setpointChips,
   scalePage: setpointsPanel,
   registers: ["setpoints", "Set-points"],

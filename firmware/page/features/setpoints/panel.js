@@ -1,23 +1,17 @@
 // The set-points' states, and the dialog that changes their values with no restart.
 
-import { request } from "../../core/api.js";
+import { ApiError, request } from "../../core/api.js";
 import { ask, toast } from "../../core/dialogs.js";
 import { el, redrawer } from "../../core/dom.js";
 import { checkbox, decimalField, fields, wholeField } from "../../core/fields.js";
+import { sentence } from "../../core/format.js";
 import { live } from "../../core/live.js";
+import { withStatus } from "../../core/status.js";
 import { badge, button, hint, notice, panel } from "../../core/widgets.js";
-import { scaleById } from "../../scales/readings.js";
+import { limitsOf } from "../../scales/limits.js";
+import { hasWeight, scaleById, sizeOf } from "../../scales/readings.js";
 
 const EVERY_MS = 700;
-
-let configured = false;
-const news = new EventTarget();
-
-// Called with every status. A gateway with no set-points is never asked for them.
-export function followSetpoints(status) {
-  configured = Boolean(status.setpoints);
-  news.dispatchEvent(new Event("status"));
-}
 
 function ruleOf({ on_at, off_at, unit, source, scale }) {
   const [on, off] = [on_at, off_at].map((value) => (unit ? `${value} ${unit}` : value));
@@ -35,9 +29,10 @@ function ruleOf({ on_at, off_at, unit, source, scale }) {
   return rules[source][on_at > off_at ? 0 : 1];
 }
 
-function stateOf({ on, valid, relay_problem }, fresh) {
+function stateOf({ on, valid, problem, relay_problem }, fresh) {
   if (!fresh) return ["info", "Not known"];
   if (relay_problem) return ["bad", on ? "On: relay fault" : "Off: relay fault"];
+  if (problem) return ["bad", "Off: to be confirmed"];
   if (!valid) return ["bad", "Off: no weight"];
   return on ? ["on", "On"] : ["off", "Off"];
 }
@@ -49,16 +44,46 @@ export const valueFields = (values) => [
   wholeField("Delay before on (ms)", values, "delay_ms", { placeholder: 0 }),
 ];
 
+const CHINESE_UNITS = { 吨: "t", 公斤: "kg", 千克: "kg" };
+
+// Only for a warning: the gateway reads the value itself.
+function roughly(typed, unit) {
+  const [, number, suffix] = /([-\d.,\s]*)(.*)/.exec(String(typed).normalize("NFKC"));
+  const size = sizeOf({ unit: CHINESE_UNITS[suffix] ?? (suffix.toLowerCase() || unit) });
+  return (parseFloat(number.replace(/\s/g, "").replace(",", ".")) * size) / sizeOf({ unit });
+}
+
+// Words, if a value is one that the weight cannot reach. `capacity` is in the set-point's unit.
+const beyond = (values, { unit, capacity }) =>
+  [values.on_at, values.off_at].some((value) => roughly(value, unit) > capacity) &&
+  `A value is above the scale's capacity of ${[capacity, unit].join(" ").trim()}, so the set-point would never switch there.`;
+
+async function capacityOf({ scale: id, unit }, signal) {
+  const scale = scaleById(id);
+  const { capacity } = await limitsOf(scale, signal);
+  return Number(((capacity * sizeOf(scale)) / sizeOf({ unit })).toPrecision(12));
+}
+
 async function change(setpoint) {
   const { id, name, on_at, off_at, delay_ms } = setpoint;
   const values = { on_at, off_at, delay_ms };
+  let meant = false;
+  const insist = checkbox("Save it all the same", false, (on) => (meant = on));
+  insist.hidden = true;
   const reverse = checkbox("Yes, reverse it", false, (on) => (values.confirm = on));
   reverse.hidden = true;
 
   async function save() {
+    // The gateway keeps a value that is left out, so another person's change to it stays.
+    const typed = Object.entries({ delay_ms: 0, ...values });
+    const edits = Object.fromEntries(typed.filter(([key, value]) => value !== setpoint[key]));
+    const message = !meant && beyond(edits, setpoint);
+    if (message) {
+      insist.hidden = false;
+      throw new ApiError({ message });
+    }
     try {
-      // The gateway keeps a value that is left out, and an emptied delay means none.
-      await request("PUT", `/api/setpoints/${id}`, { delay_ms: 0, ...values });
+      await request("PUT", `/api/setpoints/${id}`, edits);
     } catch (error) {
       if (error.code === "confirmation-needed") {
         reverse.hidden = false;
@@ -72,21 +97,40 @@ async function change(setpoint) {
     hint(ruleOf(setpoint)),
     fields(valueFields(values)),
     reverse,
+    insist,
     setpoint.relay && hint("Its relay follows the new values at once."),
   ];
   if (await ask(`Change ${name}`, body, "Change", false, save)) toast(`${name} is changed.`);
 }
 
-function makeRow(setpoint) {
+function confirmUse(setpoint) {
+  const send = () => request("PUT", `/api/setpoints/${setpoint.id}`, { confirm: true });
+  const body = [el("p", ruleOf(setpoint)), hint("It then switches by these values at once.")];
+  return ask(`Is ${setpoint.name} right?`, body, "Confirm", true, send);
+}
+
+function makeRow(setpoint, signal) {
+  let capacity; // a promise, once the scale has a weight
+  let limit;
   const [words, state] = [el(""), el("")];
   const drawState = redrawer(state, ([kind, text]) => badge(kind, text));
-  const drawWords = redrawer(words, ({ name, rule, delay_ms, relay, relay_problem }) => [
-    el("b", name),
-    el("small", rule),
-    delay_ms > 0 && el("small", `It waits ${delay_ms / 1000} s before it goes on.`),
-    relay && el("small", `It drives ${relay}.`),
-    relay_problem && notice("bad", `The relay may not follow: ${relay_problem}.`),
-  ]);
+  const drawWords = redrawer(
+    words,
+    ({ name, rule, delay_ms, relay, relay_problem, problem, unreached }) => [
+      el("b", name),
+      el("small", rule),
+      delay_ms > 0 && el("small", `It waits ${delay_ms / 1000} s before it goes on.`),
+      relay && el("small", `It drives ${relay}.`),
+      relay_problem && notice("bad", `The relay may not follow: ${relay_problem}.`),
+      unreached && notice("warn", unreached),
+      problem &&
+        notice(
+          "bad",
+          el("p", sentence(problem)),
+          button("Confirm", () => confirmUse(setpoint), ".small"),
+        ),
+    ],
+  );
   const node = el(
     ".setpoint",
     { role: "group", "aria-label": setpoint.name },
@@ -94,14 +138,17 @@ function makeRow(setpoint) {
     el(
       ".actions",
       state,
-      button("Change", () => change(setpoint), ".small"),
+      button("Change", async () => change({ ...setpoint, capacity: await capacity }), ".small"),
     ),
   );
 
   function show(latest, fresh) {
     setpoint = latest;
+    if (hasWeight(scaleById(setpoint.scale)))
+      capacity ??= capacityOf(setpoint, signal).then((found) => (limit = found));
+    const unreached = beyond(setpoint, { ...setpoint, capacity: limit });
     drawState(stateOf(setpoint, fresh));
-    drawWords({ ...setpoint, on: null, valid: null, rule: ruleOf(setpoint) });
+    drawWords({ ...setpoint, on: null, valid: null, rule: ruleOf(setpoint), unreached });
   }
 
   return { node, show };
@@ -121,7 +168,7 @@ function makeChip({ name, scale }) {
 function watchSetpoints(signal, node, list, make, wanted) {
   let [rows, watching] = [[], false];
   const layOut = redrawer(list, (setpoints) => {
-    rows = setpoints.map(make);
+    rows = setpoints.map((setpoint) => make(setpoint, signal));
     return rows.map((row) => row.node);
   });
 
@@ -133,13 +180,11 @@ function watchSetpoints(signal, node, list, make, wanted) {
     rows.forEach((row, at) => row.show(setpoints[at], reply.fresh));
   }
 
-  function watch() {
-    if (configured && !watching) live(signal, EVERY_MS, "/api/setpoints", show);
-    watching ||= configured;
-  }
-
-  news.addEventListener("status", watch, { signal });
-  watch();
+  // A gateway with no set-points is never asked for them.
+  withStatus(signal, ({ setpoints }) => {
+    if (setpoints && !watching) live(signal, EVERY_MS, "/api/setpoints", show);
+    watching ||= Boolean(setpoints);
+  });
   node.hidden = true;
   return node;
 }

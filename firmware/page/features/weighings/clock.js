@@ -1,6 +1,6 @@
 // A board has no clock of its own. Without a time server, it gets the time from this browser.
 
-import { post } from "../../core/api.js";
+import { link, post } from "../../core/api.js";
 import { hasToken } from "../../core/token.js";
 
 const TOLERANCE_MS = 10_000;
@@ -15,6 +15,7 @@ export async function giveTime(options) {
     { timeoutMs: 10_000, ...options },
   );
   unknown = false;
+  link.dispatchEvent(new Event("time"));
 }
 
 export const giveTimeIfUnknown = () => unknown && giveTime();

@@ -35,11 +35,18 @@ export function filterFields(scales, after) {
   return node;
 }
 
-// Each by the offset of its own day, so that summer time is right.
-function inLocalTime(utcText) {
+// Each by the offset of its own moment, which a last column gives: autumn has one hour twice.
+function inLocalTime(line) {
+  const [found, start, utcText] = /^(\d+[,;])([\d-]+ [\d:]+)?/.exec(line) ?? [];
+  const separator = /[,;]/.exec(line)[0];
+  if (!found) return `${line.replace("time_utc", "time_local")}${separator}utc_offset`;
+  if (!utcText) return line + separator;
   const time = new Date(`${utcText.replace(" ", "T")}Z`);
-  const shifted = new Date(time - 60_000 * time.getTimezoneOffset());
-  return shifted.toISOString().slice(0, 19).replace("T", " ");
+  const offsetMs = -60_000 * time.getTimezoneOffset();
+  const local = new Date(+time + offsetMs).toISOString().slice(0, 19).replace("T", " ");
+  const offset =
+    (offsetMs < 0 ? "-" : "+") + new Date(Math.abs(offsetMs)).toISOString().slice(11, 16);
+  return `${start}${local}${line.slice(found.length)}${separator}UTC${offset}`;
 }
 
 export async function downloadCsv() {
@@ -52,10 +59,6 @@ export async function downloadCsv() {
     const limit = Math.min(RECORDS_A_REQUEST, last - from + 1);
     text += (await piece(`from=${from}&limit=${limit}`)).slice(heading.length);
   }
-  if (wishes.localTime) {
-    text = text
-      .replace("time_utc", "time_local")
-      .replace(/^(\d+[,;])([\d-]+ [\d:]+)/gm, (_, start, time) => start + inLocalTime(time));
-  }
+  if (wishes.localTime) text = text.replace(/[^\r\n]+/g, inLocalTime);
   saveFile("weighings.csv", `\ufeff${text}`);
 }

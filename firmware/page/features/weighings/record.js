@@ -1,12 +1,14 @@
 // The Record button.
 
-import { toast } from "../../core/dialogs.js";
+import { ask, toast } from "../../core/dialogs.js";
+import { sleep } from "../../core/dom.js";
 import { weightText } from "../../core/format.js";
 import { repeat } from "../../core/live.js";
 import { command } from "../../scales/commands.js";
 import { giveTimeIfUnknown } from "./clock.js";
 
 const RETRY_MS = 1000;
+const SECOND_TAP_MS = 1000;
 const SAME_START_MS = 3000;
 
 const recording = new Set();
@@ -32,10 +34,13 @@ export function followRecording(status) {
 }
 
 export async function record(scale) {
+  const question = `Its net weight is ${weightText(scale.net, scale)}. Is the load on it, and is its tare right?`;
+  if (scale.net <= 0 && !(await ask(`Record ${scale.name}?`, question, "Record", true))) return;
   await giveTimeIfUnknown();
   const weighing = await command(scale, "record");
-  if (weighing)
-    toast(
-      `${scale.name}: recorded ${weightText(weighing.net, weighing)} as no. ${weighing.sequence}`,
-    );
+  if (!weighing) return;
+  toast(
+    `${scale.name}: recorded ${weightText(weighing.net, weighing)} as no. ${weighing.sequence}`,
+  );
+  await sleep(SECOND_TAP_MS); // the button stays busy
 }

@@ -1,10 +1,11 @@
 // The log of weighings: totals for each scale, and the records, newest first.
 
-import { get } from "../../core/api.js";
+import { get, link, poll } from "../../core/api.js";
 import { el, fill, redrawer } from "../../core/dom.js";
 import { digits, duration, grouped, sentence, weightText } from "../../core/format.js";
 import { t } from "../../core/language.js";
 import { repeat } from "../../core/live.js";
+import { showStatus, withStatus } from "../../core/status.js";
 import {
   button,
   emptyState,
@@ -16,6 +17,7 @@ import {
   notice,
   panel,
   table,
+  waiting,
 } from "../../core/widgets.js";
 import { giveTime } from "./clock.js";
 import { RECORDS_A_REQUEST, downloadCsv, filterFields, filterQuery } from "./filter.js";
@@ -53,7 +55,7 @@ async function fetchTotals(query) {
 // Totals cost the board a read of its whole log, so they are renewed only on request.
 function totalsPanel(query) {
   const [body, behind] = [el(""), el(".actions")];
-  let [summedTo, newest] = [Infinity, 0];
+  let [summedTo, countAfter] = [Infinity, () => 0];
   const drawBehind = redrawer(behind, (count) => {
     const label = count === 1 ? "Add 1 newer weighing" : `Add ${grouped(count)} newer weighings`;
     return count > 0 && button(label, load, ".small");
@@ -63,7 +65,7 @@ function totalsPanel(query) {
     return loadInto(body, async () => {
       const { totals, last } = await fetchTotals(query);
       summedTo = last;
-      drawBehind(newest - summedTo);
+      drawBehind(countAfter(summedTo));
       const rows = totals.map((total) => [
         nameOf(total),
         total.count,
@@ -78,12 +80,13 @@ function totalsPanel(query) {
   load();
   return {
     node: panel("Totals", body, behind),
-    follow: (last) => drawBehind((newest = last) - summedTo),
+    // `count(sequence)` says how many of the wanted weighings are newer than that one.
+    follow: (count) => drawBehind((countAfter = count)(summedTo)),
   };
 }
 
 function logPanel(signal, onNewest) {
-  const body = el(".stack");
+  const body = el(".stack", waiting());
   let [log, from] = [null, null]; // `from` is null while the newest are shown
   const turn = (by) => () => {
     const wanted = (from ?? log.last - PAGE + 1) + by;
@@ -112,7 +115,7 @@ function logPanel(signal, onNewest) {
     draw((log = reply));
     newer.hidden = from === null;
     older.hidden = !(log.weighings[0]?.sequence > log.first);
-    onNewest(log.last);
+    onNewest((sequence) => log.last - sequence);
   }
 
   function follow() {
@@ -128,27 +131,49 @@ function logPanel(signal, onNewest) {
   return panel("Log", body, el(".actions", newer, older));
 }
 
-// The newest matches, read backwards a piece at a time. It does not follow the log.
-function matchesPanel(signal, query) {
+// The newest matches, read backwards a piece at a time, and then those that are recorded.
+function matchesPanel(signal, query, onNewest) {
   const body = el(".stack");
   const found = [];
   let [first, unread] = [1, Infinity]; // sequence numbers `first` to `unread` are still to be read
+  let [count, newest] = [PAGE, null];
 
-  async function load(count) {
-    if (unread === Infinity) ({ first, last: unread } = await get("/api/weighings?limit=0"));
+  function draw() {
+    if (!found.length) return hint("No weighing matches.");
+    const turn = () => {
+      count += PAGE;
+      loadInto(body, load);
+    };
+    const more = found.length > count || unread >= first;
+    const older = more && el(".actions", button("Older", turn, ".small"));
+    return [table(TITLES, found.slice(0, count).map(row)), older];
+  }
+
+  function takeNewer({ last, weighings }) {
+    newest = Math.min(last, newest + RECORDS_A_REQUEST);
+    if (!weighings.length) return;
+    found.unshift(...weighings.reverse());
+    fill(body, draw());
+    onNewest((summedTo) => found.filter(({ sequence }) => sequence > summedTo).length);
+  }
+
+  async function load() {
+    if (unread === Infinity) {
+      ({ first, last: unread } = await get("/api/weighings?limit=0"));
+      newest = unread;
+      const path = () => `/api/weighings?from=${newest + 1}&limit=${RECORDS_A_REQUEST}${query}`;
+      repeat(signal, EVERY_MS, path, takeNewer);
+    }
     while (found.length < count && unread >= first && !signal.aborted) {
       const from = Math.max(unread - RECORDS_A_REQUEST + 1, first);
       const reply = await get(`/api/weighings?from=${from}&limit=${unread - from + 1}${query}`);
       found.push(...reply.weighings.filter(({ sequence }) => sequence <= unread).reverse());
       unread = from - 1;
     }
-    if (!found.length) return hint("No weighing matches.");
-    const older = button("Older", () => loadInto(body, () => load(count + PAGE)), ".small");
-    const more = found.length > count || unread >= first;
-    return [table(TITLES, found.slice(0, count).map(row)), more && el(".actions", older)];
+    return draw();
   }
 
-  loadInto(body, () => load(PAGE));
+  loadInto(body, load);
   return panel("Log", body);
 }
 
@@ -164,7 +189,7 @@ function filtered(signal, scales) {
     const query = filterQuery();
     const totals = totalsPanel(query);
     const log = query
-      ? matchesPanel(showing.signal, query)
+      ? matchesPanel(showing.signal, query, totals.follow)
       : logPanel(showing.signal, totals.follow);
     fill(node, totals.node, log);
   }
@@ -180,20 +205,26 @@ function filtered(signal, scales) {
   return [panel("", filterFields(scales, changed)), node];
 }
 
-function clockNotice() {
-  const give = button(
-    "Use this device's time",
-    async () => {
-      await giveTime();
-      node.remove();
-    },
-    ".small",
-  );
-  const node = notice(
-    "warn",
-    el("p", "The gateway does not know the time, so new weighings have none."),
-    give,
-  );
+function statusNotices(signal) {
+  const node = el(".stack");
+  const draw = redrawer(node, ([hasTime, problem, unsent]) => [
+    !hasTime &&
+      notice(
+        "warn",
+        el("p", "The gateway does not know the time, so new weighings have none."),
+        button("Use this device's time", giveTime, ".small"),
+      ),
+    problem &&
+      notice(
+        "warn",
+        unsent === 1
+          ? "1 weighing not yet sent to the MQTT broker. "
+          : `${grouped(unsent)} weighings not yet sent to the MQTT broker. `,
+        sentence(problem),
+      ),
+  ]);
+  link.addEventListener("time", () => poll("/api/status").then(showStatus, () => {}), { signal });
+  withStatus(signal, ({ time, mqtt }) => draw([Boolean(time?.time), mqtt?.problem, mqtt?.unsent]));
   return node;
 }
 
@@ -213,22 +244,11 @@ export function weighingsView(signal) {
       if (error.code === "not-configured") return notRecording();
       throw error;
     }
-    const { time, mqtt } = await get("/api/status", { timeoutMs: 10_000 });
-    const { scales } = await get("/api/weighings/scales");
-    const named = scales.map(({ id, last }) => ({ id, name: last?.name ?? `Scale ${id}` }));
+    const ids = (await get("/api/weighings/scales")).scales.map(({ id }) => id);
+    const { scales } = await get(ids.length ? `/api/scales?ids=${ids}` : "/api/scales");
+    showStatus(await get("/api/status", { timeoutMs: 10_000 }));
     fill(tools, button("Download CSV", downloadCsv));
-    return [
-      !time?.time && clockNotice(),
-      mqtt?.problem &&
-        notice(
-          "warn",
-          mqtt.unsent === 1
-            ? "1 weighing not yet sent to the MQTT broker. "
-            : `${grouped(mqtt.unsent)} weighings not yet sent to the MQTT broker. `,
-          sentence(mqtt.problem),
-        ),
-      filtered(signal, named),
-    ];
+    return [statusNotices(signal), filtered(signal, scales)];
   });
   return [heading("Weighings", tools), body];
 }
