@@ -3,6 +3,7 @@
 import asyncio
 
 from weighgate.compat import MICROPYTHON, const
+from weighgate.errors import CannotStart
 from weighgate.heap import collect_often, dropped_after_start, require_room
 from weighgate.ondemand import load
 from weighgate.storage import Store
@@ -53,6 +54,13 @@ def run(
             raise
         else:
             leave_note(Store(data_dir), "memory ran out at start-up", 0, True)
+    except CannotStart as error:
+        if not load(_STARTUP).may_give_way(data_dir, str(error)):
+            raise
+    except KeyboardInterrupt:
+        if supervisor:
+            supervisor.gateway.attempt("tares", supervisor.gateway.tares.save_before_restart)
+        raise
     except OSError as error:
         # So ends an ESP32's event loop when the TCP stack has no memory for its wait.
         if error.errno != _EIO or not (supervisor and supervisor.is_running):

@@ -36,6 +36,7 @@ class Gateway:
     record: "Callable[[Scale], Awaitable[Any]] | None" = None  # set where a log is kept
     wall_clock: "WallClock | None" = None  # kept only if a feature has asked for it
     outbound_sockets = 0  # that features keep open
+    spent_files: "Any" = ()  # of the data folder: they go once this start is sure to hold
     cable: "Any" = None  # on a board with Ethernet
 
     @dropped_after_start

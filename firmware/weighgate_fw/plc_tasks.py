@@ -1,8 +1,9 @@
 """Runs what a PLC has written to the command block and the coils."""
 
 from weighgate.compat import sleep_ms
+from weighgate.errors import Refusal
 from weighgate.ondemand import COMMAND_BYTES, load
-from weighgate.serve.plc_commands import LOOK_MS, RESULT_UNKNOWN
+from weighgate.serve.plc_commands import LOOK_MS, RESULT_STORAGE, RESULT_UNKNOWN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,8 +29,11 @@ async def run_block(gateway: "Gateway") -> None:
             gateway.on_demand.make_room(COMMAND_BYTES)
             # Saved first, so that a PLC repeating it after a power cut does not run it again.
             gateway.site.scales.tares_changed = True
-            gateway.attempt("tares.json", gateway.tares.save)
+            gateway.tares.save(0)
             result = await _carry_out(gateway, request)
+        except Refusal as error:
+            result = RESULT_STORAGE
+            gateway.errors.note("plc", error.message)
         finally:
             with gateway.site.pump:
                 commands.request = None

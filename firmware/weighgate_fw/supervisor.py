@@ -1,7 +1,9 @@
 """The main task: feeds the watchdog while everything makes progress, and does the housekeeping."""
 
 from weighgate.compat import const, sleep_ms, ticks_diff
+from weighgate.errors import Refusal
 from weighgate.heap import dropped_after_start
+from weighgate.storage import discard
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,12 +37,18 @@ class Supervisor:
         self.is_running = True
         second_ms = gateway.clock.ticks_ms()
         while True:
+            while (
+                on_started is None
+                and gateway.spent_files
+                and discard(gateway.store.path(gateway.spent_files[0]))
+            ):
+                gateway.spent_files.pop(0)
             await sleep_ms(_TICK_MS)
             if gateway.site.pump.interrupted:
                 raise KeyboardInterrupt
             now_ms = gateway.clock.ticks_ms()
             if gateway.restart_at_ms is not None and ticks_diff(now_ms, gateway.restart_at_ms) >= 0:
-                gateway.attempt("tares.json", gateway.tares.save_before_restart)
+                gateway.attempt("tares", gateway.tares.save_before_restart)
                 return
             if ticks_diff(now_ms, second_ms) >= 1000:
                 second_ms = now_ms
@@ -59,8 +67,8 @@ class Supervisor:
             self.each_second(gateway)
         try:
             gateway.tares.second_passed()
-        except (OSError, MemoryError) as error:
-            gateway.errors.note("tares.json", error)
+        except (Refusal, MemoryError) as error:
+            gateway.errors.note("tares", error)
         self._show_health()
 
     def _feed_if_all_progressed(self) -> None:

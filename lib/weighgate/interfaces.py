@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from weighgate.ondemand import OnDemand
 from weighgate.shapes import Config, Profile
+from weighgate.storage import Store
 from weighgate.wire.settings import LineSettings
 
 
@@ -116,3 +117,10 @@ class Reaching(Configured, Working, Protocol):
 
     def uplink(self) -> Any:
         """A board's network interface, if one is up."""
+
+
+class Editing(Configured, Busy, Working, Protocol):
+    """Changes the stored configuration while it runs."""
+
+    store: Store
+    restart_at_ms: int | None

@@ -8,7 +8,7 @@ name them too. Only the type checker imports this.
 from collections.abc import Awaitable, Callable
 from typing import Any, Literal, Protocol
 
-from weighgate.interfaces import Busy, Clock, Configured, ErrorNotes, Featured, Working
+from weighgate.interfaces import Clock, Editing, ErrorNotes, Featured, Working
 from weighgate.scales.scale import Scale
 from weighgate.scales.tare_store import TareStore
 from weighgate.site import Site
@@ -41,7 +41,7 @@ class Timed(Protocol):
     def uptime_s(self) -> int: ...
 
 
-class Maintaining(Taring, Storing, Configured, Busy, Working, Protocol):
+class Maintaining(Taring, Editing, Protocol):
     """Changes a module, and keeps the tares and the stored files in step with it."""
 
 

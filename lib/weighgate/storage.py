@@ -53,12 +53,13 @@ def replace_file(path: str, chunks: "Iterable[bytes]") -> None:
         on_writing[0](-1)
 
 
-def discard(path: str) -> None:
-    """Remove a file that is of no more use, if it is there."""
+def discard(path: str) -> bool:
+    """Remove a file that is of no more use. False if it is still there."""
     try:
         os.remove(path)
-    except OSError:
-        pass
+    except OSError as error:
+        return error.errno == _ENOENT
+    return True
 
 
 def write_atomic(path: str, data: bytes) -> None:
@@ -68,6 +69,8 @@ def write_atomic(path: str, data: bytes) -> None:
 
 class Store:
     """The folder of small JSON files that the gateway keeps across restarts."""
+
+    problem: "str | None" = None  # why nothing about a scale may be stored until a restart
 
     def __init__(self, folder: str) -> None:
         self._folder = folder

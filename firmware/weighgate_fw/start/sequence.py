@@ -1,15 +1,15 @@
 """From a configuration file to a running gateway. Only what the configuration uses is imported."""
 
-import os
 import sys
 
 from weighgate.compat import MICROPYTHON, const
-from weighgate.errors import CannotStart
+from weighgate.errors import CannotStart, Refusal
 from weighgate.heap import require_room
 from weighgate.lifetime import drop_marked
 from weighgate.ondemand import load, unload
 from weighgate.storage import Store, on_writing
-from weighgate_fw.start import features, last_restart, networks
+from weighgate_fw.restart_note import leave_note
+from weighgate_fw.start import features, last_restart, networks, stored
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,12 +31,17 @@ _NO_MEMORY = (12, 105, -203)  # ENOMEM, ENOBUFS, and what an ESP32's getaddrinfo
 def build(
     platform: "Hardware", config_path: str, data_dir: str, feed: "Callable[[], None]"
 ) -> "Gateway":
-    cause, early_failures, unfit = last_restart.take(Store(data_dir))
+    store = Store(data_dir)
+    cause, early_failures, unfit = last_restart.take(store)
+    notes: list[str] = []
+    if unfit and load(stored.ADOPTING).give_way(store, config_path):
+        notes, unfit = [stored.GAVE_WAY, cause or ""], None
     if hasattr(platform, "start_afresh") and not unfit:
-        config, problems = _configure_by_copy(platform, config_path, Store(data_dir), feed, cause)
+        config, problems = _configure_by_copy(platform, config_path, store, feed, cause)
     else:
-        config, refused, problems = _check(config_path, platform.board, feed, unfit)
+        config, refused, problems = _check(config_path, platform.board, store, feed, unfit)
         problems = refused + problems
+    problems = notes + problems
     feed()
     for port in platform.board["ports"] if platform.board else ():
         config["ports"].setdefault(port, {"echo": False})  # so that an empty port can be scanned
@@ -46,12 +51,11 @@ def build(
     if cause:
         gateway.restart_cause, gateway.early_failures = cause, early_failures
     features.keep_for_features(config)
-    store = gateway.store
+    gateway.store.problem = store.problem
     gateway.attempt(
         "secrets.json", lambda: gateway.secrets.update(store.read_json("secrets.json") or {})
     )
-    gateway.attempt("tares.json", gateway.tares.restore)
-    _restore_doubts(gateway)
+    stored.take_up(gateway)
     feed()
     # An ESP32's radio aborts, with no exception, if the site or our own code takes its memory.
     require_room(_NETWORK_CODE_BYTES)
@@ -61,7 +65,11 @@ def build(
 
 
 def _check(
-    path: str, board: "Profile | None", feed: "Callable[[], None]", unfit: "str | None"
+    path: str,
+    board: "Profile | None",
+    store: Store,
+    feed: "Callable[[], None]",
+    unfit: "str | None",
 ) -> "tuple[Config, list[str], list[str]]":
     """The configuration, why an upload was refused, and the stored file's own problems."""
     from weighgate.config import parts, take_waiting_upload
@@ -69,8 +77,46 @@ def _check(
     alone = parts.has_one_user = board is not None  # on a PC, our caller may use this code too
     refused = take_waiting_upload(path, board, feed)
     config, problems = _read_config(path, board, unfit)
+    if problems:
+        store.problem = "no sound configuration runs"
+    elif not stored.is_adopted(store, path):
+        feed()
+        config = _adopt(path, config, board, store, refused)
     unload(lambda name: name.startswith("weighgate.config"), alone)
     return config, refused, problems
+
+
+def _adopt(
+    path: str, config: "Config", board: "Profile | None", store: Store, notes: "list[str]"
+) -> "Config":
+    adopting, given = load(stored.ADOPTING), stored.copies.checksum(path)
+    try:
+        for words in adopting.adopt(store, path, config):
+            print("%s: %s" % (path, words))
+    except (OSError, Refusal) as error:
+        if adopting.give_way(store, path):
+            notes += [stored.GAVE_WAY, str(error)]
+        if not stored.is_adopted(store, path):
+            store.problem = str(error)
+    unload(
+        lambda name: (
+            name.startswith("weighgate.state.")
+            and name[16:] not in ("copies", "ledger", "restoring")
+        )
+    )
+    if stored.copies.checksum(path) == given:
+        return config
+    config.clear()  # type: ignore[attr-defined]
+    return load("weighgate.config").load_file(path, board)
+
+
+def may_give_way(data_dir: str, why: str) -> bool:
+    """After a start that failed: whether the next will put the configuration before back."""
+    store = Store(data_dir)
+    was_saved = stored.copies.exists(store.path(stored.copies.SAVED))
+    if was_saved:
+        leave_note(store, why, 0, True)
+    return was_saved
 
 
 def _configure_by_copy(
@@ -78,11 +124,11 @@ def _configure_by_copy(
 ) -> "tuple[Config, list[str]]":
     """With a `cause` of the last restart to report, there is no fresh start: it would be lost."""
     copies = load("weighgate_fw.start.checked_copy")
-    copy = copies.read(store, path, platform.firmware)
+    copy = copies.read(store, path, platform.firmware) if stored.is_adopted(store, path) else None
     if copy is None:
-        config, refused, problems = _check(path, platform.board, feed, None)
+        config, refused, problems = _check(path, platform.board, store, feed, None)
         feed()
-        if not problems and copies.write(store, path, platform.firmware, config, refused):
+        if not store.problem and copies.write(store, path, platform.firmware, config, refused):
             feed()  # the watchdog runs on through a fresh start
             if not cause:
                 platform.start_afresh()
@@ -90,16 +136,6 @@ def _configure_by_copy(
     platform.start_afresh = None
     unload(lambda name: name.endswith(".checked_copy"))
     return copy
-
-
-def _restore_doubts(gateway: "Gateway") -> None:
-    """No mere attempt: better not to start than to serve a scale that is in doubt."""
-    try:
-        os.stat(gateway.store.path("doubts.json"))
-    except OSError:
-        return
-    load("weighgate.scales.doubt").Doubts(gateway.site, gateway.store).restore()
-    unload(lambda name: name == "weighgate.scales.doubt")
 
 
 def _read_config(
@@ -123,9 +159,9 @@ def _read_config(
 def start(gateway: "Gateway") -> None:
     """Starts all that needs no socket."""
     config, radio_follows = gateway.config, networks.may_follow_wire(gateway)
-    # Before the first sample: a calibration that was cut off has left its scale's weight wrong.
-    gateway.attempt("calibrations.json", lambda: _resume_calibrations(gateway))
     features.start_features(gateway)
+    # Before the first sample: a calibration that was cut off has left its scale's weight wrong.
+    gateway.attempt("calibration", lambda: stored.resume_calibrations(gateway))
     features.release_lists(config)
     pump, platform = gateway.site.pump, gateway.platform
     pump.start(platform.start_timer(pump.run), platform.wire_must_wait)
@@ -140,11 +176,6 @@ def start(gateway: "Gateway") -> None:
         gateway.spawn("plc", plc_tasks.run_coils, gateway)
     if any("pending" in module for module in config["modules"]):
         load("weighgate.polling.pending").start(gateway)
-
-
-def _resume_calibrations(gateway: "Gateway") -> None:
-    if gateway.store.read_json("calibrations.json"):
-        load("weighgate.commissioning.calibration.undo").resume(gateway)
 
 
 async def go_online(gateway: "Gateway", console: bool) -> "list[Any]":

@@ -90,7 +90,7 @@ class Claim:
         if self._withheld:
             poll_now(self.link.module)
         if self._foreseen or self.ends_doubt:
-            gateway.attempt("doubts.json", self._store_outcome)
+            gateway.attempt("doubts", self._store_outcome)
 
     def _store_outcome(self) -> None:
         for scale in self.risks:

@@ -18,11 +18,13 @@ async def drop(claim: "Claim") -> None:
             with claim.gateway.site.pump:
                 each.hold_tare(0)
             claim.notice = each.notice = _TARE_DROPPED
-    # Whatever the ration: no power cut may bring a void tare back.
-    claim.gateway.attempt("tares.json", claim.gateway.tares.save_before_restart)
     if link.family.OWN_TARE:  # always: a scale that has had no weight has shown no tare
         try:
             await link.ask(link.module.driver.tare(0), True)
         except Refusal:
             raise Refusal("unknown-outcome", "the module's tare could not be cleared", 504)
         claim.notice = _TARE_DROPPED if scale.tare else claim.notice
+        scale.tare = 0  # it was not lost
+    # Whatever the ration, and before the doubt may end: no power cut may bring a void tare back.
+    claim.gateway.site.scales.tares_changed = True
+    claim.gateway.tares.save_before_restart()

@@ -49,6 +49,7 @@ def read_all_scales(
             number = None
         if not scale.text("name", None, limits.NAME_CHARS):
             scale.keep("name", "Scale %s" % number)
+        scale.keep("_uid", to_whole(written.get("_uid")))  # a comment to all but `state.changes`
         unit = _read_unit(scale)
         if scale.has("sum"):
             members = _read_members(scale)

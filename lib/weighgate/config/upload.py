@@ -18,9 +18,16 @@ if TYPE_CHECKING:
 
 
 def steps(
-    upload_path: str, config_path: str, board: "Profile | None", save: bool
+    upload_path: str,
+    config_path: str,
+    board: "Profile | None",
+    save: bool,
+    review: "Callable[[Any], object]" = bool,
 ) -> "Iterator[Any]":
-    """Yields between the long steps, and last of all the new `http` section, or None."""
+    """Yields between the long steps, and last of all the new `http` section, or None.
+
+    `review` is shown the checked configuration before anything is saved.
+    """
     stored = part("secrets").extract(part("pieces").salvage(config_path, ()))
     forget("secrets", "pieces")
     yield
@@ -35,8 +42,12 @@ def steps(
     forget("parser", "tokens", "encoding")
     part("secrets").restore(document, stored)
     yield
-    http = check(document, board, problems).get("http")
+    config = check(document, board, problems)
     document.clear()
+    yield
+    review(config)
+    http = config.get("http")
+    del config
     yield
     if save:
         restore = part("secrets").restore

@@ -15,7 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Protocol
 
-    from weighgate.interfaces import Busy, Clock, Configured, Working
+    from weighgate.interfaces import Clock, Editing
     from weighgate.polling.module import Module
     from weighgate.polling.pump import Pump
     from weighgate.shapes import LineConfig, LineKey, ModuleConfig
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
         pump: Pump
         modules: list[Module]
 
-    class Following(Configured, Busy, Working, Protocol):
+    class Following(Editing, Protocol):
         clock: Clock
 
         @property
@@ -101,4 +101,7 @@ async def edit(
     """Await it through `shallow`: it needs most of a chip's stack."""
     with gateway.on_demand:
         update = load("weighgate.config.edit").update_module
-        update(gateway.config_path, gateway.platform.board, module.name, changes, save)
+        board, live = gateway.platform.board, load("weighgate.state.live")
+        path = live.begin(gateway)
+        update(path, board, module.name, changes, save)
+        live.finish(gateway, path)

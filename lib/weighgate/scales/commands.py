@@ -5,9 +5,10 @@ None of them is sent twice. When a reply is lost, the next sample says whether i
 
 from weighgate.compat import const, sleep_ms, ticks_diff
 from weighgate.drivers.base import family
-from weighgate.drivers.state import STABLE, VALID
+from weighgate.drivers.state import FORM, STABLE, VALID
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
+from weighgate.scales.scale import TARE_LOST
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 SETTLE_MS = const(3000)  # the longest wait for a stable, valid weight
 READ_BACK_MS = const(2000)
+_LOST_TARE = "weighgate.scales.lost_tare"
 _LOOK_MS = const(10)
 
 _WORDS = {
@@ -124,12 +126,14 @@ async def zero(
 
 
 async def tare(site: "ScaleSite", scale: "Scale", tares: "TareStore") -> None:
-    if _has_own_tare(scale):
+    if scale.doubt == TARE_LOST:
+        return await load(_LOST_TARE).renew(site, scale, tares, None)
+    if has_own_tare(scale):
         await settle(site, scale)
         if scale.gross < 0:
             raise Refusal("bad-value", "this module cannot tare a negative weight")
         await _own_tare(site, scale, None)
-        return
+        return _note(site, scale, tares)
     before = scale.held_tare
     await settle(site, scale, lambda: _hold(scale, scale.held_tare + scale.gross - scale.tare))
     _save(site, scale, tares, before)
@@ -139,11 +143,13 @@ async def preset_tare(site: "ScaleSite", scale: "Scale", tares: "TareStore", cou
     """`counts` are in the scale's present decimals and unit; 0 clears the tare."""
     if not 0 <= counts <= 0x7FFFFFFF:
         raise Refusal("bad-value", "a preset tare is 0 or more, and fits in 32 bits", 422)
+    if scale.doubt == TARE_LOST:
+        return await load(_LOST_TARE).renew(site, scale, tares, counts)
     if counts:
         require_valid(site, scale)
-    if _has_own_tare(scale):
+    if has_own_tare(scale):
         await _own_tare(site, scale, counts)
-        return
+        return _note(site, scale, tares)
     before = scale.held_tare
     with site.pump:
         _hold(scale, counts)
@@ -152,11 +158,13 @@ async def preset_tare(site: "ScaleSite", scale: "Scale", tares: "TareStore", cou
 
 def require_valid(site: "ScaleSite", scale: "Scale") -> None:
     """Only then are the scale's decimals and unit known."""
-    if not scale.state & VALID:
+    if scale.doubt == TARE_LOST and scale.unchecked:
+        scale.state = scale.state & ~FORM | scale.unchecked[1] & FORM
+    elif not scale.state & VALID:
         raise not_ready(site, scale)
 
 
-def _has_own_tare(scale: "Scale") -> bool:
+def has_own_tare(scale: "Scale") -> bool:
     return scale.module is not None and family(scale.module.config["model"]).OWN_TARE
 
 
@@ -169,13 +177,20 @@ def _hold(scale: "Scale", counts: int) -> None:
 
 def _save(site: "ScaleSite", scale: "Scale", tares: "TareStore", before: int) -> None:
     try:
-        tares.save()
-    except (OSError, MemoryError) as error:
+        tares.save(scale.id)
+    except (Refusal, MemoryError):
         with site.pump:
             scale.hold_tare(before)
-        if isinstance(error, MemoryError):
-            raise
-        raise Refusal("storage", "the tare could not be saved, and was not set: %s" % error, 507)
+        raise
+
+
+def _note(site: "ScaleSite", scale: "Scale", tares: "TareStore") -> None:
+    """The module has its own tare by now. It is stored only to notice when that is lost."""
+    site.scales.tares_changed = True
+    try:
+        tares.save(scale.id)
+    except Refusal:
+        raise Refusal("storage", "the module has the tare, but it could not be saved here", 507)
 
 
 async def _own_tare(site: "ScaleSite", scale: "Scale", counts: "int | None") -> None:

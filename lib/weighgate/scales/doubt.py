@@ -10,12 +10,10 @@ do: the procedure is verified, or a person says that they have checked the scale
     end(scales)             calibrated, or checked by a person
 """
 
-import os
-
-from weighgate.compat import const
 from weighgate.drivers.state import FAULT, OFFLINE, STARTING
-from weighgate.errors import Refusal
-from weighgate.scales.scale import Scale
+from weighgate.ondemand import load
+from weighgate.scales.scale import TARE_LOST, Scale
+from weighgate.state import ledger
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,15 +23,7 @@ if TYPE_CHECKING:
     from weighgate.scales.table import ScaleSite
     from weighgate.storage import Store
 
-FILE = "doubts.json"
-_VERSION = const(1)
-_WAY_OUT = ": calibrate it, or check its reading and mark it as checked"
-
-
-def _keys(scale: Scale) -> "list[str]":
-    """Its id and its channel, so that neither a new id nor a module's new name ends a doubt."""
-    module = scale.module
-    return [str(scale.id)] + (["%s/%d" % (module.name, scale.channel())] if module else [])
+WAY_OUT = ": calibrate it, or check its reading and mark it as checked"
 
 
 class Doubts:
@@ -45,30 +35,32 @@ class Doubts:
 
     def foresee(self, scales: "Sequence[Scale]", why: str) -> str:
         """Returns the reason in full."""
-        self._save({scale: why + _WAY_OUT for scale in scales})
-        return why + _WAY_OUT
+        self._save({scale: _with_lost_tare(scale, why + WAY_OUT) for scale in scales})
+        return why + WAY_OUT
 
     def lift(self, scales: "Sequence[Scale]") -> None:
         self._save({scale: scale.doubt for scale in scales})
 
     def begin(self, scales: "Sequence[Scale]", why: str) -> None:
         for scale in scales:
-            self._show(scale, why + _WAY_OUT)
+            self._show(scale, _with_lost_tare(scale, why + WAY_OUT))
         self.lift(scales)
 
     def end(self, scales: "Sequence[Scale]") -> None:
-        self._save({scale: None for scale in scales})
+        tares = [
+            load("weighgate.state.tares").entry(each)
+            for each in scales
+            if TARE_LOST in (each.doubt or "")
+        ]
+        self._save({scale: None for scale in scales}, tares)
         for scale in scales:
             if scale.doubt:
                 self._show(scale, None)
 
-    def restore(self) -> None:
-        """At start-up, before the first sample."""
-        saved = self._read()
-        for scale in self._site.scales:
-            for key in _keys(scale):
-                if key in saved:
-                    self._show(scale, saved[key])
+    def add(self, scale: Scale, reason: str) -> None:
+        """At start-up: one more reason, in full. Only a calibration or a check ends two."""
+        if reason not in (scale.doubt or ""):
+            self._show(scale, reason + "; " + scale.doubt if scale.doubt else reason)
 
     def _show(self, scale: "Any", reason: "str | None") -> None:
         with self._site.pump:
@@ -81,33 +73,16 @@ class Doubts:
                 scale.settle()
                 scale.table.settle()
 
-    def _read(self) -> "dict[str, str]":
-        """A record that cannot be read may have named any scale."""
-        try:
-            saved = self._store.read_json(FILE) if self._store else None
-            if saved is None:
-                return {}
-            doubts = saved["doubts"]
-            if saved["version"] == _VERSION and all(why + "" for why in doubts.values()):
-                return doubts
-        except (OSError, ValueError, KeyError, TypeError, AttributeError):
-            pass
-        reason = FILE + " could not be read" + _WAY_OUT
-        return {str(scale.id): reason for scale in self._site.scales}
+    def _save(self, reasons: "dict[Scale, Any]", more: "Any" = ()) -> None:
+        if self._store:
+            try:
+                ledger.write(
+                    self._store, [("doubt", each, reasons[each]) for each in reasons] + list(more)
+                )
+            except BaseException:
+                self._site.scales.tares_changed = True  # those that stand are stored with the tares
+                raise
 
-    def _save(self, reasons: "dict[Scale, Any]") -> None:
-        before, doubts = self._read(), {}
-        for scale in self._site.scales:
-            for key in _keys(scale):
-                reason = reasons.get(scale, before.get(key))
-                if reason:
-                    doubts[key] = reason
-        if not self._store or doubts == before:
-            return
-        try:
-            if doubts:
-                self._store.write_json(FILE, {"version": _VERSION, "doubts": doubts})
-            else:
-                os.remove(self._store.path(FILE))
-        except OSError as error:
-            raise Refusal("storage", "%s could not be saved: %s" % (FILE, error), 507)
+
+def _with_lost_tare(scale: Scale, reason: str) -> str:
+    return TARE_LOST + "; " + reason if TARE_LOST in (scale.doubt or "") else reason

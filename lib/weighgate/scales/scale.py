@@ -55,6 +55,7 @@ QUALITY_NAMES = {
     FAULT: "fault",
     OFFLINE: "offline",
 }
+TARE_LOST = "its tare was lost: tare it again, or clear the tare"
 _REASONS = {
     STARTING: "the module is starting",
     OVERLOAD: "the load is beyond the scale's range",
@@ -96,8 +97,10 @@ class Scale:
             return
         if self.held_tare:
             if (state ^ self.state) & FORM:
-                self._drop_held_tare()
+                return self._lose_tare()
             tare += self.held_tare
+        elif self.tare and self.module and not (tare or self.state & VALID):
+            return self._lose_tare()  # the module's own, with its power
         if -_SMALL < gross < _SMALL and -_SMALL < tare < _SMALL or _fits(gross, tare):
             self.samples = self.samples + 1 & 15 | 16
             self._change(gross, tare, state | TARED if tare else state)
@@ -138,10 +141,10 @@ class Scale:
         self.table.settle()
         return True
 
-    def _drop_held_tare(self) -> None:
-        self.held_tare = 0
-        self.notice = "the tare was dropped: the scale's decimals or unit changed"
-        self.table.tares_changed = True
+    def _lose_tare(self) -> None:
+        self.doubt, self.table.tares_changed = TARE_LOST, True
+        self._withhold(FAULT, None)
+        self.held_tare = self.tare = 0
 
     def decimals(self) -> int:
         return self.state >> DECIMALS_SHIFT & 15

@@ -1,10 +1,8 @@
-"""Keeps held tares, and the PLC's last sequence number, across a power cut.
+"""Keeps tares, and what a PLC has last asked, across a power cut.
 
-Saves are rationed to spare the flash; docs/commands.md has the arithmetic. The save that takes
-the last ration marks the file as `behind`, so that a restart can say that its tares may be old.
+Saves are rationed to spare the flash; docs/commands.md has the arithmetic. Once the ration is
+spent, a scale's next change is stored as "unsure", so that a restart withholds its old tare.
 """
-
-import os
 
 from weighgate.compat import const
 from weighgate.heap import dropped_after_start
@@ -19,65 +17,59 @@ if TYPE_CHECKING:
     from weighgate.storage import Store
 
     class PlcMemory(Protocol):
-        sequence: int
-        result: int
-        last_request: tuple[int, int, int] | None
+        def memory(self) -> dict: ...
 
-        def restore(
-            self, sequence: int, result: int, request: tuple[int, int, int] | None
-        ) -> None: ...
+        def recall(self, memory: dict) -> None: ...
 
     class SavedSite(ScaleSite, Protocol):
         @property
         def plc_commands(self) -> PlcMemory | None: ...
 
 
-FILE = "tares.json"
-_FORMAT = "weighgate.scales.tare_file"
+_FORMAT = "weighgate.state.tares"
 _MOST_RATIONS = const(30)
 _RATION_EVERY_S = const(300)
 
 
 class TareStore:
+    _rations = _MOST_RATIONS
+    _waited_s = 0
+    _unsure: "tuple[int, ...]" = ()  # ids; 0 stands for the PLC
+
     @dropped_after_start
     def __init__(self, store: "Store", site: "SavedSite", on_demand: "OnDemand") -> None:
-        self._store = store
+        self.store = store
         self._site = site
         self._on_demand = on_demand
-        self._rations = _MOST_RATIONS
-        self._waited_s = 0
-        self._behind = False
 
     @dropped_after_start
     def restore(self) -> None:
-        try:
-            os.stat(self._store.path(FILE))
-        except OSError:
-            return
-        try:
-            with self._on_demand:
-                self._behind = load(_FORMAT).restore(self._store, self._site)
-        finally:
-            self._on_demand.drop()  # or all that start-up imports next would count as passing
+        load(_FORMAT).restore(self.store, self._site)
 
-    def save(self) -> None:
-        """Save now if the ration allows; else `second_passed` will. OSError on a full disk."""
-        if self._rations and self._site.scales.tares_changed:
-            with self._on_demand:
-                if load(_FORMAT).write(self._store, self._site, self._rations == 1):
-                    self._behind = self._rations == 1
-                    self._rations -= 1
+    def save(self, changed_id: "int | None" = None) -> None:
+        """Now if the ration allows; else `second_passed` will. Refusal on a full disk."""
+        if self._site.scales.tares_changed:
+            if self._rations:
+                self._rations -= self._write(self._unsure if self._rations == 1 else ())
+            elif changed_id is not None and changed_id not in self._unsure:
+                self._write(self._unsure + (changed_id,))
 
     def save_before_restart(self) -> None:
-        self._rations = _MOST_RATIONS
-        self._site.scales.tares_changed |= self._behind
-        self.save()
+        """Whatever the ration."""
+        if self._site.scales.tares_changed or self._unsure:
+            self._write(())
+
+    def _write(self, unsure: "tuple[int, ...]") -> bool:
+        with self._on_demand:
+            has_written = load(_FORMAT).write(self.store, self._site, unsure)
+        self._unsure = unsure
+        return has_written
 
     def second_passed(self) -> None:
         self._waited_s += 1
         if self._waited_s >= _RATION_EVERY_S:
             self._waited_s = 0
             self._rations = min(self._rations + 1, _MOST_RATIONS)
-            if self._behind and self._rations > 1:
-                self._site.scales.tares_changed = True  # quiet again: take the mark off
+            if self._unsure and self._rations > 1:
+                self._site.scales.tares_changed = True  # quiet again: take the marks off
         self.save()

@@ -38,6 +38,7 @@ RESULT_IDLE = const(0)
 RESULT_BUSY = const(1)
 RESULT_DONE = const(2)
 RESULT_UNKNOWN = const(18)
+RESULT_STORAGE = const(19)
 RESULT_REUSED = const(21)
 
 LOOK_MS = const(40)
@@ -81,6 +82,17 @@ class PlcCommands:
         self.result = RESULT_UNKNOWN if result == RESULT_BUSY else result
         self.last_request = request
         struct.pack_into(">H", self._written, 0, sequence)
+
+    def memory(self) -> dict:
+        """What `recall` is given after a restart."""
+        return {"sequence": self.sequence, "result": self.result, "request": self.last_request}
+
+    @dropped_after_start
+    def recall(self, memory: dict) -> None:
+        """With "unsure" in it, commands may have run that it does not know of."""
+        if "sequence" in memory:
+            request = memory["request"]
+            self.restore(memory["sequence"], memory["result"], request and tuple(request))
 
     def master_of(self, client: "Client | None") -> Master:
         """A new connection goes on where its host left off: many masters make one a request."""

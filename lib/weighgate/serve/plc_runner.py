@@ -7,6 +7,7 @@ from weighgate.serve.plc_commands import (
     PRESET_TARE,
     RECORD,
     RESULT_DONE,
+    RESULT_STORAGE,
     RESULT_UNKNOWN,
     TARE,
     ZERO,
@@ -26,7 +27,7 @@ RESULTS = {
     "refused": 16,
     "offline": 17,
     "unknown-outcome": RESULT_UNKNOWN,
-    "storage": 19,
+    "storage": RESULT_STORAGE,
     "not-recording": 20,
 }
 

@@ -68,7 +68,9 @@ GROUPS = {
         "weighgate_fw.adapters.esp32_pieces",
         "weighgate_fw.start.small_heap",
     ],
-    "weighgate_fw.start.sequence": _in("weighgate_fw.start", "last_restart networks"),
+    "weighgate_fw.start.sequence": _in(
+        "weighgate_fw.start", "last_restart features networks stored"
+    ),
     "weighgate.config": _in("weighgate.config", "limits parts problems"),
     "weighgate.config.parser": _in("weighgate.config", "encoding tokens"),
     "weighgate.config.schema": ["weighgate.config.section"],

@@ -15,7 +15,13 @@ def start(gateway: "Starting", supplies: "Supplies") -> None:
     if lack:
         return gateway.errors.note("inputs", lack)
     find = site.scales.find
-    each_button = [Button(it["input"], find(it["scale"]), it["action"]) for it in config["inputs"]]
+    each_button = []
+    for entry in config["inputs"]:
+        if "unbound" in entry:
+            words = "it was set for another scale, and does nothing until it is changed"
+            gateway.errors.note(entry["input"], words)
+        else:
+            each_button.append(Button(entry["input"], find(entry["scale"]), entry["action"]))
     buttons = Buttons(inputs, each_button, site.clock)
     site.pump.add(buttons)
     gateway.spawn("inputs", buttons.run, gateway)

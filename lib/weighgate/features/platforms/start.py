@@ -55,8 +55,10 @@ def make_scale(config: "Any", table: "ScaleTable", members: "list[Scale]") -> Pl
 
 def start(gateway: "Needs", supplies: object = None) -> "list[Platform]":
     platforms = [scale for scale in gateway.site.scales if isinstance(scale, Platform)]
-    restoring = load("weighgate.features.platforms.calibration.restoring")
+    load("weighgate.features.platforms.calibration.restoring").restore_all(
+        gateway.site, gateway.store
+    )
     for platform in platforms:
-        restoring.restore(gateway.store, platform, ["platform-%d.json" % it.id for it in platforms])
+        platform.store = gateway.store
         gateway.spawn("platform", run, gateway.site, platform)
     return platforms

@@ -6,6 +6,7 @@ It accepts nothing that `config.setpoints` would refuse, without the heap that t
 from weighgate.compat import const
 from weighgate.errors import Refusal
 from weighgate.features.setpoints.bank import to_limits
+from weighgate.features.setpoints.describing import UNBOUND
 from weighgate.ondemand import load, unload
 from weighgate.scales.decimal_text import parse, to_text
 
@@ -13,6 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.features.setpoints.bank import Bank
     from weighgate.features.setpoints.setpoint import Setpoint
+    from weighgate.interfaces import Editing
 
 _LONGEST_DELAY_MS = const(3_600_000)
 _MOST_DIGITS = const(12)  # before the point
@@ -24,7 +26,13 @@ _REVERSED = (
 )
 
 
-def change(bank: "Bank", setpoint: "Setpoint", body: dict, config_path: str) -> None:
+def change(
+    bank: "Bank",
+    setpoint: "Setpoint",
+    body: dict,
+    config_path: str,
+    gateway: "Editing | None" = None,
+) -> None:
     """A value that is left out stays."""
     confirmed = body.pop("confirm", None) is True
     unit = setpoint.unit or setpoint.scale.unit()
@@ -38,13 +46,22 @@ def change(bank: "Bank", setpoint: "Setpoint", body: dict, config_path: str) -> 
         raise _bad("off_at", "put it below on_at for a high limit, or above for a low one")
     if (limits[0] > limits[1]) != (on_at > off_at) and not confirmed:
         raise Refusal("confirmation-needed", _REVERSED, 428)
+    if setpoint.unbound and not confirmed:
+        raise Refusal("confirmation-needed", UNBOUND, 428)
     delay_ms = int(values.get("delay_ms", setpoint.delay_ms))
+    live = load("weighgate.state.live")
+    path = live.begin(gateway) if gateway else config_path
     if delay_ms == setpoint.delay_ms:
-        if limits == setpoint.limits:
+        if limits == setpoint.limits and not setpoint.unbound:
             return  # a program that repeats itself spares the flash so
         values.pop("delay_ms", None)
     unload(lambda name: name == _TYPED)
-    load("weighgate.splice").set_values(config_path, "setpoints", setpoint.id, values)
+    load("weighgate.splice").set_values(path, "setpoints", setpoint.id, values)
+    if gateway:
+        live.finish(gateway, path)
+        if setpoint.unbound:
+            live.bind(gateway, "setpoints", setpoint.id)
+            setpoint.unbound = False
     with bank.site.pump:
         bank.site.freshness.expire()
         setpoint.delay_ms = delay_ms

@@ -9,9 +9,10 @@ if TYPE_CHECKING:
     from weighgate.features.setpoints.bank import State
     from weighgate.features.setpoints.setpoint import Setpoint
 
+UNBOUND = "it was set for another scale: check its scale and values, and confirm it"
 _SETPOINT = (
     '{"id":%d,"name":%s,"scale":%d,"on":%s,"valid":%s,"on_at":%s,"off_at":%s,"unit":%s,'
-    '"source":"%s","delay_ms":%d,"relay":%s,"relay_problem":%s}'
+    '"source":"%s","delay_ms":%d,"relay":%s,"relay_problem":%s,"problem":%s}'
 )
 
 
@@ -30,4 +31,5 @@ def setpoint_json(setpoint: "Setpoint", state: "State") -> str:
         setpoint.delay_ms,
         json.dumps(setpoint.relay),
         json.dumps(state[2]),
+        json.dumps(UNBOUND if setpoint.unbound else None),
     )

@@ -7,17 +7,21 @@ from weighgate.serve.http.replies import JSON_HEADERS, list_reply
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Protocol
+
     from weighgate.features.setpoints.bank import Bank
     from weighgate.features.setpoints.setpoint import Setpoint
-    from weighgate.interfaces import Featured
+    from weighgate.interfaces import Editing, Featured
     from weighgate.serve.http.replies import Response
     from weighgate.serve.http.routing import Answer, Request, Router
+
+    class Needs(Editing, Featured, Protocol): ...
 
 
 _CHANGE = "weighgate.features.setpoints.change"
 
 
-def mount(app: "Router", gateway: "Featured") -> None:
+def mount(app: "Router", gateway: "Needs") -> None:
     bank: Bank = gateway.features.get("setpoints", ())
     setpoints = bank.setpoints if bank else []
 
@@ -40,7 +44,12 @@ def mount(app: "Router", gateway: "Featured") -> None:
         if request.method == "PUT":
             body = await load("weighgate.serve.http.bodies").read_json(request)
             try:
-                load(_CHANGE).change(bank, setpoint, body, gateway.config_path)
+                load(_CHANGE).change(bank, setpoint, body, gateway.config_path, gateway)
             finally:  # or an ESP32 would have no room to read the next request
-                unload(lambda name: name in (_CHANGE, "weighgate.splice", "weighgate.typed_weight"))
+                unload(
+                    lambda name: (
+                        name in (_CHANGE, "weighgate.splice", "weighgate.typed_weight")
+                        or ".state." in name
+                    )
+                )
         return describe(setpoint), 200, JSON_HEADERS

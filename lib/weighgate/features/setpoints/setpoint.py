@@ -37,6 +37,7 @@ class Setpoint:
     on_net = True
     delay_ms = 0
     relay: "str | None" = None
+    unbound = False  # its scale's id has come to mean another scale
     _since_ms: "int | None" = None  # while the delay runs
     _form = _UNKNOWN
 
@@ -78,7 +79,8 @@ class Setpoint:
 
     def settle(self) -> None:
         scale = self.scale
-        if scale.state & VALID and (scale.state & FORM == self._form or self._rescale()):
+        is_live = scale.state & VALID and not self.unbound
+        if is_live and (scale.state & FORM == self._form or self._rescale()):
             weight = self._sign * (scale.gross - scale.tare if self.on_net else scale.gross)
             self._show(weight > self._off_counts if self.on else self._is_due(weight), True)
         else:

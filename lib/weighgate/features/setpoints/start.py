@@ -37,6 +37,8 @@ def add_setpoints(site: "Site", configs: "list[SetpointConfig]", relays: "Relays
         setpoint = Setpoint(config, scale, bank.bits, ticks_ms)
         if config["source"] == "gross":
             setpoint.on_net = False
+        if "unbound" in config:
+            setpoint.unbound = True
         if config["delay_ms"]:
             setpoint.delay_ms = config["delay_ms"]
         if "relay" in config:

@@ -41,7 +41,10 @@ _ENOSPC = const(28)
 
 
 class Log:
-    unpack = Weighing  # for a reader that does not import this feature
+    unsaved: "tuple[Store, dict] | None" = None  # what this start has found, until it is stored
+    series = 0  # chosen by chance when the log was begun
+    # Ids that have changed hands: up to which sequence number, the id then, now or 0, and a name.
+    earlier: "tuple[tuple[int, int, int, str | None], ...]" = ()
     most_recent = 0  # only littlefs makes that safe, or has need of it
     unmarked_store: "Store | None" = None  # whose STATE does not say WITH_RECENT yet
 
@@ -73,6 +76,28 @@ class Log:
         """The oldest sequence number kept; in an empty log, `last` + 1."""
         return max(self.oldest_file * FILE_RECORDS, self.last - self.capacity) + 1
 
+    def unpack(self, record: bytes) -> Weighing:
+        weighing = Weighing(record)
+        weighing.series = self.series
+        for last, scale_id, present_id, name in self.earlier:
+            if scale_id == weighing.scale_id and weighing.sequence <= last:
+                weighing.scale_id = present_id or scale_id
+                weighing.removed = None if present_id else (name,)
+                break
+        return weighing
+
+    @dropped_after_start
+    def skip_past(self, sequence: int) -> None:
+        """Records up to there were once here. Their numbers are not given again."""
+        if sequence > self.last:
+            if self.recent:
+                self._write(
+                    self.last // FILE_RECORDS,
+                    (self.last - len(self.recent)) % FILE_RECORDS,
+                    b"".join(self.recent),
+                )
+            self.last, self.recent = -(-sequence // FILE_RECORDS) * FILE_RECORDS, []
+
     def count(self, scale_id: int) -> int:
         return Weighing(self.latest[scale_id]).count if scale_id in self.latest else 0
 
@@ -100,6 +125,7 @@ class Log:
         waiting = len(self.recent)
         on_writing[0](1)
         try:
+            self.save_start()  # or a restart would give this record to another scale
             self._remove_overrun_files()
             if waiting < self.most_recent and 0 < index < FILE_RECORDS - 1:
                 if self.unmarked_store:
@@ -118,8 +144,17 @@ class Log:
         self.latest[scale_id] = record
         return record
 
-    def save_state(self, store: "Store", version: int) -> None:
-        store.write_json(STATE, {"version": version, "boot": self.boot})
+    def save_start(self) -> None:
+        if self.unsaved:
+            store, more = self.unsaved
+            has_recent = self.most_recent and not self.unmarked_store or self.read(RECENT, 0, 1)
+            self.save_state(store, WITH_RECENT if has_recent else PLAIN, more)
+            self.unsaved = None
+
+    def save_state(self, store: "Store", version: int, more: "dict | None" = None) -> None:
+        """What it holds beside these two stays, unless there is `more` in its place."""
+        state = store.read_json(STATE) if more is None else more
+        store.write_json(STATE, dict(state or {}, version=version, boot=self.boot))
 
     def _write(self, name: "int | str", index: int, records: bytes) -> None:
         with open(self._path(name), "r+b" if index else "wb") as file:

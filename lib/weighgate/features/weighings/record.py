@@ -28,7 +28,7 @@ SCALE_AT = const(29)
 _LAYOUT = ">IIiiIIIBB"
 _JSON = (
     '{"sequence":%d,"scale":%d,"name":%s,"gross":%s,"tare":%s,"net":%s,"unit":%s,"decimals":%d,'
-    '"time":%s,"boot":%d,"uptime_s":%d,"count":%d,"trigger":"%s"}'
+    '"time":%s,"boot":%d,"uptime_s":%d,"count":%d,"trigger":"%s","series":"%06x-%d"%s}'
 )
 
 
@@ -48,6 +48,9 @@ def scale_of(record: bytes) -> int:
 
 
 class Weighing:
+    series = 0
+    removed: "tuple[str | None] | None" = None  # with the name that its scale last had
+
     def __init__(self, record: bytes) -> None:
         fields = struct.unpack_from(_LAYOUT, record)
         self.sequence, self.count, self.gross, self.tare = fields[:4]
@@ -62,13 +65,16 @@ class Weighing:
         counts = (self.gross, self.tare, self.gross - self.tare)
         return [to_text(each, self.decimals) for each in counts]
 
-    def as_json(self, scales: "ScaleTable") -> str:
+    def name(self, scales: "ScaleTable") -> "str | None":
         scale = scales.get(self.scale_id)
+        return self.removed[0] if self.removed else scale.name if scale else None
+
+    def as_json(self, scales: "ScaleTable") -> str:
         gross, tare, net = self.weights()
         return _JSON % (
             self.sequence,
             self.scale_id,
-            json.dumps(scale and scale.name),
+            json.dumps(self.name(scales)),
             gross,
             tare,
             net,
@@ -79,4 +85,7 @@ class Weighing:
             self.uptime_s,
             self.count,
             self.trigger,
+            self.series,
+            self.boot,
+            ',"removed":true' if self.removed else "",
         )

@@ -47,7 +47,27 @@ def open_log(store: "Store", capacity: int, on_flash: bool = False) -> Log:
 
 
 def save_boot(store: "Store", log: Log) -> None:
-    log.save_state(store, WITH_RECENT if _has_recent(log) else PLAIN)
+    log.save_state(store, WITH_RECENT if _has_recent(log) else PLAIN, {})
+
+
+def replay_latest(log: Log) -> None:
+    """Anew, by each scale's present id."""
+    log.latest.clear()
+    newest = (
+        max(int(name) for name in os.listdir(log.folder) + ["0"] if name.isdigit())
+        if log.last
+        else 0
+    )
+    for name in LATEST, newest:
+        _replay(log, name)
+    for record in filter(is_sound, log.recent):
+        _note_latest(log, record)
+
+
+def _note_latest(log: Log, record: bytes) -> None:
+    weighing = log.unpack(record)
+    if not weighing.removed:
+        log.latest[weighing.scale_id] = record
 
 
 def _has_recent(log: Log) -> bool:
@@ -93,7 +113,7 @@ def _replay(log: Log, name: "int | str") -> int:
         records = log.read(name, count, READ_RECORDS)
         count += len(records)
         for record in filter(is_sound, records):
-            log.latest[scale_of(record)] = record
+            _note_latest(log, record)
         if len(records) < READ_RECORDS:
             return count
 

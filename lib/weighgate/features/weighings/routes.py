@@ -4,7 +4,6 @@ import json
 
 from weighgate.compat import const, sleep_ms
 from weighgate.errors import Refusal
-from weighgate.features.weighings.record import Weighing
 from weighgate.ondemand import load
 from weighgate.serve.http.csv_text import csv_reply, decimal_mark, text_cell
 from weighgate.serve.http.query_string import query_number
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from weighgate.features.weighings.log import Log
+    from weighgate.features.weighings.record import Weighing
     from weighgate.features.weighings.recorder import Recorder
     from weighgate.needs import Featured, Wired
     from weighgate.scales.table import ScaleTable
@@ -37,7 +37,8 @@ def mount(app: "Router", gateway: "Needs") -> None:
         scale = scales.find(scale_id)
         if "weighings" not in gateway.config:
             raise Refusal("not-recording", 'add "record": {} to scale %d to record it' % scale_id)
-        return Weighing(await _recorder(gateway).record(scale)).as_json(scales), 200, JSON_HEADERS
+        recorder = _recorder(gateway)
+        return recorder.log.unpack(await recorder.record(scale)).as_json(scales), 200, JSON_HEADERS
 
     @app.get("/api/weighings")
     async def weighings(request: "Request") -> Response:
@@ -82,8 +83,8 @@ async def _selected(request: "Request", log: "Log") -> "Iterable[Weighing]":
     wanted = [query_number(request, key, 0, 10) for key in ("scale", "since_s", "until_s")]
     if any(wanted):
         search = load("weighgate.features.weighings.search").search
-        return map(Weighing, await search(log, first, last, *wanted))
-    return map(Weighing, log.records(first, last))
+        return map(log.unpack, await search(log, first, last, *wanted))
+    return map(log.unpack, log.records(first, last))
 
 
 def _list_after(fields: dict, key: str, items: "Iterable[str]") -> Response:
@@ -103,20 +104,27 @@ def _rows(
 ) -> "Iterator[Iterable[str]]":
     yield _COLUMNS.split()
     for each in weighings:
-        scale, time = scales.get(each.scale_id), iso_time(each.unix_s)
+        time = iso_time(each.unix_s)
         # Without its T and Z, a spreadsheet takes it for a date.
         cells = [str(each.sequence), time[:-1].replace("T", " ") if time else "unknown"]
-        cells += [str(each.scale_id), text_cell(scale.name if scale else "")]
+        cells += [str(each.scale_id), text_cell(each.name(scales) or "")]
         cells += [text.replace(".", mark) for text in each.weights()]
         cells += [each.unit or "", each.trigger]
         yield cells + [str(number) for number in (each.count, each.boot, each.uptime_s)]
 
 
-async def _add_up(weighings: "Iterable[Weighing]") -> "dict[tuple[int, str], tuple[int, int, int]]":
+async def _add_up(
+    weighings: "Iterable[Weighing]",
+) -> "dict[tuple[int, str, bool, str], tuple[int, int, int]]":
     """By scale and unit: how many, their net weight, and the finest decimals among them."""
-    sums: dict[tuple[int, str], tuple[int, int, int]] = {}
+    sums: dict[tuple[int, str, bool, str], tuple[int, int, int]] = {}
     for number, each in enumerate(weighings):
-        key = (each.scale_id, each.unit or "")
+        key = (
+            each.scale_id,
+            each.unit or "",
+            bool(each.removed),
+            each.removed and each.removed[0] or "",
+        )
         count, net, decimals = sums.get(key, (0, 0, 0))
         finest = max(decimals, each.decimals)
         net *= 10 ** (finest - decimals)
@@ -127,10 +135,14 @@ async def _add_up(weighings: "Iterable[Weighing]") -> "dict[tuple[int, str], tup
     return sums
 
 
-def _total(scales: "ScaleTable", key: "tuple[int, str]", total: "tuple[int, int, int]") -> str:
-    (scale_id, unit), (count, net, decimals) = key, total
+def _total(
+    scales: "ScaleTable", key: "tuple[int, str, bool, str]", total: "tuple[int, int, int]"
+) -> str:
+    (scale_id, unit, is_removed, name), (count, net, decimals) = key, total
     scale = scales.get(scale_id)
     fields = {"scale": scale_id, "name": scale and scale.name, "unit": unit or None}
+    if is_removed:
+        fields.update(name=name or None, removed=True)
     return dumps(dict(fields, count=count, net=Exact(net, decimals)))
 
 
@@ -140,5 +152,5 @@ def _recording_scale(recorder: "Recorder", scales: "ScaleTable", scale_id: int) 
         scale_id,
         json.dumps(recorder.automatic[scale_id]),
         recorder.log.count(scale_id),
-        Weighing(record).as_json(scales) if record else "null",
+        recorder.log.unpack(record).as_json(scales) if record else "null",
     )

@@ -1,7 +1,6 @@
 """The weighings of one scale, or of a span of time."""
 
 from weighgate.compat import const, sleep_ms
-from weighgate.features.weighings.record import Weighing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,10 +22,10 @@ async def search(
     count = max(last - first + 1, 0)
     marks = bytearray(count // 8 + 1)
     for record in log.records(first, last):
-        each = Weighing(record)
+        each = log.unpack(record)
         at = each.sequence - first
         in_time = each.unix_s >= since_s and (not until_s or 0 < each.unix_s < until_s)
-        if in_time and scale_id in (0, each.scale_id):
+        if in_time and (not scale_id or scale_id == each.scale_id and not each.removed):
             marks[at >> 3] |= 1 << (at & 7)
         if not at % _RECORDS_A_TURN:
             await sleep_ms(0)

@@ -1,6 +1,6 @@
 """Opens the log, and gives its triggers to the scales that record by themselves."""
 
-from weighgate.features.weighings import recovery, registers
+from weighgate.features.weighings import owners, recovery, registers
 from weighgate.features.weighings.recorder import Recorder
 from weighgate.ondemand import load
 
@@ -18,7 +18,9 @@ def start(gateway: "Needs", supplies: "Supplies") -> Recorder:
     site, wall_clock = gateway.site, supplies.wall_clock()
     on_flash = gateway.platform.board is not None
     log = recovery.open_log(gateway.store, config["weighings"]["capacity"], on_flash)
-    gateway.attempt("weighings", lambda: recovery.save_boot(gateway.store, log))
+    recording = [scale.id for scale, _ in supplies.scales_with("record")]
+    log.unsaved = gateway.store, owners.find_owners(gateway.store, log, site.scales, recording)
+    gateway.attempt("weighings", log.save_start)
     recorder, wall_clock.boot = Recorder(site, log, wall_clock), log.boot
     for scale, settings in supplies.scales_with("record"):
         recorder.automatic[scale.id] = "above" in settings

@@ -64,6 +64,7 @@ def mount(app: "Router", gateway: "Needs") -> None:
         scale = site.scales.find(scale_id)
         if not scale.doubt:
             Doubts(site, gateway.store).begin([scale], "it is marked as unchecked")
+        Doubts(site, gateway.store).lift([scale])  # it may be from a try that could not be saved
         return scale_json(site, scale), 200, JSON_HEADERS
 
 

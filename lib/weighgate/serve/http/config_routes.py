@@ -9,17 +9,17 @@ from weighgate.config.parts import forget_all, part
 from weighgate.config.problems import ConfigError
 from weighgate.errors import Refusal
 from weighgate.heap import has_room
-from weighgate.ondemand import load
+from weighgate.ondemand import load, unload
 from weighgate.serve.http.replies import JSON_HEADERS, Response, reply
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Protocol
 
-    from weighgate.needs import Busy, Configured
+    from weighgate.interfaces import Editing
     from weighgate.serve.http.routing import Request, Router
 
-    class Needs(Configured, Busy, Protocol):
+    class Needs(Editing, Protocol):
         secrets: dict[str, Any]
 
         async def authorize(self, request: Request) -> None: ...
@@ -54,7 +54,10 @@ def mount(app: "Router", gateway: "Needs") -> None:
             return Response(_BLANK, 200, JSON_HEADERS)
         except ConfigError as error:
             raise _refusal("unreadable-config", error, 409)
-        text = part("writer").rewritten(gateway.config_path, part("secrets").mask)
+        amend = part("secrets").mask
+        if request.args.get("uids") and not gateway.store.problem:
+            amend = load("weighgate.state.live").adding_uids(gateway, amend)
+        text = part("writer").rewritten(gateway.config_path, amend)
         return Response(text, 200, JSON_HEADERS)
 
     @app.post("/api/config/check")
@@ -110,6 +113,8 @@ async def _upload(request: "Request", gateway: "Needs", save: bool) -> "tuple[bo
             while chunk := await request.stream.read(limits.CHUNK_BYTES):
                 file.write(chunk)
                 keys += chunk.count(b":")
+        if save:
+            storage.write_atomic(gateway.store.path("saved"), b"")  # see `state.copies`
         try:
             if _may_fit(keys):
                 return True, await _take(path, gateway, save)
@@ -134,13 +139,19 @@ def _may_fit(keys: int) -> bool:
 
 
 async def _take(path: str, gateway: "Needs", save: bool) -> "list[str]":
-    http = None
-    for outcome in part("upload").steps(path, gateway.config_path, gateway.platform.board, save):
+    http, warnings = None, []
+
+    def review(config: "Any") -> None:
+        warnings.extend(load("weighgate.state.adopting").foresee(gateway.store, config))
+        unload(lambda name: name.startswith("weighgate.state."))
+
+    board = gateway.platform.board
+    for outcome in part("upload").steps(path, gateway.config_path, board, save, review):
         http = outcome
         await sleep_ms(0)
     if http is None:
-        return [_NO_HTTP]
-    return [] if http.get("token") or gateway.secrets.get("token") else [_NO_TOKEN]
+        return warnings + [_NO_HTTP]
+    return warnings + ([] if http.get("token") or gateway.secrets.get("token") else [_NO_TOKEN])
 
 
 def _refusal(code: str, error: ConfigError, status: int) -> Refusal:

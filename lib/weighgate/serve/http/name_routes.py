@@ -6,15 +6,17 @@ from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.reading_routes import scale_json
 from weighgate.serve.http.replies import JSON_HEADERS
 from weighgate.splice import set_values
+from weighgate.state import live
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Protocol
 
-    from weighgate.needs import Configured, Wired
+    from weighgate.interfaces import Editing
+    from weighgate.needs import Wired
     from weighgate.serve.http.routing import Answer, Request, Router
 
-    class Needs(Wired, Configured, Protocol): ...
+    class Needs(Wired, Editing, Protocol): ...
 
 
 def mount(app: "Router", gateway: "Needs") -> None:
@@ -22,7 +24,9 @@ def mount(app: "Router", gateway: "Needs") -> None:
     async def rename(request: "Request", scale_id: int) -> "Answer":
         scale = gateway.site.scales.find(scale_id)
         name = _checked((await read_json(request)).get("name"))
-        set_values(gateway.config_path, "scales", scale_id, {"name": _quoted(name)})
+        path = live.begin(gateway)
+        set_values(path, "scales", scale_id, {"name": _quoted(name)})
+        live.finish(gateway, path)
         scale.name = name
         return scale_json(gateway.site, scale), 200, JSON_HEADERS
 

@@ -22,7 +22,8 @@ def replace(gateway: "Needs", platform: "Platform", stored: "Any") -> None:
     before = describe(platform)
     if stored == before:
         return
-    save(platform, stored, before)
+    void = [("tare", each, None) for each in with_sums_above(platform) if each.held_tare]
+    save(platform, stored, before, void)
     with gateway.site.pump, Shifting(platform):
         apply(platform, stored)
         for scale in with_sums_above(platform):
@@ -30,8 +31,6 @@ def replace(gateway: "Needs", platform: "Platform", stored: "Any") -> None:
                 scale.hold_tare(0)
                 scale.notice = "the tare was dropped: the platform was calibrated"
         platform.weigh_afresh()
-    # Whatever the ration: no power cut may bring a void tare back.
-    gateway.attempt("tares.json", gateway.tares.save_before_restart)
 
 
 def undo(gateway: "Needs", platform: "Platform") -> None:
