@@ -8,7 +8,9 @@ name them too. Only the type checker imports this.
 from collections.abc import Awaitable, Callable
 from typing import Any, Literal, Protocol
 
+from weighgate.interfaces import Busy as Busy
 from weighgate.interfaces import Clock, Editing, ErrorNotes, Featured, Working
+from weighgate.interfaces import Configured as Configured
 from weighgate.scales.scale import Scale
 from weighgate.scales.tare_store import TareStore
 from weighgate.site import Site

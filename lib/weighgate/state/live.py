@@ -1,7 +1,6 @@
 """Changes to the stored configuration that take effect with no restart."""
 
 from weighgate.errors import Refusal
-from weighgate.ondemand import load
 from weighgate.state import copies, ledger
 
 TYPE_CHECKING = False
@@ -41,6 +40,8 @@ def bind(gateway: "Editing", section: str, name: object) -> None:
 
 def adding_uids(gateway: "Editing", amend: "Callable[[Any], None]") -> "Callable[[Any], None]":
     """As `amend`, and gives each scale of a download its `_uid`, if the ids are those that run."""
+    from weighgate.config.section import to_whole  # large, and an edit has no room for it
+
     head = ledger.read_head(gateway.store)
     is_running = copies.are_equal(gateway.config_path, copies.path_of(gateway.store, head["copy"]))
 
@@ -48,7 +49,7 @@ def adding_uids(gateway: "Editing", amend: "Callable[[Any], None]") -> "Callable
         amend(piece)
         scale = piece.get("scales")
         if is_running and isinstance(scale, dict):
-            scale_id = load("weighgate.config.section").to_whole(scale["id"])
+            scale_id = to_whole(scale["id"])
             scale["_uid"] = head["first"] + ledger.look_up(head["numbers"], scale_id)
 
     return add
