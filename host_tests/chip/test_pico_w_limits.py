@@ -49,7 +49,7 @@ def test_zero_and_tare_fit(running):
     running.plc.press_coil(4 * 2 + 1)
     running.run_until(lambda: running.plc.read(108, 2) == [0, 0])
     running.board.run_for(500)
-    assert len(json.loads(running.board.files()["data/tares.json"])["tares"]) == 3
+    assert running.board.files()["data/state.jsonl"].count(b" tare ") == 3
 
 
 def test_half_open_modbus_clients_give_way_and_the_plc_stays(running, plc):

@@ -1,9 +1,8 @@
-import json
-
 import pytest
 
 from support.variants import one_scale
 from weighgate import storage
+from weighgate.scales.scale import TARE_LOST
 
 
 @pytest.fixture
@@ -44,32 +43,38 @@ def test_format_version_1_opens(world):
     assert world.registers(705, 2) == [7, 2]
 
 
-def test_dropped_with_a_notice_when_decimals_change(world):
-    world.sims["m"].set_decimals(1)
-    world.run(ms=12_000)
+def is_withheld_for_its_tare(world):
     found = world.get("/api/scales/1")
-    assert (found["tare"], found["net"]) == (0, 150) and "decimals or unit" in found["notice"]
-    world.sims["m"].set_decimals(0)
-    assert after_power_cut(world)[0] == 0
+    return (found["quality"], found["net"], found["reason"]) == ("fault", None, TARE_LOST)
 
 
 @pytest.mark.parametrize(
-    "old, new, words", [('"kg"', '"g"', "decimals or unit"), ('"m"', '"n"', "something else")]
+    "way_out, body, net",
+    [("tare", None, 0), ("clear-tare", None, 150), ("preset-tare", {"tare": 2.5}, 147.5)],
 )
-def test_dropped_with_a_notice_when_the_configuration_changes(world, old, new, words):
+def test_other_decimals_withhold_it_until_it_has_a_new_tare(world, way_out, body, net):
+    world.sims["m"].set_decimals(1)
+    world.run(ms=12_000)
+    assert is_withheld_for_its_tare(world)
+    after_power_cut(world)
+    assert is_withheld_for_its_tare(world)
+    assert world.post("/api/scales/1/" + way_out, body).json["net"] == net
+    after_power_cut(world)
+    assert world.get("/api/scales/1")["net"] == net
+
+
+@pytest.mark.parametrize("old, new", [('"kg"', '"g"'), ('"m"', '"n"')])
+def test_it_stays_when_only_names_change(world, old, new):
     world.config_path.write_text(world.config_path.read_text().replace(old, new))
-    tare, notice = after_power_cut(world)
-    assert tare == 0 and words in notice
+    assert after_power_cut(world) == (1500, None)
 
 
 @pytest.mark.parametrize("text", ["{", "[]", '{"version": 2}'])
-def test_a_file_that_cannot_be_used_is_reported_and_kept(world, text):
+def test_an_earlier_release_s_file_that_cannot_be_used_withholds_the_weight(world, text):
     (world.folder / "data/tares.json").write_text(text)
-    tare, notice = after_power_cut(world)
-    assert tare == 0 and "could not be read" in notice
-    assert world.get("/api/status")["errors"][0]["source"] == "tares.json"
-    assert world.post("/api/scales/1/tare").status == 200
-    assert (world.folder / "data/tares.json.unread").read_text() == text
+    after_power_cut(world)
+    assert is_withheld_for_its_tare(world)
+    assert world.post("/api/scales/1/tare").json["net"] == 0
 
 
 def test_an_unchanged_tare_is_not_written_again(world, writes):
@@ -86,9 +91,9 @@ def tare_every_second(world, seconds):
 
 def test_taring_every_second_is_rationed_and_a_power_cut_says_so(world, writes):
     tare_every_second(world, 1000)
-    assert len(writes) == 29 + 3  # the rest of the burst, then one in five minutes
-    tare, notice = after_power_cut(world)
-    assert 700 <= tare < 1000 and "may be lost" in notice
+    assert len(writes) == 29 + 1 + 3  # the rest of the burst, the mark, then one in five minutes
+    after_power_cut(world)
+    assert is_withheld_for_its_tare(world)
 
 
 def test_once_taring_stops_the_file_catches_up(world):
@@ -110,7 +115,7 @@ def test_a_full_disk_or_heap_refuses_the_tare_and_keeps_the_old_one(
     reply = world.post("/api/scales/1/clear-tare")
     assert (reply.status, reply.json["error"]["code"]) == refusal
     assert world.get("/api/scales/1")["tare"] == 1500
-    assert json.loads((world.folder / "data/tares.json").read_text())["tares"][0][1] == 1500
+    assert after_power_cut(world) == (1500, None)
 
 
 def test_a_save_during_a_reply_costs_at_most_that_sample(make_world):

@@ -2,11 +2,13 @@
 
 import json
 import os
+import random
 from pathlib import Path
 
 import pytest
 
 from support.world import TOKEN, _Stream
+from weighgate.scales.scale import TARE_LOST
 from weighgate_tools.soak.dice import Dice
 
 SEED = int(os.environ.get("WEIGHGATE_FUZZ_SEED", 1))
@@ -89,17 +91,31 @@ def test_damaged_bodies(world, mutation, path, scale_up):
 
 
 @LENGTHS
-def test_it_weighs_whatever_its_tare_file_holds(world, mutation, scale_up):
+def test_whatever_an_earlier_tare_file_holds_it_weighs_or_says_why_not(world, mutation, scale_up):
     dice = Dice(SEED)
-    assert world.post("/api/scales/2/preset-tare", {"tare": 12}).status == 200
-    path = world.folder / "data" / "tares.json"
-    saved = json.loads(path.read_text())
+    saved = {"version": 1, "behind": False, "plc": [7, 2], "tares": [[2, 12, 0, "kg", ["belt", 1]]]}
     for _ in range(15 * scale_up):
         case = mutation.mutate_json(saved, dice)
-        path.write_bytes(case)
+        (world.folder / "data" / "tares.json").write_bytes(case)
         world.reboot()
         world.run_until(lambda: world.site.module("belt").online, within_ms=3000)
         reading = world.get("/api/scales/2")
-        assert reading["gross"] == 0 and reading["net"] == -reading["tare"], case
-        assert isinstance(reading["tare"], int), case
+        assert reading["reason"] == TARE_LOST or reading["net"] == -reading["tare"], case
         assert len(world.registers(700, 7)) == 7
+        assert world.post("/api/scales/2/clear-tare").json["net"] == 0, case
+
+
+@LENGTHS
+def test_a_damaged_ledger_gives_the_right_tare_or_no_weight(world, scale_up):
+    dice = random.Random(SEED)
+    path = world.folder / "data" / "state.jsonl"
+    for _ in range(15 * scale_up):
+        assert world.post("/api/scales/2/check", {"confirm": True}).status == 200
+        assert world.post("/api/scales/2/preset-tare", {"tare": 12}).status == 200
+        case = bytearray(path.read_bytes())
+        case[dice.randrange(len(case))] ^= 1 << dice.randrange(8)
+        path.write_bytes(case[: dice.choice([None, dice.randrange(len(case))])])
+        world.reboot()
+        world.run_until(lambda: world.site.module("belt").online, within_ms=3000)
+        reading = world.get("/api/scales/2")
+        assert reading["quality"] == "fault" and "could not be read" in reading["reason"], case

@@ -1,6 +1,5 @@
 """A command runs once, and "done" is true, however the masters write it."""
 
-import json
 import struct
 
 import pytest
@@ -242,5 +241,7 @@ def test_a_site_where_nobody_may_write_keeps_what_was_saved(plant):
     world.run_until_online()
     world.site.plc_commands = None
     assert world.post("/api/scales/2/tare").status == 200
-    saved = json.loads((world.folder / "data/tares.json").read_text())
-    assert (saved["plc"], saved["plc_request"], len(saved["tares"])) == ([5, DONE], [TARE, 1, 0], 2)
+    world.reboot()
+    world.run_until_online()
+    assert world.registers(705, 2) == [5, DONE]
+    assert [each["tared"] for each in world.get("/api/scales")["scales"]][:2] == [True, True]

@@ -10,6 +10,7 @@ from support import deck
 from support.api_description import OPERATIONS, check_reply, check_request, find_operation
 from support.fake_wlan import Air
 from support.world import FIELD, PLC, module, scale
+from weighgate import storage
 from weighgate.families.table import MODELS
 from weighgate_tools import sim
 
@@ -211,7 +212,7 @@ def test_a_dead_module_and_a_full_disk_fit(call, monkeypatch):
         raise OSError(28, "no space")
 
     call.world.sims["belt"].set_load(5)
-    monkeypatch.setattr(call.world.gateway.store, "write_json", full)
+    monkeypatch.setattr(storage, "replace_file", full)
     call("POST /api/scales/1/tare", status=507)
     call.world.sims["cell"].power_off()
     call.world.run(ms=2000)

@@ -5,6 +5,7 @@ import pytest
 from support.bench_module import done, refusal
 from support.variants import one_scale
 from support.world import module, rtu_frame, scale
+from weighgate import storage
 from weighgate_tools.sim.gm7701 import sp1 as gm7701_sp1
 
 LOADS = (2500, 2600, 2450, 1200)
@@ -63,7 +64,7 @@ def test_a_silo_that_is_half_zeroed_is_in_doubt_until_a_zero_succeeds(make_world
 
 def test_a_zero_of_mere_drift_writes_nothing(make_world, monkeypatch):
     world = silo(make_world, (2, -3, 0, 1))
-    monkeypatch.setattr(world.gateway.store, "write_json", None)
+    monkeypatch.setattr(storage, "replace_file", None)
     assert done(world.post("/api/scales/9/zero"))["gross"] == 0
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from support.deck import PATH, PLATFORM, Deck, configuration
 from support.world import module, scale
+from weighgate import storage
 from weighgate.config import ConfigError, load
 
 SCALE = f"/api/scales/{PLATFORM}"
@@ -68,7 +69,7 @@ def test_a_full_disk_changes_nothing_and_a_needless_zero_writes_nothing(deck, mo
         raise OSError(28, "no space")
 
     deck.calibrate()
-    monkeypatch.setattr(deck.world.gateway.store, "write_json", full)
+    monkeypatch.setattr(storage, "replace_file", full)
     assert deck.world.post(SCALE + "/zero").status == 200
     deck.put(4)
     assert code(deck.world.post(SCALE + "/zero")) == deck.refusal("undo")["code"] == "storage"
@@ -91,7 +92,7 @@ def test_tares(true_deck):
 
 
 @pytest.mark.parametrize("change", [{"interval": 0.05}, {"interval": 1}, {"unit": "t"}])
-def test_a_saved_tare_does_not_bring_back_the_decimals_or_unit_of_before(true_deck, change):
+def test_a_saved_tare_is_converted_to_a_new_interval_or_unit(true_deck, change):
     deck = true_deck()
     world = deck.world
     assert world.post(SCALE + "/preset-tare", {"tare": 5}).status == 200
@@ -103,7 +104,7 @@ def test_a_saved_tare_does_not_bring_back_the_decimals_or_unit_of_before(true_de
     reading = deck.read()
     expected = (0.2, "t") if "unit" in change else (200, "kg")
     assert (deck.gross(), reading["unit"]) == expected
-    assert reading["tare"] == 0 and "tare was dropped" in reading["notice"]
+    assert float(reading["tare"]) == (0.005 if "unit" in change else 5)
 
 
 def test_no_power_cut_brings_back_a_tare_from_before_a_calibration(deck):
@@ -214,7 +215,6 @@ def test_a_file_that_cannot_be_read_puts_it_in_doubt_until_it_is_calibrated(deck
     path = deck.calibrate().world.folder / "data" / f"platform-{PLATFORM}.json"
     path.write_text(content)
     assert edited(deck, lambda scales: None)["quality"] == "fault"
-    assert path.read_text() == content
     deck.calibrate().put(300)
     assert deck.gross() == 300
 
@@ -281,22 +281,23 @@ class PowerCut(BaseException):
 
 @pytest.mark.parametrize("writes", range(3))
 def test_a_power_cut_at_any_write_of_a_finish_leaves_no_wrong_weight(deck, monkeypatch, writes):
-    """The calibration and the tares are written before its doubt ends. `storage/` cuts within."""
+    """The calibration, with its tare, is written before its doubt ends. `storage/` cuts within."""
     world = deck.calibrate().world
     world.post(SCALE + "/preset-tare", {"tare": 5})
     world.request("DELETE", SCALE + "/check")
     deck.gains[1] *= Fraction("1.05")
     deck.adjust_corners()
-    write, left = world.gateway.store.write_json, iter(range(writes))
+    write, left = storage.replace_file, iter(range(writes))
 
     def write_until_the_cut(*arguments):
         if next(left, None) is None:
             raise PowerCut
         write(*arguments)
 
-    monkeypatch.setattr(world.gateway.store, "write_json", write_until_the_cut)
+    monkeypatch.setattr(storage, "replace_file", write_until_the_cut)
     with contextlib.suppress(PowerCut):
         world.post(PATH + "/finish")
+    monkeypatch.undo()
     world.reboot()
     deck.put(300, 1, 0)
     assert deck.read()["net"] == (300 if writes == 2 else None)

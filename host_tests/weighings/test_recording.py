@@ -61,6 +61,7 @@ def test_a_command_records_the_whole_reading(start):
         "uptime_s": world.gateway.uptime_s(),
         "count": 1,
         "trigger": "command",
+        "series": "%06x-1" % world.gateway.features["weighings"].log.series,
     }
     world.reboot()
     assert world.get("/api/weighings")["weighings"] == [reply.json]

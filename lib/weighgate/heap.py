@@ -8,7 +8,7 @@ from weighgate.compat import MICROPYTHON, const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import TypeVar
+    from typing import Any, TypeVar
 
     Marked = TypeVar("Marked")
 
@@ -20,12 +20,13 @@ _count_free: "Callable[[], int]" = gc.mem_free if MICROPYTHON else lambda: 1 << 
 _often_bytes, _usual_bytes = 12_000, -1
 
 
-marked: "list[object]" = []
+marked: "Any" = []  # None once start-up is over
 
 
 def dropped_after_start(thing: "Marked") -> "Marked":
     """Marks a function or a method of resident code, or a module's name: see `lifetime`."""
-    marked.append(thing)
+    if marked is not None:
+        marked.append(thing)
     return thing
 
 

@@ -60,4 +60,4 @@ def drop_marked() -> "list[tuple[Any, str, Any]]":
 def end_start_up() -> None:
     drop_marked()
     unload(is_spent)
-    heap.marked = []
+    heap.marked = None

@@ -99,10 +99,7 @@ def _adopt(
         if not stored.is_adopted(store, path):
             store.problem = str(error)
     unload(
-        lambda name: (
-            name.startswith("weighgate.state.")
-            and name[16:] not in ("copies", "ledger", "restoring")
-        )
+        lambda name: name.startswith("weighgate.state.") and name[16:] not in ("copies", "ledger")
     )
     if stored.copies.checksum(path) == given:
         return config

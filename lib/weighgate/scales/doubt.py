@@ -11,6 +11,7 @@ do: the procedure is verified, or a person says that they have checked the scale
 """
 
 from weighgate.drivers.state import FAULT, OFFLINE, STARTING
+from weighgate.heap import dropped_after_start
 from weighgate.ondemand import load
 from weighgate.scales.scale import TARE_LOST, Scale
 from weighgate.state import ledger
@@ -86,3 +87,6 @@ class Doubts:
 
 def _with_lost_tare(scale: Scale, reason: str) -> str:
     return TARE_LOST + "; " + reason if TARE_LOST in (scale.doubt or "") else reason
+
+
+dropped_after_start(__name__)

@@ -4,6 +4,7 @@ The copy is written, then the ledger, then any conversion goes back into the fil
 gateway has started the old ledger is kept, so a power cut or a failed start loses nothing.
 """
 
+import json
 import os
 
 from weighgate.config import ConfigError, load_file
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from weighgate.state.changes import Changes
     from weighgate.storage import Store
 
-_UNKNOWN = '[[], "the configuration has changed, and the one before could not be read%s"]' % WAY_OUT
+_UNKNOWN = "the configuration has changed, and the one before could not be read" + WAY_OUT
 
 
 def foresee(store: "Store", config: "Config") -> "list[str]":
@@ -102,7 +103,7 @@ def _doubt_all(store: "Store", head: "Any", config: "Config") -> "Any":
                 numbers[scale["id"]], head["next"] = head["next"], head["next"] + 1
     is_stored = [key for key, _ in ledger.lines(store) if key[1]]
     numbers = [ledger.look_up(head["numbers"], scale["id"]) for scale in config["scales"]]
-    return {("doubt", number): _UNKNOWN for number in numbers if is_stored}
+    return {("doubt", number): json.dumps([[], _UNKNOWN]) for number in numbers if is_stored}
 
 
 def _amender(changes: "Changes | None") -> "Any":

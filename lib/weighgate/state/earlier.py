@@ -35,7 +35,7 @@ def take_in(site: "ScaleSite", store: "Store", names: "list[str]") -> None:
         if name in fresh:
             try:
                 changes += list(read(site, store.read_json(name)))
-            except (ValueError, KeyError, TypeError, AttributeError):
+            except (ValueError, LookupError, TypeError, AttributeError):
                 reason = TARE_LOST if read is _tares else name + " could not be read" + WAY_OUT
                 changes += [("doubt", scale, reason) for scale in site.scales]
                 changes += [("plc", None, {"unsure": True})] * (read is _tares)
@@ -63,6 +63,11 @@ def _tares(site: "ScaleSite", saved: "Any") -> "Iterator[Change]":
     if saved["version"] != 1:
         raise ValueError
     (sequence, result), behind = saved["plc"], saved["behind"]
+    request = saved.get("plc_request") or (0, 0, 0)
+    if [each for each in [sequence, result] + list(request[:2]) if each >> 16] or request[
+        2
+    ] >> 31 not in (0, -1):
+        raise ValueError
     memory = {"sequence": sequence, "result": result, "request": saved.get("plc_request")}
     yield "plc", None, dict(memory, unsure=behind)
     for scale_id, counts, decimals, unit, source in saved["tares"]:

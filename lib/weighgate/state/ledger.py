@@ -9,9 +9,9 @@ import json
 import os
 from binascii import crc32
 
+from weighgate import storage
 from weighgate.compat import const
 from weighgate.errors import Refusal
-from weighgate.storage import replace_file
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -124,7 +124,7 @@ def rewrite(store: "Store", head: "Any", texts: "dict[Key, Any]", stays: "Any") 
     try:
         if store.problem:
             raise OSError(store.problem)
-        replace_file(store.path(FILE), _merged(store, head, texts, stays))
+        storage.replace_file(store.path(FILE), _merged(store, head, texts, stays))
     except OSError as error:
         raise Refusal("storage", "it could not be saved, so nothing changed: %s" % error, 507)
 

@@ -49,7 +49,7 @@ def adding_uids(gateway: "Editing", amend: "Callable[[Any], None]") -> "Callable
         amend(piece)
         scale = piece.get("scales")
         if is_running and isinstance(scale, dict):
-            scale_id = to_whole(scale["id"])
+            scale_id = to_whole(scale["id"]) or 0
             scale["_uid"] = head["first"] + ledger.look_up(head["numbers"], scale_id)
 
     return add

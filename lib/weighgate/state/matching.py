@@ -45,7 +45,7 @@ class Match:
     def _signs(self, scales: "dict[int, Any]", wirings: "dict[int, Wiring]", at: int) -> "Any":
         """A name that only repeats the id is no second sign. A platform is not its plain sum."""
         scale = scales[at]
-        name = None if scale["name"] == "Scale %d" % at else scale["name"]
+        name = None if scale["name"] == "Scale " + str(at) else scale["name"]
         return at, name, (wirings[at], "sum" in scale, "capacity" in scale)
 
     def _pair(self, signs: "tuple[int, ...]") -> None:

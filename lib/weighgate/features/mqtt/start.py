@@ -38,13 +38,11 @@ def start(gateway: "Any", supplies: "Supplies") -> "Link | None":
 
 
 def open_outbox(store: "Store", log: "Log | None", scales: "ScaleTable") -> Outbox:
-    """With no record of its progress, it sends all that the log holds."""
+    """With no record of its progress that fits the log, it sends all that the log holds."""
     outbox, saved = Outbox(store, log, scales), _saved(store)
     if saved is not None:
         outbox.announced, outbox.acknowledged = saved["announced"], saved["acknowledged"]
-    if log is not None:
-        log.skip_past(outbox.acknowledged)
-    if log is not None and saved is None:
+    if log is not None and (saved is None or outbox.acknowledged > log.last):
         outbox.acknowledge(log.first() - 1)
     return outbox
 

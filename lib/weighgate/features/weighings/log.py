@@ -86,18 +86,6 @@ class Log:
                 break
         return weighing
 
-    @dropped_after_start
-    def skip_past(self, sequence: int) -> None:
-        """Records up to there were once here. Their numbers are not given again."""
-        if sequence > self.last:
-            if self.recent:
-                self._write(
-                    self.last // FILE_RECORDS,
-                    (self.last - len(self.recent)) % FILE_RECORDS,
-                    b"".join(self.recent),
-                )
-            self.last, self.recent = -(-sequence // FILE_RECORDS) * FILE_RECORDS, []
-
     def count(self, scale_id: int) -> int:
         return Weighing(self.latest[scale_id]).count if scale_id in self.latest else 0
 

@@ -29,7 +29,6 @@ def find_owners(
     gone = ledger.read(store, "gone")[0] or {}
     saved = _saved(store, log, scales, uids)
     log.series = saved["series"]
-    log.skip_past(saved["last"])
 
     def present_id(scale_id: int, uid: int, name: "str | None") -> int:
         if head["first"] < uid < head["first"] + head["next"]:
@@ -56,7 +55,7 @@ def find_owners(
     saved["open"] = [
         [it.id, uids[it.id], it.name] for it in scales if it.id in recording or it.id in in_log
     ]
-    return dict(saved, last=log.last)
+    return saved
 
 
 def _saved(store: "Store", log: "Log", scales: "ScaleTable", uids: "dict[int, int]") -> "Any":
@@ -67,7 +66,6 @@ def _saved(store: "Store", log: "Log", scales: "ScaleTable", uids: "dict[int, in
         known = [[a | 0, b | 0, c] for a, b, c in state["open"]]
         return {
             "series": state["series"] | 0,
-            "last": state["last"] | 0,
             "open": known,
             "closed": rows,
         }
@@ -79,7 +77,7 @@ def _saved(store: "Store", log: "Log", scales: "ScaleTable", uids: "dict[int, in
         [at, uids[at], scales.find(at).name] if by_id and at in uids else [at, 0, None]
         for at in log.latest
     ]
-    return {"series": int.from_bytes(os.urandom(3), "big"), "last": 0, "open": known, "closed": []}
+    return {"series": int.from_bytes(os.urandom(3), "big"), "open": known, "closed": []}
 
 
 dropped_after_start(__name__)

@@ -1,0 +1,52 @@
+"""Takes up what the core has stored: doubts, tares, and the PLC's last requests."""
+
+from weighgate.errors import Refusal
+from weighgate.ondemand import load
+from weighgate.scales.doubt import Doubts
+from weighgate.state import ledger, restoring
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from weighgate.needs import Maintaining
+
+_NOT_STORED = "its configuration has changed, and that could not be stored: make room, and restart"
+
+
+def take_up(gateway: "Maintaining", earlier: "list[str]") -> None:
+    """`earlier` has the names of an earlier release's files."""
+    site, store = gateway.site, gateway.store
+    if store.problem:
+        is_stored = [key for key, _ in ledger.lines(store) if key[1] or key == ledger.LOST]
+        if is_stored or earlier:
+            _doubt_all(gateway, _NOT_STORED)
+        if site.plc_commands:
+            site.plc_commands.recall({"unsure": True})
+        return
+    try:
+        if earlier:
+            load("weighgate.state.earlier").take_in(site, store, earlier)
+    except Refusal as error:
+        gateway.errors.note(ledger.FILE, error.message)
+        store.problem = _NOT_STORED
+        return take_up(gateway, earlier)
+    restoring.take_doubts(site, store)
+    gateway.tares.restore()
+    if restoring.take_losses(site, store):
+        gateway.errors.note(ledger.FILE, "it was damaged, so every scale is in doubt")
+        if site.plc_commands:
+            site.plc_commands.recall({"unsure": True})
+        doubts: Any = [("doubt", scale, scale.doubt) for scale in site.scales]
+        doubts += [("lost", None, None), ("plc", None, {"unsure": True})]
+        gateway.attempt(ledger.FILE, lambda: ledger.write(store, doubts))
+    config: Any = gateway.config
+    for section, keys in (ledger.read(store, "unbound")[0] or {}).items():
+        for entry in config.get(section, ()):
+            if (entry.get("id") or entry["input"]) in keys:
+                entry["unbound"] = True
+
+
+def _doubt_all(gateway: "Maintaining", reason: str) -> None:
+    for scale in gateway.site.scales:
+        Doubts(gateway.site, None).add(scale, reason)
