@@ -63,6 +63,7 @@ def test_zero_spares_a_load_that_came_while_it_asked(make_site, open_page):
     confirm(page, "Zero")
     expect(page.get_by_role("alert")).to_contain_text("changed meanwhile")
     assert site.get("/api/scales/1")["gross"] == 60
+    expect(page.locator(".value")).to_have_text("60")
     press(page, "Zero")
     confirm(page, "Zero")
     site.wait_for_gross(1, 0)
@@ -126,3 +127,15 @@ def test_record_takes_one_weighing_a_double_tap_and_asks_about_no_load(make_site
     expect(page.get_by_role("dialog")).to_contain_text("-50 kg")
     confirm(page, "Cancel")
     assert site.get("/api/weighings")["last"] == 1
+
+
+def test_the_second_half_of_a_double_tap_presses_nothing(make_site, open_page):
+    site = make_site(BELT)
+    site.load("belt", 50)
+    page = open_page(site)
+    expect(page.locator(".value")).to_have_text("50")
+    press(page, "Zero")
+    dialog = page.get_by_role("dialog")
+    dialog.get_by_role("button", name="Zero").dispatch_event("click", {"detail": 2})
+    confirm(page, "Cancel")
+    assert site.get("/api/scales/1")["gross"] == 50

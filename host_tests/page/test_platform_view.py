@@ -44,6 +44,13 @@ def test_the_corners_are_adjusted_and_the_old_calibration_put_back(make_site, op
     press(page, "Put the one before back")
     confirm(page, "Put it back")
     site.wait_for_gross(deck.PLATFORM, Decimal("197.6"))
+    expect(page.get_by_text("It is not calibrated now")).to_be_visible()
+    expect(page.locator("main .good")).to_have_count(0)
+    page.reload()
+    page.get_by_text("It had a calibration before").click()
+    press(page, "Put the one before back")
+    confirm(page, "Put it back")
+    site.wait_for_gross(deck.PLATFORM, 200)
 
 
 def test_a_warning_names_its_cell_and_leads_to_the_advice(make_site, open_page):

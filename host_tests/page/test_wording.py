@@ -84,3 +84,10 @@ def test_a_long_name_leaves_the_total_whole_and_local_times_have_their_offset(ma
         ("02:50", "UTC+02:00"),
         ("02:10", "UTC+01:00"),
     ]
+
+
+def test_the_weighings_of_the_largest_site_open_with_every_name(make_site, open_page):
+    modules = [module(f"m{n}", "sj101t", address=n) for n in range(1, 14)]
+    scales = [scale(n + 1, f"m{n // 10 + 1}", channel=n % 10 + 1, record={}) for n in range(128)]
+    page = open_page(make_site({"modules": modules, "scales": scales}), "weighings")
+    expect(field(page, "Scale").locator("option")).to_have_count(129)

@@ -274,6 +274,7 @@ async function wizard(signal, id) {
     if (state.quality) {
       mayBeRunning ||= latest && state.quality !== quality;
       if (latest) quality = state.quality;
+      doubt.hidden ||= quality === "ok";
       return;
     }
     if (latest) readout.show(asScale(state));
