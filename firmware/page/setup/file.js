@@ -38,11 +38,7 @@ export function fileStep(signal, saved) {
     "aria-label": "Configuration",
   });
   const wasChanged = isChanged();
-
-  async function download() {
-    const stored = await (await get("/api/config", { raw: true })).text();
-    saveFile("config.json", stored.replace(/,\s*"_uid":\s*\d+/g, ""));
-  }
+  const download = async () => saveFile("config.json", await get("/api/config", { raw: true }));
 
   async function upload(file) {
     if (file && (await saveUpload(file))) saved();
