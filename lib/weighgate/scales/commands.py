@@ -132,8 +132,7 @@ async def tare(site: "ScaleSite", scale: "Scale", tares: "TareStore") -> None:
         await settle(site, scale)
         if scale.gross < 0:
             raise Refusal("bad-value", "this module cannot tare a negative weight")
-        await _own_tare(site, scale, None)
-        return _note(site, scale, tares)
+        return await _own_tare(site, scale, tares, None)
     before = scale.held_tare
     await settle(site, scale, lambda: _hold(scale, scale.held_tare + scale.gross - scale.tare))
     _save(site, scale, tares, before)
@@ -148,8 +147,7 @@ async def preset_tare(site: "ScaleSite", scale: "Scale", tares: "TareStore", cou
     if counts:
         require_valid(site, scale)
     if has_own_tare(scale):
-        await _own_tare(site, scale, counts)
-        return _note(site, scale, tares)
+        return await _own_tare(site, scale, tares, counts)
     before = scale.held_tare
     with site.pump:
         _hold(scale, counts)
@@ -184,17 +182,13 @@ def _save(site: "ScaleSite", scale: "Scale", tares: "TareStore", before: int) ->
         raise
 
 
-def _note(site: "ScaleSite", scale: "Scale", tares: "TareStore") -> None:
-    """The module has its own tare by now. It is stored only to notice when that is lost."""
-    site.scales.tares_changed = True
-    try:
-        tares.save(scale.id)
-    except Refusal:
-        raise Refusal("storage", "the module has the tare, but it could not be saved here", 507)
-
-
-async def _own_tare(site: "ScaleSite", scale: "Scale", counts: "int | None") -> None:
+async def _own_tare(
+    site: "ScaleSite", scale: "Scale", tares: "TareStore", counts: "int | None"
+) -> None:
+    """It is stored only to notice when it is lost: as "unsure" first, in case no save follows."""
     before = scale.tare
+    if before != (scale.gross if counts is None else counts):
+        tares.mark_unsure(scale.id)
 
     def took_effect() -> bool:
         if not scale.state & VALID:
@@ -207,9 +201,15 @@ async def _own_tare(site: "ScaleSite", scale: "Scale", counts: "int | None") -> 
 
     try:
         payload = await order(site, scale, _module(scale).driver.tare(counts), took_effect)
+        if payload is not None:
+            await watch(site, scale, lambda: scale.state & VALID, READ_BACK_MS)
     except Refused as error:
         if counts is None and error.module_code > 2:
             raise refusal("not-stable")  # its only reason to refuse a tare
         raise
-    if payload is not None:
-        await watch(site, scale, lambda: scale.state & VALID, READ_BACK_MS)
+    finally:
+        site.scales.tares_changed = True
+    try:
+        tares.save()
+    except Refusal:
+        pass  # it is tried again each second

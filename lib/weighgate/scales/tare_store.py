@@ -51,8 +51,12 @@ class TareStore:
         if self._site.scales.tares_changed:
             if self._rations:
                 self._rations -= self._write(self._unsure if self._rations == 1 else ())
-            elif changed_id is not None and changed_id not in self._unsure:
-                self._write(self._unsure + (changed_id,))
+            elif changed_id is not None:
+                self.mark_unsure(changed_id)
+
+    def mark_unsure(self, scale_id: int) -> None:
+        if scale_id not in self._unsure:
+            self._write(self._unsure + (scale_id,))
 
     def save_before_restart(self) -> None:
         """Whatever the ration."""

@@ -43,7 +43,7 @@ _ENOSPC = const(28)
 class Log:
     unsaved: "tuple[Store, dict] | None" = None  # what this start has found, until it is stored
     series = 0  # chosen by chance when the log was begun
-    # Ids that have changed hands: up to which sequence number, the id then, now or 0, and a name.
+    # Ids that have changed hands: up to which boot, the id then, now or 0, and a name.
     earlier: "tuple[tuple[int, int, int, str | None], ...]" = ()
     most_recent = 0  # only littlefs makes that safe, or has need of it
     unmarked_store: "Store | None" = None  # whose STATE does not say WITH_RECENT yet
@@ -79,8 +79,8 @@ class Log:
     def unpack(self, record: bytes) -> Weighing:
         weighing = Weighing(record)
         weighing.series = self.series
-        for last, scale_id, present_id, name in self.earlier:
-            if scale_id == weighing.scale_id and weighing.sequence <= last:
+        for last_boot, scale_id, present_id, name in self.earlier:
+            if scale_id == weighing.scale_id and weighing.boot <= last_boot:
                 weighing.scale_id = present_id or scale_id
                 weighing.removed = None if present_id else (name,)
                 break

@@ -39,7 +39,7 @@ def find_owners(
     closed = saved["closed"]
     for scale_id, uid, name in saved["open"]:
         if present_id(scale_id, uid, name) != scale_id:
-            closed.append([log.last, scale_id, uid, name])
+            closed.append([log.boot - 1, scale_id, uid, name])
     for row in closed:
         now = present_id(*row[1:])
         row[2:] = (
@@ -48,7 +48,8 @@ def find_owners(
         log.earlier += ((row[0], row[1], now, row[3]),)
     if closed:
         replay_latest(log)
-    oldest = min([log.first()] + [log.unpack(each).sequence for each in log.latest.values()])
+    kept = [next(log.records(1, log.last), None)] + list(log.latest.values())
+    oldest = min([log.boot] + [log.unpack(each).boot for each in kept if each])
     log.earlier = tuple(row for row in log.earlier if row[0] >= oldest)
     in_log = [row[0] for row in saved["open"] if present_id(*row) == row[0]]
     saved["closed"] = [row for row in closed if row[0] >= oldest]

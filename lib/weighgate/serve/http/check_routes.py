@@ -8,6 +8,7 @@ from weighgate.ondemand import load
 from weighgate.polling.command import poll_now
 from weighgate.scales.decimal_text import Exact
 from weighgate.scales.doubt import Doubts
+from weighgate.scales.scale import TARE_LOST
 from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.reading_routes import scale_json
 from weighgate.serve.http.replies import JSON_HEADERS, dumps, list_reply
@@ -62,7 +63,7 @@ def mount(app: "Router", gateway: "Needs") -> None:
     @app.route(_PATH, ("DELETE",))
     async def distrusted(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
-        if not scale.doubt:
+        if scale.doubt in (None, TARE_LOST):  # a mere tare would end that one
             Doubts(site, gateway.store).begin([scale], "it is marked as unchecked")
         Doubts(site, gateway.store).lift([scale])  # it may be from a try that could not be saved
         return scale_json(site, scale), 200, JSON_HEADERS
