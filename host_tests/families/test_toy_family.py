@@ -1,15 +1,13 @@
 """The recipe in docs/architecture.md, followed in a copy of the tree with examples/toy_family."""
 
 import json
-import os
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[2]
+from support.tree_copy import ROOT, copy_tree, python, weighgate
+
 TOY = ROOT / "examples/toy_family"
 COSTS = "tools/weighgate_tools/fit/costs.json"
 SITE = {
@@ -34,26 +32,13 @@ def add_cost(tree):
 @pytest.fixture
 def tree(tmp_path):
     """With the family and its simulator, but not yet its cost."""
-    for part in ("lib", "firmware", "tools", "boards"):
-        shutil.copytree(ROOT / part, tmp_path / part)
+    copy_tree(tmp_path)
     shutil.copytree(TOY / "family", tmp_path / "lib/weighgate/families/toy")
     add_line(tmp_path / "lib/weighgate/families/table.py")
     shutil.copytree(TOY / "simulator", tmp_path / "tools/weighgate_tools/sim/toy")
     add_line(tmp_path / "tools/weighgate_tools/sim/__init__.py")
     (tmp_path / "site.json").write_text(json.dumps(SITE))
     return tmp_path
-
-
-def python(tree, *arguments):
-    folders = [tree / "lib", tree / "firmware", tree / "tools", ROOT / "host_tests"]
-    env = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, folders))}
-    command = [sys.executable, *arguments]
-    done = subprocess.run(command, cwd=tree, env=env, capture_output=True, text=True, timeout=200)
-    return done.returncode, done.stdout + done.stderr
-
-
-def weighgate(tree, *arguments):
-    return python(tree, "-c", "from weighgate_tools.cli import main; exit(main())", *arguments)
 
 
 def test_it_is_polled_found_shown_and_calibrated(tree):

@@ -154,7 +154,14 @@ class _Save:
         for number, setpoint in self.old.setpoints.items():
             before = self.old.setpoint_entry(number)
             is_untouched = self.plan.setpoints.get(number, setpoint) == setpoint
-            if is_untouched and number not in self.mended and entries.get(number) != before:
+            scale = self.plan.scales.get(setpoint.scale)
+            has_moved = not scale or scale.id != before["scale"]  # else it would rightly work on
+            if (
+                is_untouched
+                and has_moved
+                and number not in self.mended
+                and entries.get(number) != before
+            ):
                 entries[number] = before
                 self.stale.add(number)
         self.config["setpoints"] = list(entries.values())

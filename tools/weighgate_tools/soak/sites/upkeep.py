@@ -146,7 +146,10 @@ def _has_right_tare(site: Site, key: int) -> bool:
 def _follow_reason(site: Site, key: int, may_tare: bool) -> None:
     row, belief = site.view.rows[key], site.truth.beliefs[key]
     reason, can_calibrate = row["reason"], site.plan.scales[key].kind != "sum"
-    if "tare" in reason and belief.may_lose_tare and may_tare:
+    if "and restart" in reason:
+        site.note("power cut")
+        site.board.power_cycle()
+    elif "tare" in reason and belief.may_lose_tare and may_tare:
         ways = ("clear-tare",) if site.plan.scales[key].is_deck_cell() else ("tare", "clear-tare")
         command(site, key, site.dice.choice(ways))
     elif "check" in reason and _reads_right(site, key) and _has_right_tare(site, key):

@@ -1,0 +1,1 @@
+"""The highest gross weight that a scale has carried since the start."""

@@ -1,0 +1,53 @@
+"""The recipe in docs/architecture.md, followed in a copy of the tree with examples/toy_feature."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from support.tree_copy import ROOT, copy_tree, python
+
+TOY = ROOT / "examples/toy_feature"
+LAYOUT = ("-m", "weighgate_tools.layout")
+
+
+@pytest.fixture
+def tree(tmp_path):
+    copy_tree(tmp_path)
+    shutil.copytree(TOY / "feature", tmp_path / "lib/weighgate/features/peak")
+    edit(tmp_path, "features/table.py", ")\n# fmt: on", (TOY / "line.txt").read_text() + ")\n")
+    return tmp_path
+
+
+def edit(tree, name, old, new):
+    path = tree / "lib/weighgate" / name
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, 1))
+
+
+def test_a_folder_and_a_line_give_a_key_a_route_a_register_and_a_metric(tree):
+    shutil.copy(Path(__file__).with_name("with_the_toy.py"), tree / "test_with_the_toy.py")
+    status, output = python(tree, "-m", "pytest", "-q", "test_with_the_toy.py")
+    assert status == 0 and "4 passed" in output, output
+    assert python(tree, *LAYOUT) == (0, "")
+
+
+@pytest.mark.parametrize(
+    "name, old, new, words",
+    [
+        ("features/peak/holder.py", "9000", "7000", "the blocks flows and peaks overlap"),
+        ("site.py", "_BEAT_US =", "PEAK_AT = 1\n_BEAT_US =", "the core names peak"),
+        (
+            "site.py",
+            '"heartbeat"',
+            '"weighgate.features.platforms.zero"',
+            "the core names features",
+        ),
+        ("site.py", '"heartbeat"', '"mavin"', "the core names mavin"),
+        ("features/table.py", '"peak weights", "start metrics', '"", "start', "about metrics.py"),
+    ],
+)
+def test_lint_holds_the_layout(tree, name, old, new, words):
+    edit(tree, name, old, new)
+    status, output = python(tree, *LAYOUT)
+    assert status == 1 and words in output, output

@@ -1,0 +1,26 @@
+"""A copy of the tree, to which a test may add a family or a feature."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+def copy_tree(folder):
+    for part in ("lib", "firmware", "tools", "boards"):
+        shutil.copytree(ROOT / part, folder / part)
+
+
+def python(tree, *arguments):
+    folders = [tree / "lib", tree / "firmware", tree / "tools", ROOT / "host_tests"]
+    env = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, folders))}
+    command = [sys.executable, *arguments]
+    done = subprocess.run(command, cwd=tree, env=env, capture_output=True, text=True, timeout=200)
+    return done.returncode, done.stdout + done.stderr
+
+
+def weighgate(tree, *arguments):
+    return python(tree, "-c", "from weighgate_tools.cli import main; exit(main())", *arguments)
