@@ -1,9 +1,8 @@
 """Runs what a PLC has written to the command block and the coils."""
 
 from weighgate.compat import sleep_ms
-from weighgate.errors import Refusal
 from weighgate.ondemand import COMMAND_BYTES, load
-from weighgate.serve.plc_commands import LOOK_MS, RESULT_STORAGE, RESULT_UNKNOWN
+from weighgate.serve.plc_commands import LOOK_MS, RESULT_UNKNOWN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,14 +25,7 @@ async def run_block(gateway: "Gateway") -> None:
             continue
         result = RESULT_UNKNOWN
         try:
-            gateway.on_demand.make_room(COMMAND_BYTES)
-            # Saved first, so that a PLC repeating it after a power cut does not run it again.
-            gateway.site.scales.tares_changed = True
-            gateway.tares.save(0)
-            result = await _carry_out(gateway, request)
-        except Refusal as error:
-            result = RESULT_STORAGE
-            gateway.errors.note("plc", error.message)
+            result = await _carry_out(gateway, request, True)
         finally:
             with gateway.site.pump:
                 commands.request = None
@@ -49,12 +41,13 @@ async def run_coils(gateway: "Gateway") -> None:
         await sleep_ms(LOOK_MS)
         if commands.pressed:
             try:
-                gateway.on_demand.make_room(COMMAND_BYTES)
-                await _carry_out(gateway, commands.first_pressed())
+                await _carry_out(gateway, commands.first_pressed(), commands.on_edges)
             finally:
                 commands.pressed.pop(0)
 
 
-async def _carry_out(gateway: "Gateway", request: "tuple[int, int, int]") -> int:
+async def _carry_out(gateway: "Gateway", request: "tuple[int, int, int]", runs_once: bool) -> int:
+    gateway.on_demand.make_room(COMMAND_BYTES)
     with gateway.on_demand:
-        return await load("weighgate.serve.plc_runner").carry_out(gateway, *request)
+        runner = load("weighgate.serve.plc_runner")
+        return await runner.carry_out(gateway, request[0], request[1], request[2], runs_once)

@@ -205,3 +205,21 @@ def test_a_write_to_the_flash_waits_for_the_end_of_a_long_reply(plant, monkeypat
     storage.replace_file(str(world.folder / "file"), chunks())
     reply_us = rtu.line.transcript[-1][0]
     assert (253 - 32) * 87 < began_us[0] - reply_us < 253 * 87
+
+
+@pytest.mark.parametrize("piece_bytes", [1, 260])
+def test_no_rtu_request_for_address_0_is_taken_for_a_tcp_header(plant, tcp_master, piece_bytes):
+    world, pdus = plant(), []
+    for count in range(1, 20):
+        size = (count + 7) // 8
+        pdus.append(struct.pack(">BHHB", 15, 0, count, size) + bytes(size))
+        pdus.append(struct.pack(">BHHB", 16, 0, count, 2 * count) + bytes(2 * count))
+        pdus += [struct.pack(">BHH", function, 0, count) for function in (1, 3, 4)]
+        for words in range(1, 6):
+            pdus.append(struct.pack(">BHHHHB", 23, 0, count, 700, words, 2 * words))
+            pdus[-1] += bytes(2 * words)
+    for pdu in pdus:
+        master, frame = tcp_master(world), rtu_frame(b"\x01" + pdu)
+        said = [master.send(frame[at:][:piece_bytes]) for at in range(0, len(frame), piece_bytes)]
+        expected = rtu_frame(b"\x01" + tcp_master(world)(pdu))
+        assert said == [NEED_MORE] * (len(said) - 1) + [expected], pdu.hex()

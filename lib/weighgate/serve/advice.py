@@ -60,7 +60,16 @@ def advise(site: "Site", config: "ModbusConfig") -> "Iterator[tuple[str, str, st
             "coil %d was written as 1 again and again, and each write ran its command:"
             ' set modbus.coils to "rising-edge"' % coil
         )
-        events.append((beats, "modbus", "coil-held", words))
+        code = "coil-held"
+        if site.plc_commands.on_edges:
+            code, words = (
+                "coil-never-released",
+                (
+                    "coil %d was written as 1 with no 0 before it, so its command did not run:"
+                    ' write 0 between presses, or set modbus.coils to "each-write"' % coil
+                ),
+            )
+        events.append((beats, "modbus", code, words))
     for beats, port, code, words in events:
         age_s = (image.beats - beats + _BEATS_A_SECOND // 2) // _BEATS_A_SECOND
         if age_s < _SHOWN_FOR_S:

@@ -13,8 +13,14 @@ class Master:
     is_new = False  # its number calls for a command
     changed = False  # it has changed a register since its last run ended
     touched = 0  # a bit for each register that it has written since then
+    number = NEVER  # of its last run
+    since = -1000  # in beats: when that number came, or its command ended
+    standing: "tuple[int, ...] | None" = None  # its last number and request, which it may repeat
+    low_coils = 0  # a bit for each coil that it has ever written as 0
 
     def __init__(self, host: object, like: "Master | None" = None) -> None:
         self.host = host
         self.words: list[int] = list(like.words) if like else [NEVER] * 5
         self.high_coils: list[int] = list(like.high_coils) if like else []
+        if like:
+            self.low_coils = like.low_coils

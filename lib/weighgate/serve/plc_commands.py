@@ -46,11 +46,16 @@ _RUN_ENDS_LOOKS = const(13)  # half a second
 _REPEAT_LOOKS = const(50)  # a coil that is written as 1 more often than every 2 s adds up
 _HELD_LOOKS = const(200)
 _MOST_MASTERS = const(12)
+_PULSE_BEATS = const(30)  # zeros within 3 s of a command's end finish a pulse; later, they are STOP
+_BLINK_BEATS = const(5)  # no STOP is shorter
+_RETURN_BEATS = const(6000)  # ten minutes, in which every master is back after a restart
 
 
 class PlcCommands:
     on_edges = False  # a coil must be written as 0 before it can be pressed again
     held_coil: "tuple[int, int] | None" = None  # when, in beats, and which one was written for ever
+    _is_unsure = False  # commands may have run before the start that are not remembered
+    _awaits_masters = False  # for that long, what they have not yet claimed stays stored
 
     @dropped_after_start
     def __init__(self, image: "RegisterImage", scales: "ScaleTable") -> None:
@@ -66,6 +71,8 @@ class PlcCommands:
         self.pressed: list[int] = []  # coils whose command waits or runs
         self._masters = [Master(None)]  # the first is the one on the serial line
         self._repeat_looks = 0
+        self._standing: list[tuple[int, ...]] = []  # every master's, from before the start too
+        self._were_held: list[int] = []  # coils, before the start, whose master is not back yet
         image.add_block(BLOCK_AT, 1, _REGISTERS, self._fill)
 
     def _fill(self, index: int, row: bytearray) -> None:
@@ -85,14 +92,32 @@ class PlcCommands:
 
     def memory(self) -> dict:
         """What `recall` is given after a restart."""
-        return {"sequence": self.sequence, "result": self.result, "request": self.last_request}
+        held = self._were_held[:] if self._awaits_masters else []
+        for master in self._masters if self.on_edges else ():
+            held += master.high_coils
+        return {
+            "sequence": self.sequence,
+            "result": self.result,
+            "request": self.last_request,
+            "standing": self._standing[:],
+            "held": held,
+            "was_unsure": self._is_unsure and self._awaits_masters,
+        }
 
     @dropped_after_start
     def recall(self, memory: dict) -> None:
         """With "unsure" in it, commands may have run that it does not know of."""
-        if "sequence" in memory:
-            request = memory["request"]
-            self.restore(memory["sequence"], memory["result"], request and tuple(request))
+        try:
+            if memory.get("unsure") or memory.get("was_unsure"):
+                self._is_unsure = True
+            if "sequence" in memory:
+                number, request = memory["sequence"] & 0xFFFF, tuple(memory["request"] or ())
+                self.restore(number, memory["result"] & 0xFFFF, request or None)
+                self._standing = [tuple(it) for it in memory.get("standing", [(number,) + request])]
+                self._were_held = list(memory.get("held", ()))
+        except (KeyError, TypeError, AttributeError):
+            self._is_unsure = True
+        self._awaits_masters = self._is_unsure or bool(self._were_held)
 
     def master_of(self, client: "Client | None") -> Master:
         """A new connection goes on where its host left off: many masters make one a request."""
@@ -119,7 +144,11 @@ class PlcCommands:
     def look(self) -> None:
         """Call it every LOOK_MS, holding the pump."""
         self._repeat_looks = max(self._repeat_looks - 1, 0)
+        if self._awaits_masters and self._image.beats > _RETURN_BEATS:
+            self._awaits_masters, self._scales.tares_changed = False, True
         for master in self._masters:
+            if self.request and master.number == self.sequence:
+                master.since = self._image.beats
             if master.run_end:
                 master.quiet_looks += 1
                 if master.quiet_looks >= _RUN_ENDS_LOOKS:
@@ -177,6 +206,8 @@ class PlcCommands:
         command, scale_id = struct.unpack_from(">HH", block, 2)
         argument = read_int32(block, 6, self._image.order) if command == PRESET_TARE else 0
         request = (command, scale_id, argument)
+        if number != master.number and self._is_back(master, (number,) + request, is_new):
+            return
         if is_new and command:
             self.sequence, self.result, self._shown = number, RESULT_BUSY, None
             self.request = self.last_request = request
@@ -184,6 +215,37 @@ class PlcCommands:
             self._shown = (number, RESULT_IDLE)
         elif command:
             self._judge_old_number(number, request, changed)
+
+    def _is_back(self, master: Master, entry: "tuple[int, ...]", is_new: bool) -> bool:
+        """Follows a change of number. True if it only looks new, after a restart or a STOP."""
+        before, master.number = master.number, entry[0]
+        age = self._image.beats - master.since
+        if before != NEVER:
+            master.since += age
+        is_zeros = not (entry[0] or entry[1])
+        if is_zeros and age > _PULSE_BEATS:
+            return False
+        standing = self._standing
+        is_known = entry in standing and (before == NEVER or not before and age >= _BLINK_BEATS)
+        if master.standing in standing:
+            standing.remove(master.standing)
+            self._scales.tares_changed = True
+        master.standing = entry if entry[1] else None
+        if not entry[1]:
+            return False
+        if entry not in standing:
+            standing.append(entry)
+            self._scales.tares_changed = True
+            if len(standing) > _MOST_MASTERS:
+                owned = [each.standing for each in self._masters]
+                standing.remove(([it for it in standing if it not in owned] or standing)[0])
+        if is_new and (is_known or before == NEVER and self._is_unsure):
+            is_plain = is_known and before == NEVER and entry[0] != self.sequence
+            self._shown = None if is_plain else (entry[0], RESULT_UNKNOWN)
+            return True
+        if is_new:
+            master.since = self._image.beats
+        return False
 
     def _judge_old_number(self, number: int, request: "Request", changed: bool) -> None:
         """The result that is on show must not pass for that of another request."""
@@ -224,16 +286,38 @@ class PlcCommands:
         for coil in high:
             if not 0 <= coil - first < count:
                 master.high_coils.append(coil)
+        if self.on_edges:
+            coils = self._rising(master, high, coils, (1 << count) - 1 << first)
         for coil in coils:
             if coil in high:
-                if self.on_edges:
-                    continue
                 self._repeat_looks += _REPEAT_LOOKS
                 if self._repeat_looks > _HELD_LOOKS:
                     self._repeat_looks, self.held_coil = _HELD_LOOKS, (self._image.beats, coil)
             if coil not in self.pressed:
                 self.pressed.append(coil)
         return 0
+
+    def _rising(
+        self, master: Master, high: "list[int]", coils: "list[int]", written: int
+    ) -> "list[int]":
+        """Those of `coils` that are pressed anew. `written` has a bit a coil."""
+        rising = []
+        for coil in coils:
+            written ^= 1 << coil
+            was_low = master.low_coils >> coil & 1
+            if coil in high or not was_low and (self._is_unsure or coil in self._were_held):
+                if coil in self._were_held and coil not in high:
+                    self._were_held.remove(coil)
+                if not was_low:
+                    self.held_coil = (self._image.beats, coil)
+            else:
+                rising.append(coil)
+        master.low_coils |= written
+        if self.held_coil and written >> self.held_coil[1] & 1:
+            self.held_coil = None
+        if len(high) != len(master.high_coils):
+            self._scales.tares_changed = True
+        return rising
 
     def first_pressed(self) -> "Request":
         """The request of the coil whose turn it is."""

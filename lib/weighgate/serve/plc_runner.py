@@ -32,9 +32,15 @@ RESULTS = {
 }
 
 
-async def carry_out(gateway: "Commanded", command: int, scale_id: int, argument: int) -> int:
+async def carry_out(
+    gateway: "Commanded", command: int, scale_id: int, argument: int, runs_once: bool = False
+) -> int:
+    """What `runs_once` is stored first, so that a repeat after a power cut is known for one."""
     site = gateway.site
     try:
+        if runs_once:
+            site.scales.tares_changed = True
+            gateway.tares.save(0)
         if not ZERO <= command <= RECORD:
             raise Refusal("unknown-command", "there is no command %d" % command)
         scale = site.scales.find(scale_id)

@@ -5,7 +5,7 @@ Its first request shows whether the client sends RTU frames instead.
 
 from weighgate.compat import const
 from weighgate.ondemand import load
-from weighgate.serve.slave import BUSY
+from weighgate.serve.slave import BUSY, request_bytes
 from weighgate.wire.core import copy_bytes, crc16
 
 TYPE_CHECKING = False
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 HEADER_BYTES = const(7)  # transaction, protocol, length, unit
 MAX_ADU_BYTES = const(260)
-_SHORTEST_BYTES = const(11)  # of a request that we serve
+_LONG_WRITES = (15, 16, 23)  # as RTU frames, they may outlast what looks like their length
 NEED_MORE = const(0)
 BROKEN = const(-1)  # the stream has lost its framing, and nothing can find it again
 
@@ -42,6 +42,15 @@ class TcpSession:
         copy_bytes(self._buffer, self.held, chunk, 0, count)
         self.held += count
 
+    def _is_rtu(self, request: bytearray, end: int) -> bool:
+        """An RTU request for address 0 begins like a header, but no sound request follows that."""
+        if self.held >= end:
+            if request_bytes(request, HEADER_BYTES, end) == end - HEADER_BYTES:
+                return False
+            if request[1] in _LONG_WRITES:
+                return True
+        return not crc16(request, 0, self.held)
+
     def respond(self) -> int:
         """Answer the first request held: the length of `slave.reply`, NEED_MORE or BROKEN."""
         request = self._buffer
@@ -53,11 +62,7 @@ class TcpSession:
         end = HEADER_BYTES - 1 + request[5]
         if request[2] or request[3] or request[4] or not HEADER_BYTES < end <= MAX_ADU_BYTES:
             end = BROKEN
-        # An RTU request for address 0 begins like a header, so only its CRC gives it away.
-        if self._is_first and (
-            end == BROKEN
-            or not (self.held == end >= _SHORTEST_BYTES or crc16(request, 0, self.held))
-        ):
+        if self._is_first and (end == BROKEN or self._is_rtu(request, end)):
             self._rtu = load("weighgate.serve.rtu_over_tcp")
             return self.respond()
         if end == BROKEN:

@@ -9,6 +9,7 @@ from weighgate_tools.soak.sites.truth import narrow
 
 _CYCLES = 80
 _CYCLE_MS = 200
+_PULSE_MS = 3200  # zeros that follow a command sooner end a pulse, and are no STOP
 
 
 def command(site: Site, key: int, name: str, way: str = "HTTP") -> bool | None:
@@ -145,6 +146,8 @@ def stop_or_run(site: Site) -> None:
     master = site.dice.choice(stopped or site.masters)
     master.release()
     for _ in range(site.dice.between(1, 1 if stopped else 2)):
+        if not master.is_stopped:
+            site.board.run(_PULSE_MS)
         master.is_stopped = not master.is_stopped
         site.note("STOP" if master.is_stopped else "RUN", f"{master.name}, {master.words}")
         master.cycle()
