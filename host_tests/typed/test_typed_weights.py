@@ -1,6 +1,8 @@
 """Weights as people type them: the rules, and each place where one can be typed."""
 
 import json
+import random
+import struct
 import subprocess
 from decimal import Decimal
 
@@ -14,6 +16,8 @@ from weighgate.typed_weight import to_plain
 from weighgate_tools import interpreter, sources
 
 TWELVE_AND_A_HALF = ["12,5", "12.5 kg", "12500 g", "12。5", "１２．５", "１２，５ＫＧ", "12.5公斤"]
+NOISY = ["20.200000000000003", "20.199999999999996", "20.200001", "20.200000762939453", "2.02e1"]
+REALLY_LONG = ["20.200002", "20.20001", "1.0000000001", "0.3333333333333333", "20.2000001"]
 IN_KG = {
     **dict.fromkeys(TWELVE_AND_A_HALF, "12.5"),
     "\u3000 12.5Kg ": "12.5",
@@ -33,6 +37,15 @@ IN_KG = {
     "1,250,000 g": "1250",
     "−3": "-3",
     "16777217.001": "16777217.001",
+    **dict.fromkeys(NOISY, "20.2"),
+    "0.30000000000000004": "0.3",
+    "-0.09999999999999432": "-0.1",
+    "-5.551115123125783e-17": "0",
+    "1234567.2000000002": "1234567.2",
+    "0.100000001": "0.1",
+    "1e-05": "0.00001",
+    "1.5E+3 g": "1.5",
+    **{text: text for text in REALLY_LONG},
 }
 REFUSED = {
     "1,250": "1,250 is ambiguous: write 1250 or 1.250",
@@ -41,7 +54,20 @@ REFUSED = {
     "5 lb": "lb cannot be turned exactly into kg",
     **{
         text: f'"{text}" is not a number; write it like 12.5'
-        for text in ("", "kg", "1e3", "12 5", "1.2.3", "1.2,5", "12,5,0", "1,25.0", "--3", "5 斤")
+        for text in (
+            "",
+            "kg",
+            "1e",
+            "1e999",
+            "1e1-1",
+            "12 5",
+            "1.2.3",
+            "1.2,5",
+            "12,5,0",
+            "1,25.0",
+            "--3",
+            "5 斤",
+        )
     },
 }
 
@@ -63,6 +89,17 @@ def test_nothing_is_guessed():
         to_plain("12500 g", None)
     with pytest.raises(ValueError, match="is not a number"):
         to_plain("1" + " " * 50 + "t", "kg")
+
+
+def test_a_programs_arithmetic_gives_the_weight_that_was_meant():
+    dice = random.Random(1)
+    for _ in range(3000):
+        places = dice.randrange(5)
+        a, b = (Decimal(dice.randrange(10 ** dice.randint(1, 6))).scaleb(-places) for _ in "ab")
+        assert Decimal(to_plain(float(a) + float(b), "kg")) == a + b
+        assert Decimal(to_plain(float(a) - float(b), "kg")) == a - b
+        (single,) = struct.unpack("f", struct.pack("f", a))
+        assert Decimal(to_plain(single, "kg")) == a
 
 
 def test_micropython_reads_them_alike():
@@ -106,6 +143,33 @@ def test_a_preset_tare_is_typed_freely_and_held_to_the_capacity(make_world, mode
     assert preset(bench, 99999) == preset(bench, "100,01") == preset(bench, "9" * 20) == too_much
     assert bench.scale()["tare"] == Decimal("12.5")
     assert preset(bench, "0,1 t") == 100
+
+
+@pytest.mark.parametrize("noisy", map(float, NOISY))
+def test_a_floats_noise_is_removed_wherever_a_weight_is_given(make_world, noisy):
+    meant = Decimal("20.2")
+    bench = hundred_kg(make_world, "gm7701", "modbus-rtu")
+    assert preset(bench, noisy) == meant
+    assert preset(bench, 20.201) == "tare: 20.201 has more than 2 decimals"
+    assert preset(bench, 1e-05) == "tare: 0.00001 has more than 2 decimals"
+    bench.calibration(confirm=True)
+    bench.calibration("zero")
+    bench.load(3000)
+    assert bench.calibration("span", weight=noisy).json["reading"] == meant
+
+
+@pytest.mark.parametrize("noisy", map(float, NOISY))
+def test_so_it_is_in_the_configuration_and_a_set_point(make_world, noisy):
+    config = {
+        "modules": [module("m", "gm7701")],
+        "scales": [scale(1, "m", record={"above": noisy})],
+        "setpoints": [{"id": 1, "scale": 1, "on_at": 30, "off_at": -noisy}],
+    }
+    checked = load(json.dumps(config).encode())
+    assert checked["scales"][0]["record"]["above"] == "20.2"
+    assert checked["setpoints"][0]["off_at"] == "-20.2"
+    reply = make_world(config).request("PUT", "/api/setpoints/1", {"on_at": noisy})
+    assert reply.json["on_at"] == Decimal("20.2")
 
 
 def test_the_capacity_is_that_of_the_channel(make_world):

@@ -1,5 +1,7 @@
 """Weights as people type them: 12,5 or 12.5 kg, 12500 g, and from a Chinese keyboard 12。5.
 
+And as programs print them: 1e-05, and 20.200000000000003 for 20.2.
+
 The page and the command send what was typed, so these are the only rules. Each ValueError has
 words for the user.
 """
@@ -21,6 +23,7 @@ def to_plain(typed: object, unit: "str | None") -> str:
     number = text[text.startswith(("+", "-")) : len(text) - len(suffix)].strip()
     try:
         whole, fraction = _split(number)
+        power, suffix = _exponent(suffix)
         shift = _shift(suffix, unit)
         if len(typed) > _MOST_CHARS or not (whole + fraction).isdigit():
             raise ValueError
@@ -33,11 +36,47 @@ def to_plain(typed: object, unit: "str | None") -> str:
         if unit is None:
             raise ValueError("no unit is set for this, so leave out %s" % suffix)
         raise ValueError("%s cannot be turned exactly into %s" % (suffix, unit))
-    padding = "0" * abs(shift)
-    digits = padding + whole + fraction + (padding if shift > 0 else "")
-    point = len(padding + whole) + shift
+    counts, decimals = _meant(int(whole + fraction), len(fraction) - power)
+    decimals -= shift
+    digits = "0" * decimals + str(counts) + "0" * -decimals
+    point = len(digits) - max(decimals, 0)
     plain = (digits[:point].lstrip("0") or "0") + ("." + digits[point:]).rstrip("0").rstrip(".")
-    return "-" + plain if text.startswith("-") else plain
+    return "-" + plain if counts and text.startswith("-") else plain
+
+
+def _exponent(suffix: str) -> "tuple[int, str]":
+    """The power of ten of an e-05, and what follows that."""
+    if suffix[:1] not in ("e", "E"):
+        return 0, suffix
+    rest = suffix[1:].lstrip("+-0123456789")
+    power = int(suffix[1 : len(suffix) - len(rest)])
+    if abs(power) > _MOST_CHARS:
+        raise ValueError
+    return power, rest.strip()
+
+
+def _meant(counts: int, decimals: int) -> "tuple[int, int]":
+    """The short number that a program's binary fraction stands for; any other as it is."""
+    digits = len(str(counts))
+    whole_digits = digits - decimals
+    if decimals > 4 and digits > 13:  # a double, such as 20.1 + 0.1
+        places = min(9, 14 - whole_digits)
+        short = _divided(counts, 10 ** (decimals - places))
+        if places > 3 and not short % 1000:
+            return short, places
+    if decimals > 4 and digits > 7 and whole_digits < 7:  # a float32, which holds six digits
+        places = 6 - whole_digits
+        short, scaled = _divided(counts, 10 ** (digits - 6)), 1
+        while short * scaled < 10**places << 23:
+            scaled *= 2
+        nearest = _divided(_divided(short * scaled, 10**places) * 10**decimals, scaled)
+        if abs(nearest - counts) <= counts // 10**15:  # it is that float32, digit for digit
+            return short, places
+    return counts, decimals
+
+
+def _divided(number: int, by: int) -> int:
+    return (2 * number + by) // (2 * by)
 
 
 def plain_text(typed: str) -> str:

@@ -113,12 +113,13 @@ class Section:
     def weight(self, key: str, unit: "str | None" = None) -> "Any":
         """As exact text in `unit`. With no `unit`, the user may name none either."""
         written = self.written.get(key)
-        value = to_decimal(written)
-        if value is None and isinstance(written, str):
+        value, text = to_decimal(written), to_text(written) or ""
+        # A long one may have a float's noise.
+        if len(value or text) > 8 or value is None and isinstance(written, str):
             from weighgate.typed_weight import to_plain  # only such a file needs its heap
 
             try:
-                value = to_decimal(to_plain(written, unit))
+                value = to_decimal(to_plain(value or text, unit))
             except ValueError as error:
                 return self.refuse(key, str(error))
         if value is None and written is not None:

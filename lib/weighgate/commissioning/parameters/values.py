@@ -29,7 +29,9 @@ def encode(
     """The raw value; else a Refusal that says what would do."""
     values = row.values
     text = str(given)
-    if values.kind != "flag" and text.strip("-.0123456789") and text not in (values.choices or ()):
+    may_be_noisy = "." in text and len(text) > 8 and values.kind != "float32"
+    is_typed = may_be_noisy or text.strip("-.0123456789")
+    if values.kind != "flag" and is_typed and text not in (values.choices or ()):
         unit = weight_unit if values.kind == "weight" else values.unit
         try:
             with Part("weighgate.typed_weight") as typed_weight:

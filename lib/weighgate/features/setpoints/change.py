@@ -82,7 +82,7 @@ def _checked(key: str, given: object, unit: "str | None") -> str:
     if key not in ("on_at", "off_at"):
         raise _bad(key, "only on_at, off_at and delay_ms change without a restart")
     try:
-        if text.strip("-.0123456789"):
+        if len(text) > 8 or text.strip("-.0123456789"):  # a long one may have a float's noise
             text = load(_TYPED).to_plain(text, unit)
         counts, decimals = parse(text)
     except ValueError as error:

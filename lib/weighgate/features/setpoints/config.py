@@ -44,7 +44,7 @@ def _read_values(setpoint: Section, unit: "str | None") -> None:
 def _read_weight(setpoint: Section, key: str, unit: "str | None") -> "str | None":
     """As `Section.weight`, with a sign: the net weight of a vessel being emptied is negative."""
     text = to_text(setpoint.written.get(key)) or ""
-    if text and to_decimal(text[text.startswith("-") :]) is None:
+    if len(text) > 8 or text and to_decimal(text[text.startswith("-") :]) is None:
         from weighgate.typed_weight import to_plain  # only such a file needs its heap
 
         try:

@@ -72,7 +72,7 @@ async def _expected_gross(request: "Request") -> object:
 def _require_near(scale: "Scale", expected: object) -> None:
     """A load may have come since a person was shown the weight."""
     try:
-        counts, decimals = parse(str(expected))
+        counts, decimals = parse(load("weighgate.typed_weight").to_plain(expected, scale.unit()))
     except ValueError as error:
         raise Refusal("bad-value", "expected_gross: %s" % error, 422)
     counts = counts * 10 ** scale.decimals() // 10**decimals
