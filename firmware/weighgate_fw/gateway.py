@@ -35,6 +35,7 @@ class Gateway:
     early_failures = 0  # such restarts in a row, each soon after the start
     record: "Callable[[Scale], Awaitable[Any]] | None" = None  # set where a log is kept
     wall_clock: "WallClock | None" = None  # kept only if a feature has asked for it
+    portal: "Any" = None  # while the access point is on
     outbound_sockets = 0  # that features keep open
     spent_files: "Any" = ()  # of the data folder: they go once this start is sure to hold
     cable: "Any" = None  # on a board with Ethernet

@@ -36,6 +36,7 @@ class Board:
             errors=SimpleNamespace(note=lambda source, text: self.errors.append(text)),
             status_parts=[],
             cable=None,
+            portal=None,
         )
         self.wifi = importlib.import_module("weighgate_fw.net.wifi")
         self.wifi.sleep_ms = pause

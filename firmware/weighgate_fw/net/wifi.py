@@ -47,9 +47,12 @@ async def run(gateway: "Gateway") -> None:
         button_held = _button_looks and gateway.platform.button_held()
         if _radio is None and (button_held or not _station.isconnected()):
             _radio = load(_RADIO).Radio(gateway, True)
-        if _radio and _radio.look(button_held):
-            _joined_status, _radio = _radio.lasting_status(), None
-            unload(lambda name: name == _RADIO, True)
+        if _radio:
+            is_done = _radio.look(button_held)
+            _radio.tend_portal()  # not at the first look, while start-up needs the heap
+            if is_done:
+                _joined_status, _radio = _radio.lasting_status(), None
+                unload(lambda name: name == _RADIO, True)
 
 
 def _status() -> "dict[str, Any]":

@@ -10,6 +10,7 @@ import json
 import network
 
 from weighgate.compat import const
+from weighgate.ondemand import load, unload
 from weighgate_fw.net.access_point import AccessPoint
 from weighgate_fw.net.wifi import with_link
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
     from weighgate_fw.gateway import Gateway
 
+_PORTAL = "weighgate_fw.net.portal"
 # Times are counted in looks, so that no outage is long enough to wrap a tick counter.
 _ATTEMPT_S = const(20)
 _REST_S = const(2)
@@ -95,6 +97,18 @@ class Radio:
                     self._station_ready = False  # it routes through whichever came up last
         elif access_point.is_on and not access_point.in_use():
             access_point.switch(False)
+
+    def tend_portal(self) -> None:
+        """Phones look for one only on port 80."""
+        gateway, access_point = self._gateway, self._access_point
+        http: Any = gateway.config.get("http")
+        if gateway.portal and not access_point.is_on:
+            gateway.portal.is_open, gateway.portal = False, None
+            unload(lambda name: name == _PORTAL)
+        elif access_point.is_on and not gateway.portal and http and http["port"] == 80:
+            portal = load(_PORTAL).Portal(gateway, access_point.wlan.ifconfig()[0])
+            gateway.spawn("wifi", portal.run)
+            gateway.portal = portal
 
     def _tend_station(self) -> None:
         self._phase_s += 1

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         """And whatever the routes need."""
 
         routes_package: str  # where the firmware keeps the routes that are not portable
+        portal: Any  # while there is one, its `routes` get the paths that nothing else has
 
         def token(self) -> str | None: ...
 
@@ -135,7 +136,8 @@ class Api:
         if word not in gateway.on_demand.kept:
             with gateway.on_demand:
                 load("weighgate.features.table").find_routes(word, gateway)
-        return gateway.on_demand.kept.get(word)
+        portal: Any = not path.startswith("/api/") and gateway.portal
+        return gateway.on_demand.kept.get(word) or portal and portal.routes
 
     async def _accept(self, connection: Connection) -> Request:
         """The request, with its body unread; or a Refusal."""
