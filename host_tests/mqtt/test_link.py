@@ -308,3 +308,42 @@ def test_a_refusal_is_put_in_words(start, broker, reply, words):
 def test_lengths_are_coded_as_the_standard_lists_them(length, coded):
     packet = packets.publish("t", "x" * (length - 3), 0, 0)
     assert packet.startswith(bytes.fromhex(f"30{coded}0001") + b"tx")
+
+
+def void(world, sequence, wanted=True):
+    assert world.request("PUT", f"/api/weighings/{sequence}/void", {"void": wanted}).status == 200
+
+
+def test_a_void_is_told_once_and_waits_out_an_outage_and_a_restart(start, broker):
+    record(world := start(), 3)
+    void(world, 1)
+    world.run(ms=61_000)
+    topics = [topic.split("/")[-1] for topic, *_ in broker.messages]
+    assert topics.index("weighings") < topics.index("voids")
+    assert broker.take(f"{BASE}/voids") == [{"sequence": 1, "void": True}]
+    broker.listening = False
+    void(world, 1, False)
+    void(world, 3)
+    world.reboot()
+    broker.listening = True
+    world.run(ms=5000)
+    told = {each["sequence"]: each["void"] for each in broker.take(f"{BASE}/voids")}
+    assert told == {1: False, 3: True}
+    world.run(ms=61_000)
+    world.reboot()
+    world.run(ms=5000)
+    assert not broker.take(f"{BASE}/voids")
+
+
+@pytest.mark.parametrize("is_offline", [False, True])
+def test_a_rename_is_announced_at_once(start, broker, is_offline):
+    world = start(scales=[scale(1, "rack", channel=1, flow={}), scale(7, "rack", channel=2)])
+    if is_offline:
+        world.rack.power_off()
+        world.run(ms=3000)
+    broker.messages.clear()
+    assert world.request("PUT", "/api/scales/1/name", {"name": "Silo"}).status == 200
+    world.run(ms=500)
+    sensors = [json.loads(text) for topic, text, _ in broker.messages if topic.endswith("/config")]
+    assert [each["name"] for each in sensors] == ["Silo", "Silo flow"]
+    assert sensors[0]["suggested_display_precision"] == 1

@@ -77,6 +77,9 @@ def weigh(call):
     call("GET /api/time")
     call("POST /api/time", {"unix_s": 1772352902})
     call("POST /api/scales/1/record")
+    call("POST /api/time", {"unix_s": 1771352902, "cautious": True}, 409)
+    call("PUT /api/weighings/1/void", {"void": True})
+    call("GET /api/weighings/totals?since_s=1")
     call("POST /api/scales/1/clear-tare")
     for path in ("?from=1&limit=9", ".csv?decimal=comma", "/totals?latest=2", "/scales"):
         call(f"GET /api/weighings{path}")

@@ -77,6 +77,7 @@ def test_a_long_name_leaves_the_total_whole_and_local_times_have_their_offset(ma
         site.request("POST", "/api/time", {"unix_s": unix_s})
         site.request("POST", "/api/scales/1/record")
     page = open_page(site, "weighings", timezone_id="Europe/Berlin")
+    expect(page.locator("tbody")).to_have_count(2)  # the log may come before the totals
     expect(page.locator("tbody").first.locator("b")).to_be_in_viewport(ratio=1)
     assert "English" not in page.evaluate(CLIPPED)
     rows = csv.DictReader(io.StringIO(download(page, "Download CSV").decode("utf-8-sig")))

@@ -13,6 +13,7 @@ import pytest
 from support.world import module, scale
 from weighgate.wall_clock import WallClock, iso_time
 from weighgate_tools import cli, client
+from weighings.test_recording import RTU
 
 NAMES = ["=A1", "料仓 1", 'a,b;"c"']
 NOON = 1_772_366_400  # 2026-03-01 12:00 UTC
@@ -26,7 +27,7 @@ def world(make_world, monkeypatch):
         for number, name in enumerate(NAMES, 1)
     ]
     config = {"modules": [module("rack", "sj101t")], "scales": scales}
-    return make_world({**config, "weighings": {"capacity": 600}})
+    return make_world({**config, "weighings": {"capacity": 600}, "modbus": {"rtu": RTU}})
 
 
 def add(world, scale_id=1, gross=1, tare=0, decimals=0, unit_code=0, unix_s=0):
@@ -66,9 +67,16 @@ def test_totals_are_exact_across_decimals_and_apart_by_unit(world):
     add(world, 2, 40, unit_code=1)
     add(world, 77, 3, unit_code=15)
     assert world.get("/api/weighings/totals")["totals"] == [
-        {"scale": 2, "name": "料仓 1", "unit": "g", "count": 1, "net": 40},
-        {"scale": 2, "name": "料仓 1", "unit": "kg", "count": 3, "net": Decimal("2149161368.698")},
-        {"scale": 77, "name": None, "unit": None, "count": 1, "net": 3},
+        {"scale": 2, "name": "料仓 1", "unit": "g", "count": 1, "net": 40, "void": 0},
+        {
+            "scale": 2,
+            "name": "料仓 1",
+            "unit": "kg",
+            "count": 3,
+            "net": Decimal("2149161368.698"),
+            "void": 0,
+        },
+        {"scale": 77, "name": None, "unit": None, "count": 1, "net": 3, "void": 0},
     ]
     assert [each["count"] for each in world.get("/api/weighings/totals?from=5")["totals"]] == [1]
 

@@ -13,10 +13,13 @@ _EARLIEST_S = 1_704_067_200  # 2024: a source that says less has not been set it
 _LATEST_S = 4_291_747_199  # the end of 2105, the last year that fits in 32 bits
 _WEAK = (None, "browser", "battery")
 _DAY_S = const(86_400)
+DRIFT_S = const(300)  # two clocks that are further apart have not drifted: one is wrong
 
 
 class WallClock:
     boot: "int | None" = None  # which start this is, where they are counted
+    not_before_s = 0  # a time that was known before this start
+    on_told: "Callable[[bool], None] | None" = None  # with whether the time has jumped
 
     def __init__(self, uptime_s: "Callable[[], int]") -> None:
         self.source: str | None = None
@@ -29,7 +32,10 @@ class WallClock:
             raise ValueError("the time is not in the years 2024 to 2105")
         uptime_s = self.uptime_s()
         if source != "browser" or self.source in _WEAK or uptime_s - self._told_at_s > _DAY_S:
+            has_jumped = abs(unix_s - uptime_s - self._boot_unix_s) > DRIFT_S
             self.source, self._told_at_s, self._boot_unix_s = source, uptime_s, unix_s - uptime_s
+            if self.on_told:
+                self.on_told(has_jumped)
 
     def unix_s(self, uptime_s: int) -> int:
         """The time at that uptime, or 0 for unknown."""

@@ -1,4 +1,4 @@
-"""`weighgate record` and `weighgate weighings`."""
+"""`weighgate record`, `weighgate void` and `weighgate weighings`."""
 
 import argparse
 import re
@@ -13,13 +13,17 @@ from weighgate_tools.live_view import printable
 
 _PAGE = 500  # records a request, which keeps each well within the gateway's time for an answer
 _SHOWN = 20
-_CSV_TIME = re.compile(rb"^(\d+[,;])([\d-]+ [\d:]+)", re.M)
+_CSV_ROW = re.compile(rb"^(\d+([,;]))([\d-]+ [\d:]+)?([^\r]*)", re.M)
 
 
 def register(subparsers: Any) -> None:
     record = subparsers.add_parser("record", help="record a scale's weight in the log")
     naming.add_scale_argument(record)
     record.set_defaults(run=run_record)
+    void = subparsers.add_parser("void", help="mark a wrong weighing, which then leaves the totals")
+    void.add_argument("sequence", type=int, help="its number in the log")
+    void.add_argument("--undo", action="store_true", help="let it count again")
+    void.set_defaults(run=run_void)
     listing = subparsers.add_parser("weighings", help="list the log of weighings, or save it")
     listing.add_argument(
         "--from",
@@ -37,7 +41,7 @@ def register(subparsers: Any) -> None:
     listing.add_argument("--decimal-comma", action="store_true", help="in CSV: 1,5 and semicolons")
     listing.add_argument("--local-time", action="store_true", help="in this PC's zone, not UTC")
     listing.set_defaults(run=run_weighings)
-    for parser in (record, listing):
+    for parser in (record, void, listing):
         client.add_connection_arguments(parser)
 
 
@@ -45,6 +49,12 @@ def run_record(arguments: argparse.Namespace) -> None:
     with client.connect(arguments) as gateway:
         path = f"/api/scales/{naming.scale_id(gateway, arguments.scale)}/record"
         print(_line(gateway.request("POST", path)))
+
+
+def run_void(arguments: argparse.Namespace) -> None:
+    with client.connect(arguments) as gateway:
+        path = f"/api/weighings/{arguments.sequence}/void"
+        print(_line(gateway.request("PUT", path, {"void": not arguments.undo})))
 
 
 def _day(text: str) -> date:
@@ -64,9 +74,20 @@ def _filter(gateway: client.Client, arguments: argparse.Namespace) -> str:
     return query
 
 
-def _local(utc_text: str) -> str:
-    moment = datetime.fromisoformat(utc_text.removesuffix("Z") + "+00:00")
-    return f"{moment.astimezone():%Y-%m-%d %H:%M:%S}"
+def _local(utc_text: str) -> tuple[str, str]:
+    """The time, and the offset of that moment: in autumn one hour comes twice."""
+    text = str(datetime.fromisoformat(utc_text.removesuffix("Z") + "+00:00").astimezone())
+    return text[:19], f"UTC{text[19:]}"
+
+
+def _local_row(row: re.Match[bytes]) -> bytes:
+    local, offset = _local(row[3].decode()) if row[3] else ("", "")
+    return row[1] + local.encode() + row[4] + row[2] + offset.encode()
+
+
+def _say_undated(count: int) -> None:
+    if count:
+        print(f"left out, because their time is unknown: {count}; list without --since and --until")
 
 
 def run_weighings(arguments: argparse.Namespace) -> None:
@@ -86,9 +107,13 @@ def run_weighings(arguments: argparse.Namespace) -> None:
         elif arguments.totals:
             _print_totals(gateway, f"from={wanted.start}{only}")
         else:
+            undated = 0
             for page in _pages(wanted):
-                for weighing in gateway.request("GET", f"/api/weighings?{page}{only}")["weighings"]:
+                answer = gateway.request("GET", f"/api/weighings?{page}{only}")
+                undated += answer.get("undated", 0)
+                for weighing in answer["weighings"]:
                     print(_line(weighing, arguments.local_time))
+            _say_undated(undated)
 
 
 def _pages(wanted: range) -> Iterator[str]:
@@ -97,9 +122,12 @@ def _pages(wanted: range) -> Iterator[str]:
 
 
 def _line(weighing: dict[str, Any], local_time: bool = False) -> str:
-    when = weighing["time"] and (_local(weighing["time"]) if local_time else weighing["time"])
+    when = weighing["time"]
+    if when and local_time:
+        when = " ".join(_local(when))
     when = when or f"boot {weighing['boot']} + {weighing['uptime_s']} s"
-    return f"{weighing['sequence']:>7}  {when:<20}  {_net_and_scale(weighing)}"
+    width, mark = 29 if local_time else 20, "  VOID" if weighing.get("void") else ""
+    return f"{weighing['sequence']:>7}  {when:<{width}}  {_net_and_scale(weighing)}{mark}"
 
 
 def _net_and_scale(entry: dict[str, Any]) -> str:
@@ -108,8 +136,11 @@ def _net_and_scale(entry: dict[str, Any]) -> str:
 
 
 def _print_totals(gateway: client.Client, query: str) -> None:
-    for total in gateway.request("GET", f"/api/weighings/totals?{query}")["totals"]:
-        print(f"{total['count']:>7} weighed  {_net_and_scale(total)}")
+    answer = gateway.request("GET", f"/api/weighings/totals?{query}")
+    for total in answer["totals"]:
+        void = f"  ({total['void']} void, not counted)" if total.get("void") else ""
+        print(f"{total['count']:>7} weighed  {_net_and_scale(total)}{void}")
+    _say_undated(answer.get("undated", 0))
 
 
 def _save_csv(
@@ -122,14 +153,20 @@ def _save_csv(
     pages = (gateway.request_bytes("GET", f"{path}&{page}") for page in _pages(wanted))
     rows = b"".join(page.removeprefix(heading) for page in pages)
     if arguments.local_time:
-        heading = heading.replace(b"time_utc", b"time_local")
-        rows = _CSV_TIME.sub(lambda found: found[1] + _local(found[2].decode()).encode(), rows)
+        last_column = b";utc_offset\r\n" if arguments.decimal_comma else b",utc_offset\r\n"
+        heading = heading.replace(b"time_utc", b"time_local").rstrip() + last_column
+        rows = _CSV_ROW.sub(_local_row, rows)
     try:
         file.write_bytes(heading + rows)
     except OSError as error:
         raise UserError(f"cannot write {file}: {error.strerror}") from error
     count = rows.count(b"\r\n")
     print(f"saved {count} weighings in {file}")
+    if arguments.since or arguments.until:
+        answers = (
+            gateway.request("GET", f"/api/weighings/totals?{it}{only}") for it in _pages(wanted)
+        )
+        _say_undated(sum(answer.get("undated", 0) for answer in answers))
     if count < len(wanted) and not only:
         raise UserError(
             f"{len(wanted) - count} are missing: overrun, damaged or cut off; try again"

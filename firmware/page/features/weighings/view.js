@@ -1,6 +1,7 @@
 // The log of weighings: totals for each scale, and the records, newest first.
 
-import { get, link, poll } from "../../core/api.js";
+import { get, link, poll, request } from "../../core/api.js";
+import { ask } from "../../core/dialogs.js";
 import { el, fill, redrawer } from "../../core/dom.js";
 import { digits, duration, grouped, sentence, weightText } from "../../core/format.js";
 import { t } from "../../core/language.js";
@@ -19,13 +20,13 @@ import {
   table,
   waiting,
 } from "../../core/widgets.js";
-import { giveTime } from "./clock.js";
+import { giveTime, isFarOff } from "./clock.js";
 import { RECORDS_A_REQUEST, downloadCsv, filterFields, filterQuery } from "./filter.js";
 
 const EVERY_MS = 1500;
 const TYPING_MS = 500;
 const PAGE = 25;
-const TITLES = ["#No.", "Scale", "#Net", "Time", "#Gross", "#Tare", "How"];
+const TITLES = ["#No.", "Scale", "#Net", "Time", "#Gross", "#Tare", "How", "Totals"];
 
 const nameOf = ({ name, scale }) => name ?? `Scale ${scale}`;
 
@@ -36,14 +37,31 @@ function timeOf({ time, boot, uptime_s }) {
   return `Unknown (start ${boot}, after ${duration(uptime_s)})`;
 }
 
+function askVoid(weighing) {
+  const { sequence } = weighing;
+  const what = el("p", `${nameOf(weighing)}: ${weightText(weighing.net, weighing)}`);
+  const [title, words, verb] = weighing.void
+    ? [`Count weighing ${sequence} again?`, "It goes back into the totals.", "Count it"]
+    : [`Void weighing ${sequence}?`, "It stays in the log, but leaves the totals.", "Void it"];
+  const wanted = { void: !weighing.void };
+  return ask(title, [what, el("p", words)], verb, wanted.void, async () => {
+    await request("PUT", `/api/weighings/${sequence}/void`, wanted);
+    Object.assign(weighing, wanted);
+    link.dispatchEvent(new Event("void"));
+  });
+}
+
 const row = (weighing) => [
   weighing.sequence,
   nameOf(weighing),
-  el("b", weightText(weighing.net, weighing)),
+  weighing.void
+    ? [el("s", weightText(weighing.net, weighing)), " ", el("b", "Void")]
+    : el("b", weightText(weighing.net, weighing)),
   timeOf(weighing),
   digits(weighing.gross, weighing.decimals),
   digits(weighing.tare, weighing.decimals),
   t(weighing.trigger),
+  button(weighing.void ? "Count it" : "Void it", () => askVoid(weighing), ".small"),
 ];
 
 // A total may have more digits than a JavaScript number, so it is quoted before it is parsed.
@@ -53,7 +71,7 @@ async function fetchTotals(query) {
 }
 
 // Totals cost the board a read of its whole log, so they are renewed only on request.
-function totalsPanel(query) {
+function totalsPanel(signal, query) {
   const [body, behind] = [el(""), el(".actions")];
   let [summedTo, countAfter] = [Infinity, () => 0];
   const drawBehind = redrawer(behind, (count) => {
@@ -63,20 +81,25 @@ function totalsPanel(query) {
 
   function load() {
     return loadInto(body, async () => {
-      const { totals, last } = await fetchTotals(query);
+      const { totals, last, undated } = await fetchTotals(query);
       summedTo = last;
       drawBehind(countAfter(summedTo));
       const rows = totals.map((total) => [
         nameOf(total),
-        total.count,
+        total.void ? `${total.count} (and ${total.void} void)` : total.count,
         el("b", `${total.net} ${total.unit ?? ""}`),
       ]);
-      return rows.length
-        ? table(["Scale", "#Count", "#Total net"], rows)
-        : hint("Nothing to add up yet.");
+      return [
+        undated > 0 &&
+          notice("warn", `Weighings with no time, which these dates leave out: ${undated}`),
+        rows.length
+          ? table(["Scale", "#Count", "#Total net"], rows)
+          : hint("Nothing to add up yet."),
+      ];
     });
   }
 
+  link.addEventListener("void", load, { signal });
   load();
   return {
     node: panel("Totals", body, behind),
@@ -126,6 +149,7 @@ function logPanel(signal, onNewest) {
   }
 
   newer.hidden = older.hidden = true;
+  link.addEventListener("void", follow, { signal });
   signal.addEventListener("abort", () => following.abort());
   follow();
   return panel("Log", body, el(".actions", newer, older));
@@ -173,6 +197,7 @@ function matchesPanel(signal, query, onNewest) {
     return draw();
   }
 
+  link.addEventListener("void", () => fill(body, draw()), { signal });
   loadInto(body, load);
   return panel("Log", body);
 }
@@ -187,7 +212,7 @@ function filtered(signal, scales) {
     if (signal.aborted) return;
     showing = new AbortController();
     const query = filterQuery();
-    const totals = totalsPanel(query);
+    const totals = totalsPanel(showing.signal, query);
     const log = query
       ? matchesPanel(showing.signal, query, totals.follow)
       : logPanel(showing.signal, totals.follow);
@@ -201,18 +226,29 @@ function filtered(signal, scales) {
   }
 
   signal.addEventListener("abort", () => showing.abort());
+  link.addEventListener("time", () => filterQuery() && draw(), { signal }); // more may match now
   draw();
   return [panel("", filterFields(scales, changed)), node];
 }
 
+function askTime() {
+  const words = `This device says ${timeOf({ time: Date.now() })}. Go on only if that is right.`;
+  return ask("Set the gateway's time?", words, "Set the time", true, giveTime);
+}
+
 function statusNotices(signal) {
   const node = el(".stack");
-  const draw = redrawer(node, ([hasTime, problem, unsent]) => [
-    !hasTime &&
+  const draw = redrawer(node, ([hasTime, farOff, problem, unsent]) => [
+    (!hasTime || farOff) &&
       notice(
         "warn",
-        el("p", "The gateway does not know the time, so new weighings have none."),
-        button("Use this device's time", giveTime, ".small"),
+        el(
+          "p",
+          farOff
+            ? `This device's clock differs from the gateway's, which says ${farOff}.`
+            : "The gateway does not know the time, so new weighings have none.",
+        ),
+        button("Use this device's time", askTime, ".small"),
       ),
     problem &&
       notice(
@@ -224,7 +260,9 @@ function statusNotices(signal) {
       ),
   ]);
   link.addEventListener("time", () => poll("/api/status").then(showStatus, () => {}), { signal });
-  withStatus(signal, ({ time, mqtt }) => draw([Boolean(time?.time), mqtt?.problem, mqtt?.unsent]));
+  withStatus(signal, ({ time, mqtt }) => 
+    draw([Boolean(time?.time), time && isFarOff(time) && timeOf(time), mqtt?.problem, mqtt?.unsent]),
+  );
   return node;
 }
 

@@ -47,7 +47,11 @@ class Outbox:
     def messages(self, base_topic: str) -> "Iterator[Message]":
         """The next few. Asking for one more says that the broker has acknowledged the last."""
         log = self._log
-        if log is None or not self.unsent():
+        if log is None:
+            return
+        if not self.unsent():  # so that no mark comes before its weighing
+            if log.told != log.changes:
+                yield from self._marks(log, base_topic)
             return
         last = min(max(self.acknowledged, log.first() - 1) + _WEIGHINGS_A_TURN, log.last)
         for record in log.records(self.acknowledged + 1, last):
@@ -56,6 +60,14 @@ class Outbox:
             yield base_topic + "/weighings", weighing.as_json(self._scales), QOS_1
             self.acknowledge(weighing.sequence)
         yield from self._gap_up_to(last, base_topic)
+
+    def _marks(self, log: "Log", base_topic: str) -> "Iterator[Message]":
+        marks, changes = log.marks, log.changes
+        for sequence, change in marks.items():
+            if abs(change) > (log.told or 0):
+                void = "true" if change > 0 else "false"
+                yield base_topic + "/voids", '{"sequence":%d,"void":%s}' % (sequence, void), QOS_1
+        log.told, self._unsaved = changes, True
 
     def _gap_up_to(self, last: int, base_topic: str) -> "Iterator[Message]":
         first = self.acknowledged + 1
@@ -69,5 +81,7 @@ class Outbox:
         if self._unsaved and (restarting or uptime_s >= self._save_at_s):
             self._save_at_s = uptime_s + _SAVE_EVERY_S
             state = {"acknowledged": self.acknowledged, "announced": self.announced}
+            if self._log and self._log.told:
+                state["marks"] = self._log.told
             self._store.write_json(FILE, dict(state, version=VERSION))
             self._unsaved = False

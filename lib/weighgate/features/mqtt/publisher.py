@@ -14,7 +14,7 @@ from weighgate.scales.reading_json import scale_json
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Protocol
+    from typing import Any, Protocol
 
     from weighgate.features.mqtt.outbox import Outbox
     from weighgate.features.mqtt.shapes import MqttConfig
@@ -61,7 +61,7 @@ class Publisher:
     def messages(self) -> "Iterator[Message | None]":
         """For one connection. None means rest. After QoS 1, go on only once acknowledged."""
         clock, outbox = self._site.clock, self.outbox
-        sent = [[_NOT_SENT] * len(self.scales) for _ in range(4)]  # gross, tare, state and form
+        sent = [[_NOT_SENT] * len(self.scales) for _ in range(5)]  # see `_readings`
         yield from load(DISCOVERY).withdrawals(self)
         yield from load(DISCOVERY).announcements(self, None)
         all_sent_ms, intervals = clock.ticks_ms(), 0
@@ -82,16 +82,17 @@ class Publisher:
             if all_due and not self.retains:
                 yield self.topic + "/status", "online", QOS_1
 
-    def _readings(self, sent: "list[list[int]]", all_due: bool) -> "Iterator[Message]":
-        grosses, tares, states, forms = sent
+    def _readings(self, sent: "list[list[Any]]", all_due: bool) -> "Iterator[Message]":
+        grosses, tares, states, forms, names = sent
         for source in self.sources:
             yield from source.messages(self.topic, all_due)
         for index in range(len(self.scales)):
             scale = self.scales[index]
             # Only a valid weight shows its decimals and unit, and Home Assistant keeps the first.
             state = scale.state
-            if self.settings["discovery"] and state & VALID and state & FORM != forms[index]:
-                states[index], forms[index] = _NOT_SENT, state & FORM
+            is_new = state & VALID if state & FORM != forms[index] else scale.name != names[index]
+            if is_new and self.settings["discovery"]:
+                states[index], forms[index], names[index] = _NOT_SENT, state & FORM, scale.name
                 yield from load(DISCOVERY).announcements(self, scale)
             # A first look, without holding the pump: a torn one costs only a round's delay.
             state = scale.state | scale.warning << _WARNING_SHIFT

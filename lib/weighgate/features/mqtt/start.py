@@ -42,6 +42,9 @@ def open_outbox(store: "Store", log: "Log | None", scales: "ScaleTable") -> Outb
     outbox, saved = Outbox(store, log, scales), _saved(store)
     if saved is not None:
         outbox.announced, outbox.acknowledged = saved["announced"], saved["acknowledged"]
+    if log is not None:
+        log.told = told = saved.get("marks", 0) if saved else 0
+        log.changes = max(log.changes, told)
     if log is not None and (saved is None or outbox.acknowledged > log.last):
         outbox.acknowledge(log.first() - 1)
     return outbox
@@ -50,7 +53,7 @@ def open_outbox(store: "Store", log: "Log | None", scales: "ScaleTable") -> Outb
 def _saved(store: "Store") -> "dict | None":
     try:
         saved = store.read_json(FILE)
-        numbers = saved["announced"] + [saved["acknowledged"]]
+        numbers = saved["announced"] + [saved["acknowledged"], saved.get("marks", 0)]
         if saved["version"] == VERSION and all(number >> 32 == 0 for number in numbers):
             return saved
     except (KeyError, TypeError, ValueError):

@@ -28,7 +28,7 @@ SCALE_AT = const(29)
 _LAYOUT = ">IIiiIIIBB"
 _JSON = (
     '{"sequence":%d,"scale":%d,"name":%s,"gross":%s,"tare":%s,"net":%s,"unit":%s,"decimals":%d,'
-    '"time":%s,"boot":%d,"uptime_s":%d,"count":%d,"trigger":"%s","series":"%06x-%d"%s}'
+    '"time":%s,"boot":%d,"uptime_s":%d,"count":%d,"trigger":"%s","series":"%06x-%d"%s%s}'
 )
 
 
@@ -36,6 +36,10 @@ def pack(sample: "Sample", sequence: int, count: int, unix_s: int, boot: int) ->
     scale_id, automatic, gross, tare, state, uptime_s = sample
     form, origin = state >> DECIMALS_SHIFT, scale_id - 1 | automatic << 7
     data = struct.pack(_LAYOUT, sequence, count, gross, tare, unix_s, boot, uptime_s, form, origin)
+    return seal(data)
+
+
+def seal(data: bytes) -> bytes:
     return data + struct.pack("<H", crc16(data, 0, len(data)))
 
 
@@ -49,6 +53,7 @@ def scale_of(record: bytes) -> int:
 
 class Weighing:
     series = 0
+    void = False
     removed: "tuple[str | None] | None" = None  # with the name that its scale last had
 
     def __init__(self, record: bytes) -> None:
@@ -88,4 +93,5 @@ class Weighing:
             self.series,
             self.boot,
             ',"removed":true' if self.removed else "",
+            ',"void":true' if self.void else "",
         )

@@ -8,6 +8,7 @@ from weighgate.ondemand import load
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from weighgate.features.weighings.log import Log
     from weighgate.features.weighings.record import Sample
@@ -21,6 +22,9 @@ _ENOSPC = const(28)
 
 
 class Recorder:
+    gateway: "Any"
+    _dating_due = False
+
     @dropped_after_start
     def __init__(self, site: "ScaleSite", log: "Log", wall_clock: "WallClock") -> None:
         self.site = site
@@ -32,6 +36,18 @@ class Recorder:
     def sample(self, scale: "Scale", automatic: bool) -> "Sample":
         uptime_s = self._wall_clock.uptime_s()
         return scale.id, automatic, scale.gross, scale.tare, scale.state, uptime_s
+
+    def time_told(self, has_jumped: bool) -> None:
+        """What was recorded before the time was known gets its time, and follows a correction."""
+        if self.log.last_undated and (has_jumped or self._dating_due):
+            try:
+                with self.gateway.on_demand:
+                    state = load("weighgate.features.weighings.state")
+                    state.date_boot(self.log, self._wall_clock.unix_s(0))
+                self._dating_due = False
+            except (OSError, MemoryError) as error:
+                self._dating_due = True
+                self.gateway.errors.note("weighings", error)
 
     async def run(self, report: "Callable[[str, str], None]") -> None:
         while True:

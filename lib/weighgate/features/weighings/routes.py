@@ -5,6 +5,7 @@ import json
 from weighgate.compat import const, sleep_ms
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
+from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.csv_text import csv_reply, decimal_mark, text_cell
 from weighgate.serve.http.query_string import query_number
 from weighgate.serve.http.replies import JSON_HEADERS, Exact, Response, dumps, list_reply
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     class Needs(Wired, Featured, Protocol): ...
 
 
-_COLUMNS = "sequence time_utc scale name gross tare net unit trigger count boot uptime_s"
+_COLUMNS = "sequence time_utc scale name gross tare net unit trigger count boot uptime_s void"
 _RECORDS_A_TURN = const(8)  # while adding up, before the other tasks get theirs
 
 
@@ -43,7 +44,8 @@ def mount(app: "Router", gateway: "Needs") -> None:
     @app.get("/api/weighings")
     async def weighings(request: "Request") -> Response:
         log = _recorder(gateway).log
-        span, selected = log.status()["weighings"], await _selected(request, log)
+        span = log.status()["weighings"]
+        selected = await _selected(request, log, span)
         texts = (each.as_json(scales) for each in selected)
         return _list_after(span, "weighings", texts)
 
@@ -57,8 +59,23 @@ def mount(app: "Router", gateway: "Needs") -> None:
     async def totals(request: "Request") -> Response:
         log = _recorder(gateway).log
         span = {"first": log.first(), "last": log.last}
-        sums = await _add_up(await _selected(request, log))
+        sums = await _add_up(await _selected(request, log, span))
         return _list_after(span, "totals", (_total(scales, key, sums[key]) for key in sorted(sums)))
+
+    @app.route("/api/weighings/<int:sequence>/void", ("PUT",))
+    async def void(request: "Request", sequence: int) -> "Answer":
+        log, wanted = _recorder(gateway).log, (await read_json(request)).get("void")
+        if not isinstance(wanted, bool):
+            raise Refusal("bad-value", "void: use true or false", 422)
+        mark = load("weighgate.features.weighings.state").mark
+
+        async def write() -> str:
+            for record in log.records(sequence, sequence):
+                mark(log, sequence, wanted)
+                return log.unpack(record).as_json(scales)
+            raise Refusal("not-found", "weighing %d is not in the log" % sequence, 404)
+
+        return await load("weighgate.shallow").shallow(write()), 200, JSON_HEADERS
 
     @app.get("/api/weighings/scales")
     async def recording(request: "Request") -> Response:
@@ -75,7 +92,9 @@ def _recorder(gateway: "Needs") -> "Recorder":
     return gateway.features["weighings"]
 
 
-async def _selected(request: "Request", log: "Log") -> "Iterable[Weighing]":
+async def _selected(
+    request: "Request", log: "Log", tally: "dict | None" = None
+) -> "Iterable[Weighing]":
     """What is recorded while they are being sent is left for the next request."""
     newest = query_number(request, "latest", log.last)
     first = max(query_number(request, "from", 1), log.first(), log.last - newest + 1)
@@ -83,7 +102,7 @@ async def _selected(request: "Request", log: "Log") -> "Iterable[Weighing]":
     wanted = [query_number(request, key, 0, 10) for key in ("scale", "since_s", "until_s")]
     if any(wanted):
         search = load("weighgate.features.weighings.search").search
-        return map(log.unpack, await search(log, first, last, *wanted))
+        return map(log.unpack, await search(log, first, last, *wanted, tally=tally))
     return map(log.unpack, log.records(first, last))
 
 
@@ -110,14 +129,14 @@ def _rows(
         cells += [str(each.scale_id), text_cell(each.name(scales) or "")]
         cells += [text.replace(".", mark) for text in each.weights()]
         cells += [each.unit or "", each.trigger]
-        yield cells + [str(number) for number in (each.count, each.boot, each.uptime_s)]
+        yield cells + ["%d" % it for it in (each.count, each.boot, each.uptime_s, each.void)]
 
 
 async def _add_up(
     weighings: "Iterable[Weighing]",
-) -> "dict[tuple[int, str, bool, str], tuple[int, int, int]]":
-    """By scale and unit: how many, their net weight, and the finest decimals among them."""
-    sums: dict[tuple[int, str, bool, str], tuple[int, int, int]] = {}
+) -> "dict[tuple[int, str, bool, str], tuple[int, int, int, int]]":
+    """By scale and unit: how many count, their net weight, its decimals, and how many are void."""
+    sums: dict[tuple[int, str, bool, str], tuple[int, int, int, int]] = {}
     for number, each in enumerate(weighings):
         key = (
             each.scale_id,
@@ -125,25 +144,26 @@ async def _add_up(
             bool(each.removed),
             each.removed and each.removed[0] or "",
         )
-        count, net, decimals = sums.get(key, (0, 0, 0))
+        count, net, decimals, void = sums.get(key, (0, 0, 0, 0))
         finest = max(decimals, each.decimals)
         net *= 10 ** (finest - decimals)
-        net += (each.gross - each.tare) * 10 ** (finest - each.decimals)
-        sums[key] = (count + 1, net, finest)
+        if not each.void:
+            net += (each.gross - each.tare) * 10 ** (finest - each.decimals)
+        sums[key] = (count + (not each.void), net, finest, void + each.void)
         if not number % _RECORDS_A_TURN:
             await sleep_ms(0)
     return sums
 
 
 def _total(
-    scales: "ScaleTable", key: "tuple[int, str, bool, str]", total: "tuple[int, int, int]"
+    scales: "ScaleTable", key: "tuple[int, str, bool, str]", total: "tuple[int, int, int, int]"
 ) -> str:
-    (scale_id, unit, is_removed, name), (count, net, decimals) = key, total
+    (scale_id, unit, is_removed, name), (count, net, decimals, void) = key, total
     scale = scales.get(scale_id)
     fields = {"scale": scale_id, "name": scale and scale.name, "unit": unit or None}
     if is_removed:
         fields.update(name=name or None, removed=True)
-    return dumps(dict(fields, count=count, net=Exact(net, decimals)))
+    return dumps(dict(fields, count=count, net=Exact(net, decimals), void=void))
 
 
 def _recording_scale(recorder: "Recorder", scales: "ScaleTable", scale_id: int) -> str:

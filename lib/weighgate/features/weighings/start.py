@@ -1,6 +1,6 @@
 """Opens the log, and gives its triggers to the scales that record by themselves."""
 
-from weighgate.features.weighings import owners, recovery, registers
+from weighgate.features.weighings import owners, recovery, registers, state
 from weighgate.features.weighings.recorder import Recorder
 from weighgate.ondemand import load
 
@@ -22,6 +22,9 @@ def start(gateway: "Needs", supplies: "Supplies") -> Recorder:
     log.unsaved = gateway.store, owners.find_owners(gateway.store, log, site.scales, recording)
     gateway.attempt("weighings", log.save_start)
     recorder, wall_clock.boot = Recorder(site, log, wall_clock), log.boot
+    gateway.attempt("weighings", lambda: state.read_marks(gateway.store, log))
+    recorder.gateway, wall_clock.on_told = gateway, recorder.time_told
+    wall_clock.not_before_s = state.date_latest(log)
     for scale, settings in supplies.scales_with("record"):
         recorder.automatic[scale.id] = "above" in settings
         if "above" in settings:

@@ -1,0 +1,97 @@
+"""What is learnt about a weighing after its record is written: its time, or that it is void.
+
+No record is ever rewritten. Both are kept in files beside the records, which are replaced whole.
+"""
+
+import json
+import os
+import struct
+
+from weighgate.compat import const
+from weighgate.errors import Refusal
+from weighgate.features.weighings.log import BOOT_BYTES, BOOTS, FILE_BOOTS
+from weighgate.features.weighings.record import Weighing, seal
+from weighgate.storage import discard, replace_file
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.features.weighings.log import Log
+    from weighgate.storage import Store
+
+_MARKS = "marks.json"
+_VERSION = const(1)
+MOST_MARKS = const(200)  # they are in the heap
+
+
+def date_boot(log: "Log", boot_unix_s: int) -> None:
+    """Gives this boot's undated weighings their times, even if it then raises OSError."""
+    log.boot_unix_s = boot_unix_s
+    date_latest(log)
+    number, index = divmod(log.boot, FILE_BOOTS)
+    path, rows = log.folder + BOOTS % number, b""
+    if BOOTS[1:] % number in os.listdir(log.folder):
+        with open(path, "rb") as file:
+            rows = file.read(index * BOOT_BYTES)
+    row = seal(struct.pack(">I", boot_unix_s))
+    replace_file(path, (rows, bytes(index * BOOT_BYTES - len(rows)), row))
+    for oldest in log.records(0, log.last):
+        discard(log.folder + BOOTS % (Weighing(oldest).boot // FILE_BOOTS - 1))
+        break
+
+
+def date_latest(log: "Log") -> int:
+    """For the registers, which are copied from these. Returns the newest known time, or 0."""
+    newest = (0, 0)
+    for scale_id, record in list(log.latest.items()):
+        each = log.unpack(record)
+        if each.boot == log.boot and each.sequence <= log.last_undated:
+            each.unix_s = log.boot_unix_s + each.uptime_s
+        if each.unix_s:
+            log.latest[scale_id] = seal(
+                record[:16] + struct.pack(">I", each.unix_s) + record[20:-2]
+            )
+            newest = max(newest, (each.sequence, each.unix_s))
+    return newest[1]
+
+
+def read_marks(store: "Store", log: "Log") -> None:
+    try:
+        saved = store.read_json("weighings/" + _MARKS)
+        if saved is not None:
+            if saved["version"] != _VERSION:
+                raise ValueError
+            log.marks = {sequence | 0: change | 0 for sequence, change in saved["marks"]}
+            log.changes = max([0] + [abs(change) for change in log.marks.values()])
+    except (ValueError, KeyError, TypeError):
+        raise ValueError("the list of void weighings is damaged; void them again")
+    kept = {sequence: change for sequence, change in log.marks.items() if sequence <= log.last}
+    if kept != log.marks:  # the end of the log was lost, and its numbers will come again
+        log.marks = kept
+        _save(log, kept)
+
+
+def mark(log: "Log", sequence: int, void: bool) -> None:
+    """After a Refusal nothing has changed."""
+    if void == (log.marks.get(sequence, 0) > 0):
+        return
+    shown = [Weighing(record).sequence for record in log.latest.values()]
+    marks = {
+        number: change
+        for number, change in log.marks.items()
+        if (log.told is not None and abs(change) > log.told)
+        or (change > 0 and (number >= log.first() or number in shown))
+    }
+    change = log.changes + 1
+    marks[sequence] = change if void else -change
+    if len(marks) > MOST_MARKS:
+        raise Refusal("too-many", "at most %d weighings can be void" % MOST_MARKS)
+    try:
+        _save(log, marks)
+    except OSError as error:
+        raise Refusal("storage", "the mark could not be saved: %s" % error, 507)
+    log.marks, log.changes = marks, change
+
+
+def _save(log: "Log", marks: "dict[int, int]") -> None:
+    text = json.dumps({"version": _VERSION, "marks": list(marks.items())})
+    replace_file(log.folder + "/" + _MARKS, (text.encode(),))
