@@ -256,7 +256,10 @@ def test_new_decimals_drop_the_tares_of_the_scale_and_its_sums(bench, model, pro
     done(it.world.post("/api/scales/1/tare"))
     done(it.world.post("/api/scales/9/preset-tare", {"tare": 7}))
     assert "tare" not in (done(it.set(division=2))["notice"] or "") and it.scale()["tare"] == 500
-    assert "tare was dropped" in done(it.set(decimals=1))["notice"]
+    notice = done(it.set(decimals=1))["notice"]
+    assert "decimals or unit were changed" in notice and "tare was dropped" in notice
+    done(it.world.post("/api/scales/1/check", {"confirm": True}))
+    it.load(500)
     assert [(it.scale(n)["tare"], it.scale(n)["net"]) for n in (1, 9)] == [(0, 50), (0, 50)]
 
 
@@ -273,6 +276,9 @@ def test_no_weight_is_served_halfway_through_a_change_of_its_meaning(bench):
 
     table.show = watch
     done(it.post("parameters", values={"decimals": 1, "calibration_factor": 10}, confirm=True))
+    assert served <= {(1000, 0)}
+    done(it.world.post("/api/scales/1/check", {"confirm": True}))
+    it.load(1000)
     assert served - {(1000, 0)} == {(10000, 1)}
 
 

@@ -208,11 +208,15 @@ def test_want_of_memory_comes_before_the_wire_or_leaves_doubt(bench, monkeypatch
 def test_decimals_count_as_calibration_in_a_restore(bench, model, protocol):
     it = bench(model, protocol)
     done(it.set(decimals=2, capacity=40))
+    done(it.world.post("/api/scales/1/check", {"confirm": True}))
     saved = backup(it)
     it.sim.set_decimals(3)
     it.sim.miscalibrate(span_percent=1000)
     it.load(200)
     assert any("decimals" in name for name in done(it.post("restore", **saved))["skipped"])
+    assert "decimals or unit were changed" in it.scale()["reason"]
+    done(it.world.post("/api/scales/1/check", {"confirm": True}))
+    it.load(200)
     assert (str(it.scale()["gross"]), it.value("capacity")) == ("2.000", 40)
     done(it.post("restore", **saved, **WITH_CALIBRATION))
     assert saved["holds_calibration"] == (
@@ -269,6 +273,8 @@ def test_no_calibration_is_restored_in_part(bench):
     saved["channels"][0]["calibration"].update(calibration_factor=-1, zero_code=5)
     skipped = done(it.post("restore", **saved, **WITH_CALIBRATION))["skipped"]
     assert {"calibration_factor", "zero_code", "decimals"} <= set(skipped)
+    done(it.world.post("/api/scales/1/check", {"confirm": True}))
+    it.load(700)
     assert it.scale()["gross"] == 700
 
 

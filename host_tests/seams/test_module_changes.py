@@ -35,6 +35,23 @@ def test_a_restore_without_calibration_does_not_trust_other_decimals(make_bench,
 
 
 @pytest.mark.parametrize("model", FAMILIES)
+def test_a_restore_without_calibration_doubts_decimals_that_were_changed_by_hand(make_bench, model):
+    bench = make_bench([channel(1)], model)
+    bench.back_up()
+    bench.module.set_decimals(1, 1)
+    bench.wait(12)
+    bench.restore("--keep-calibration")
+    assert "decimals or unit" in bench.reading(1, "reason")
+
+
+@pytest.mark.parametrize("model", FAMILIES)
+def test_the_same_decimals_as_a_parameter_leave_no_doubt(make_bench, model):
+    bench = make_bench([channel(1)], model)
+    set_parameter(bench, decimals=2)
+    assert bench.reading(1) == 20
+
+
+@pytest.mark.parametrize("model", FAMILIES)
 def test_a_span_that_was_discarded_is_not_served(make_bench, model):
     bench = make_bench([channel(1)], model)
     assert bench.step(1, "", 0, CONFIRMED) and bench.step(1, "zero", 0)

@@ -30,6 +30,8 @@ _DOUBT = "weighgate.scales.doubt"
 
 # An activity while the last change of a module's channel is the action calibrate_zero.
 ZEROED = "zeroed %s %d"
+# The one doubt that a restore of a whole calibration ends.
+OTHER_FORM = "its decimals or unit were changed"
 
 
 def require_confirmation(confirmed: object, what: str) -> None:

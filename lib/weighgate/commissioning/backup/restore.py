@@ -7,8 +7,14 @@ ones already.
 """
 
 from weighgate.commissioning.backup.saving import FORMAT, VERSION, is_whole
-from weighgate.commissioning.claim import Claim, require_confirmation
-from weighgate.commissioning.parameters.rows import CALIBRATES, SAVED, WEIGHTLESS, WRITABLE
+from weighgate.commissioning.claim import OTHER_FORM, Claim, require_confirmation
+from weighgate.commissioning.parameters.rows import (
+    CALIBRATES,
+    RESCALES,
+    SAVED,
+    WEIGHTLESS,
+    WRITABLE,
+)
 from weighgate.commissioning.parts import Part
 from weighgate.compat import const
 from weighgate.drivers.state import STABLE
@@ -83,7 +89,8 @@ async def restore(gateway: "Maintaining", link: "Link", document: "dict[str, obj
             for plan in plans:
                 link.channel = plan.channel
                 if await plan.carry_out(claim) and document.get("holds_calibration") is not False:
-                    claim.verified()
+                    doubt = getattr(claim.scale(), "doubt", None) or ""
+                    claim.verified(doubt.startswith(OTHER_FORM) and ";" not in doubt)
             if link.set_together:
                 with Part("restore", link.module.config["model"]) as own:
                     await own.set_together(claim, plans)
@@ -103,6 +110,7 @@ class _Plan:
     def __init__(self, link: "Link", saved: "Any", outcome: dict, notices: "list[str]") -> None:
         self.channel = link.channel
         self.whole = False  # zero, span and their form are all restored
+        self._has_other_form = False  # than the backup, and keeps it
         self._link = link
         self._outcome = outcome
         self._notices = notices
@@ -145,6 +153,9 @@ class _Plan:
         for name in _FORM:
             if name in self._given and not await self._is_held(name, self._given[name]):
                 self._notices += ["without the calibration, %s stays" % name] * (self.channel == 1)
+                rows = [row for _, row in link.parameters() if row.name == name]
+                if rows and rows[0].traits & RESCALES:
+                    self._has_other_form = True
                 self._skip([name, "division"] if name == "decimals" else [name])
                 if name == "unit":
                     self._skip(
@@ -191,6 +202,12 @@ class _Plan:
         """Whether the scale is then known to weigh as it did at the backup."""
         link, exact = self._link, self.whole
         names: list[str] = []
+        scale = claim.scale()
+        if self._has_other_form and scale and not scale.doubt:
+            # Not a risk of the claim's: the module's calibration stays, and so may a platform's.
+            with Part("weighgate.scales.doubt") as doubt:
+                doubt.Doubts(claim.gateway.site, claim.gateway.store).begin([scale], OTHER_FORM)
+            claim.notice = scale.doubt
         try:
             if link.zero_may_lag and "zero_code" in self._raws:
                 exact = await self._move_zero(claim, names) and exact

@@ -23,8 +23,12 @@ async def finish(calibration: "Calibration") -> None:
             raise Refusal("wrong-step", "the %s is not calibrated yet" % step)
     with Part("calibration.undo") as undo:
         undo.forget(calibration)
-    # A span ends a doubt from before it, but none that has come since.
-    claim.verified(bool(calibration.spanned) and claim.scale().doubt is calibration.doubt_at_span)
+    if step != "verify" and calibration.spanned:
+        claim.why = "its module still holds a span that was discarded"
+        claim.risk()
+    else:  # a span ends a doubt from before it, but none that has come since
+        is_same = calibration.spanned and claim.scale().doubt is calibration.doubt_at_span
+        claim.verified(bool(is_same))
     _end(calibration, "done", claim.notice or "the scale is back in service")
 
 

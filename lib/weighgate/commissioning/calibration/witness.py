@@ -41,6 +41,9 @@ async def after(claim: "Claim", counts: int, earlier: "Before", lost: "Refusal |
     link, (sample, decimals, tolerance) = claim.link, earlier
     may_lag = not (counts or lost) and (link.zero_may_lag or not link.zeroes_at_once)
 
+    if lost is not None and not counts and sample[1] & VALID and abs(sample[0]) <= tolerance:
+        raise lost  # it read zero before, perhaps by an ordinary zero, so the weight is no witness
+
     def as_expected() -> bool:
         """As weights, not as counts: a module may go on using other decimals than it holds."""
         gross, state = claim.sample
