@@ -32,12 +32,20 @@ class ErrorLog:
         entry = {"source": source, "message": message, "count": 1, "uptime_s": self._uptime_s()}
         self._entries = self._entries[1 - _KEPT :] + [entry]
         console = self._console or sys.stdout
-        print("%s: %s" % (source, message), file=console)
-        if not isinstance(error, str):
+        if say(source, message, console) and not isinstance(error, str):
             _print_traceback(error, console)
 
     def recent(self) -> "list[dict]":
         return list(map(dict, self._entries))
+
+
+def say(source: str, message: object, console: "TextIO | None" = None) -> bool:
+    """False if it is lost: on a PC the output may be a file on a full disk, or a closed pipe."""
+    try:
+        print("%s: %s" % (source, message), file=console or sys.stdout)
+    except OSError:
+        return False
+    return True
 
 
 def _print_traceback(error: BaseException, console: "TextIO") -> None:

@@ -7,6 +7,7 @@ from weighgate.errors import CannotStart
 from weighgate.storage import discard
 from weighgate_fw import app
 from weighgate_fw.adapters.host import HostPlatform
+from weighgate_fw.error_log import say
 
 
 def _say_running(gateway: object) -> None:
@@ -21,7 +22,7 @@ def main(config_path: str, data_dir: str, *flags: str) -> int:
         platform, console = HostPlatform(data_dir), "--console" in flags
         app.run(platform, config_path, data_dir, console=console, each_second=_say_running)
     except CannotStart as error:
-        print("weighgate: %s" % error, file=sys.stderr)
+        say("weighgate", error, sys.stderr)
         return 1
     except KeyboardInterrupt:
         pass

@@ -1,11 +1,13 @@
 """Runs the unchanged firmware as a process on this PC."""
 
 import os
+import signal
 import socket
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from weighgate.shapes import Config
@@ -14,6 +16,9 @@ from weighgate_fw.adapters.host_serial import TERMIOS_BAUDS
 from weighgate_tools.errors import UserError
 from weighgate_tools.interpreter import micropython_command, micropython_environment
 from weighgate_tools.page_pack import PAGE, files
+
+_OWN_STOP_S = 1
+_SAVE_S = 5
 
 
 def free_port(preferred: int = 0) -> int:
@@ -73,10 +78,11 @@ class FirmwareProcess:
         )
         return self
 
-    def wait_until_running(self) -> None:
-        """UserError if it fails instead."""
+    def wait_until_running(self) -> bool:
+        """False if it asks for a restart instead, and UserError if it fails."""
         while self._starting.exists() and not self.wants_restart():
             time.sleep(0.02)
+        return not self._starting.exists()
 
     def wants_restart(self) -> bool:
         """As it does after its configuration has changed. UserError if it has failed."""
@@ -87,7 +93,20 @@ class FirmwareProcess:
             raise UserError(f"the firmware stopped with exit code {code}")
         return code == RESTART_EXIT_CODE
 
-    def __exit__(self, *error: object) -> None:
-        self._process.kill()  # it is made to survive a power cut
-        self._process.wait()
-        self._stage.cleanup()
+    def __exit__(self, kind: object = None, *error: object) -> None:
+        try:
+            if kind is KeyboardInterrupt:
+                self._let_it_save()
+        finally:
+            self._process.kill()  # it is made to survive a power cut
+            self._process.wait()
+            self._stage.cleanup()
+
+    def _let_it_save(self) -> None:
+        """A terminal's Ctrl-C has reached it too, and a second one would break into its save."""
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(_OWN_STOP_S)
+        if sys.platform != "win32":
+            self._process.send_signal(signal.SIGINT)
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(_SAVE_S)

@@ -9,6 +9,7 @@ from binascii import hexlify
 from weighgate.compat import MICROPYTHON, TICKS_MASK, const, sleep_ms, ticks_add, ticks_diff
 from weighgate.storage import Store
 from weighgate_fw.adapters.host_serial import TERMIOS_BAUDS, HostLine
+from weighgate_fw.error_log import say
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 RESTART_EXIT_CODE = const(75)  # `weighgate run` starts the firmware again on this one
 _LONGEST_SLEEP_MS = const(5)  # the timer may be set anew in the meantime
+_ID_FILE = "host.json"
 
 _time: "Any" = time
 
@@ -91,12 +93,24 @@ class HostPlatform:
     def unique_id(self) -> str:
         """Made once for each data folder, so that MQTT topics outlast a restart."""
         if self._id is None:
-            saved = self._store.read_json("host.json")
-            if saved is None:
-                saved = {"version": 1, "id": hexlify(os.urandom(8)).decode()}
-                self._store.write_json("host.json", saved)
-            self._id = str(saved["id"])
+            self._id = self._stored_id() or self._new_id()
         return self._id
+
+    def _stored_id(self) -> "str | None":
+        try:
+            saved = self._store.read_json(_ID_FILE)
+            return None if saved is None else saved["id"] + ""
+        except (OSError, ValueError, KeyError, TypeError):
+            say(_ID_FILE, "it is damaged, so this gateway gets a new id")
+            return None
+
+    def _new_id(self) -> str:
+        made = hexlify(os.urandom(8)).decode()
+        try:
+            self._store.write_json(_ID_FILE, {"version": 1, "id": made})
+        except OSError as error:
+            say(_ID_FILE, "it could not be saved (%s), so the id lasts until a restart" % error)
+        return made
 
     def stop(self) -> None:
         self._due_us = None

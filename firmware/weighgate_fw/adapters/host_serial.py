@@ -8,6 +8,7 @@ import sys
 from weighgate.compat import MICROPYTHON, const, ticks_diff
 from weighgate.errors import CannotStart
 from weighgate.wire.core import copy_bytes
+from weighgate_fw.error_log import say
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -135,16 +136,16 @@ class HostLine:
             except OSError:
                 self._device.set(settings.baud, 8, "N", 1)
                 if not self._warned and "/pts/" not in self._path:
-                    print(
-                        "%s refuses %s; using 8N1, as for a pseudo-terminal"
-                        % (self._path, settings)
+                    say(
+                        self._path,
+                        "refuses %s; using 8N1, as for a pseudo-terminal" % (settings,),
                     )
                 self._warned = True
         except OSError as error:
             self._lose(error)
 
     def _lose(self, error: OSError) -> None:
-        print("%s: %s" % (self._path, error))
+        say(self._path, error)
         self._lost_ms = self._clock.ticks_ms()
         device, self._device = self._device, None
         device.close()

@@ -8,6 +8,7 @@ from weighgate.heap import require_room
 from weighgate.lifetime import drop_marked
 from weighgate.ondemand import load, unload
 from weighgate.storage import Store, on_writing
+from weighgate_fw.error_log import say
 from weighgate_fw.restart_note import leave_note
 from weighgate_fw.start import features, last_restart, networks, stored
 
@@ -92,7 +93,7 @@ def _adopt(
     adopting, given = load(stored.ADOPTING), stored.copies.checksum(path)
     try:
         for words in adopting.adopt(store, path, config):
-            print("%s: %s" % (path, words))
+            say(path, words)
     except (OSError, Refusal) as error:
         if adopting.give_way(store, path):
             notes += [stored.GAVE_WAY, str(error)]
@@ -149,7 +150,7 @@ def _read_config(
     except OSError:
         problems = ["there is no configuration yet"]
     for problem in problems:
-        print("%s: %s" % (path, problem))
+        say(path, problem)
     return load("weighgate.config.rescue").rescue(path, board), problems
 
 

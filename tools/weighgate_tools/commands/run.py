@@ -4,11 +4,13 @@ import argparse
 import json
 import secrets
 import signal
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack, redirect_stdout, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from weighgate.shapes import Config, HttpConfig, ListenerConfig
 from weighgate_tools.errors import UserError
@@ -79,31 +81,71 @@ def _serve(
     notes: Sequence[str] = (),
     on_tick: Callable[[], None] = lambda: None,
 ) -> None:
-    from weighgate_tools.launcher import FirmwareProcess, why_not_micropython
-    from weighgate_tools.port_locks import reserved
-
     for number in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, number):
             signal.signal(getattr(signal, number), signal.default_int_handler)
-    restarted = True
-    try:
-        while restarted:
-            config = _load(config_path)
-            why_not = "--cpython was given" if cpython else why_not_micropython(config)
-            interpreter = f"CPython ({why_not})" if why_not else "MicroPython"
-            heading = [f"weighgate is running on {interpreter}. Ctrl-C stops it."]
-            with (
-                reserved(config["ports"]),
-                FirmwareProcess(config_path, data_dir, bool(why_not)) as firmware,
-            ):
-                firmware.wait_until_running()
-                refresh = _show([*heading, *_addresses(config), *notes], config.get("http"))
-                while not (restarted := firmware.wants_restart()):
-                    on_tick()
-                    refresh()
-                    time.sleep(_TICK_S)
-    except KeyboardInterrupt:
-        print("\nStopped.")
+    with redirect_stdout(_LossyOutput(sys.stdout)):
+        try:
+            _keep_running(config_path, data_dir, cpython, notes, on_tick)
+        except KeyboardInterrupt:
+            print("\nStopped.")
+
+
+def _keep_running(
+    config_path: Path,
+    data_dir: Path,
+    cpython: bool,
+    notes: Sequence[str],
+    on_tick: Callable[[], None],
+) -> None:
+    """A saved configuration that cannot start gives way to `last_run`, in the next start."""
+    from weighgate_fw.start.sequence import may_give_way
+    from weighgate_tools.launcher import FirmwareProcess, why_not_micropython
+    from weighgate_tools.port_locks import reserved
+
+    config, last_run = _load(config_path), None
+    while True:
+        why_not = "--cpython was given" if cpython else why_not_micropython(config)
+        interpreter = f"CPython ({why_not})" if why_not else "MicroPython"
+        heading = [f"weighgate is running on {interpreter}. Ctrl-C stops it."]
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(reserved(config["ports"]))
+            except UserError as error:
+                if last_run in (None, config) or not may_give_way(str(data_dir), str(error)):
+                    raise
+                config = last_run or config
+                continue
+            firmware = stack.enter_context(FirmwareProcess(config_path, data_dir, bool(why_not)))
+            if not firmware.wait_until_running():
+                config = last_run or config
+                continue
+            last_run = _load(config_path)
+            refresh = _show([*heading, *_addresses(last_run), *notes], last_run.get("http"))
+            while not firmware.wants_restart():
+                on_tick()
+                refresh()
+                time.sleep(_TICK_S)
+        config = _load(config_path)
+
+
+class _LossyOutput:
+    """The gateway must go on when its output cannot: a file on a full disk, a closed pipe."""
+
+    def __init__(self, output: TextIO) -> None:
+        self._output = output
+
+    def write(self, text: str) -> int:
+        with suppress(OSError):
+            self._output.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with suppress(OSError):
+            self._output.flush()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._output, name)
 
 
 def _show(heading: list[str], http: HttpConfig | None) -> Callable[[], None]:
