@@ -27,7 +27,8 @@ class Feature:
         traits: str = "",  # see below
     ) -> None:
         """Traits: it "makes" the scales that have its keys; it "switches" relays, so the wire
-        must not wait for a radio; the site can run if it "may-fail" to start.
+        must not wait for a radio; the site can run if it "may-fail" to start; its `config`
+        "warns" of settings that are allowed.
         """
         self.name, self.title, self.section, self.most = name, title, section, most
         self.keys, self.needs = keys.split(), needs
@@ -70,7 +71,7 @@ FEATURES = (
     Feature("flow", "rates of flow", "start metrics register_map discovery", keys="flow"),
     Feature("inputs", "inputs", "start", "inputs", most=32, needs="inputs"),
     Feature("sntp", "time server", "start", "time", traits="may-fail"),
-    Feature("mqtt", "MQTT", "start metrics", "mqtt", "deadband", traits="may-fail"),
+    Feature("mqtt", "MQTT", "start metrics", "mqtt", "deadband", traits="may-fail warns"),
     Feature("metrics", "metrics", "", "metrics", routes="metrics"),
 )
 # fmt: on

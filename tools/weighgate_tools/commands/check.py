@@ -29,6 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
     from weighgate.config import ConfigError, check, file_chunks, limits, secrets
     from weighgate.config.parser import Parser
     from weighgate.config.problems import Problems
+    from weighgate.config.warnings import warnings
     from weighgate_tools import profiles
     from weighgate_tools.fit import verdict
 
@@ -49,6 +50,8 @@ def run(arguments: argparse.Namespace) -> None:
             " stored ones, but `run` and `deploy` need the real ones.",
             file=sys.stderr,
         )
+    for warning in warnings(config):
+        print(f"Warning: {warning}", file=sys.stderr)
     if board:
         runs, words = verdict.tell(config, board, has_psram=bool(board.get("psram_mb")))
         if not runs:

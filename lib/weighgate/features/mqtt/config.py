@@ -4,15 +4,24 @@ from weighgate.config.network import read_host
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from weighgate.config.section import Section
     from weighgate.shapes import Profile
 
 WEIGHTS = ("deadband",)
+_TLS_PORT = 8883
 _KEYS = "host port username password client_id prefix interval_ms discovery discovery_prefix"
 
 
 def read_scale(scale: "Section") -> None:
     scale.weight("deadband", scale.unit)
+
+
+def warnings(config: "Any") -> "list[str]":
+    if "mqtt" in config and config["mqtt"]["port"] == _TLS_PORT:
+        return ["MQTT port 8883 needs TLS, which this gateway lacks: use a plain one, such as 1883"]
+    return []
 
 
 def read(top: "Section", board: "Profile | None") -> None:

@@ -5,7 +5,7 @@ import os
 from weighgate import storage, units
 from weighgate.compat import const, sleep_ms
 from weighgate.config import WAITING, limits
-from weighgate.config.parts import forget_all, part
+from weighgate.config.parts import forget, forget_all, part
 from weighgate.config.problems import ConfigError
 from weighgate.errors import Refusal
 from weighgate.heap import has_room
@@ -142,6 +142,8 @@ async def _take(path: str, gateway: "Needs", save: bool) -> "list[str]":
     http, warnings = None, []
 
     def review(config: "Any") -> None:
+        warnings.extend(part("warnings").warnings(config))
+        forget("warnings")
         warnings.extend(load("weighgate.state.adopting").foresee(gateway.store, config))
         unload(lambda name: name.startswith("weighgate.state."))
 
