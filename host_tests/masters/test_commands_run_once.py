@@ -123,7 +123,7 @@ def test_hosts_that_come_and_go_take_no_more_and_more_heap(plant, tcp_master):
         master = tcp_master(world, host)
         master(block(0, 0, 0, 0, 0))
         master.close()
-    assert len(world.site.plc_commands._masters) == 12
+    assert len(world.site.plc_commands.masters) == 12
 
 
 @pytest.mark.parametrize("gap_ms", [0, 300])

@@ -52,6 +52,8 @@ def assemble(
 
         site.plc_commands = PlcCommands(site.image, site.scales)
         site.plc_commands.on_edges = config["modbus"].get("coils") == "rising-edge"
+        if tcp_writes:
+            site.plc_commands.load_writes()
     if tcp_writes:  # now, so that no command fails for memory
         Slave.functions, bare = load("weighgate.serve.functions"), False
     if rtu is not None:

@@ -25,7 +25,10 @@ _RARELY, _DAILY, _ALWAYS = range(3)
 _AT_EVERY_START = (
     *(f"weighgate/{name}" for name in ("__init__", "wire/*")),
     *(f"weighgate/families/*/{name}" for name in ("driver", "framing", "sp1")),
-    *(f"weighgate/serve/{name}" for name in ("blocks", "functions", "http/api", "rtu_*")),
+    *(
+        f"weighgate/serve/{name}"
+        for name in ("blocks", "functions", "plc_writes", "http/api", "rtu_*")
+    ),
     *(f"weighgate_fw/{name}" for name in ("adapters/*", "app", "board_*", "console/__init__")),
     *(f"weighgate_fw/{name}" for name in ("gateway", "plc_tasks", "terminals/*")),
     *(f"weighgate_fw/net/{name}" for name in ("modbus_tcp", "wifi", "wifi_radio")),

@@ -128,20 +128,21 @@ def _write(slave: "Slave", request: bytearray, at: int) -> int:
             return ILLEGAL_ADDRESS  # before the write: a refused request must change nothing
         at += 4
     first, count = _word(request, at + 1), _word(request, at + 3)
-    master = commands.master_of(slave.client)
+    writes = commands.writes or commands.load_writes()
+    master = writes.master_of(commands, slave.client)
     if function == WRITE_REGISTER:
-        return commands.write_registers(first, 1, request, at + 3, master)
+        return writes.write_registers(commands, first, 1, request, at + 3, master)
     if function == WRITE_COIL:
         if count not in (0, COIL_ON):
             return ILLEGAL_VALUE
-        return commands.write_coils(first, 1, request, at + 3, master)
+        return writes.write_coils(commands, first, 1, request, at + 3, master)
     if function == WRITE_COILS:
         if not 0 < count <= _MAX_WRITE_COILS or request[at + 5] != (count + 7) // 8:
             return ILLEGAL_VALUE
-        return commands.write_coils(first, count, request, at + 6, master)
+        return writes.write_coils(commands, first, count, request, at + 6, master)
     if not count or request[at + 5] != 2 * count:  # a frame has no room for too many
         return ILLEGAL_VALUE
-    return commands.write_registers(first, count, request, at + 6, master)
+    return writes.write_registers(commands, first, count, request, at + 6, master)
 
 
 def _touches_a_block(slave: "Slave", first: int, end: int) -> bool:

@@ -100,6 +100,8 @@ class RtuSlave:
         """Not from the wire's context. After a MemoryError it may be called again."""
         slave = self._slave
         slave.functions = load("weighgate.serve.functions")
+        if slave.commands:
+            slave.commands.load_writes()
         slave.image.load_blocks()
         self.bare = self.wants_rest = False
 
