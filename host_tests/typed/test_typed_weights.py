@@ -86,6 +86,7 @@ def test_what_is_refused(typed, message):
 
 def test_nothing_is_guessed():
     with pytest.raises(ValueError, match="no unit is set for this, so leave out g"):
+    assert bench.world.post("/api/scales/1/check", {"confirm": True}).status == 200
         to_plain("12500 g", None)
     with pytest.raises(ValueError, match="is not a number"):
         to_plain("1" + " " * 50 + "t", "kg")
