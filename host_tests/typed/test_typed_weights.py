@@ -86,7 +86,6 @@ def test_what_is_refused(typed, message):
 
 def test_nothing_is_guessed():
     with pytest.raises(ValueError, match="no unit is set for this, so leave out g"):
-    assert bench.world.post("/api/scales/1/check", {"confirm": True}).status == 200
         to_plain("12500 g", None)
     with pytest.raises(ValueError, match="is not a number"):
         to_plain("1" + " " * 50 + "t", "kg")
@@ -124,6 +123,7 @@ for typed in {[*IN_KG, *REFUSED]!r}:
 def hundred_kg(make_world, model, protocol):
     bench = Bench(make_world, model, protocol)
     assert bench.set(decimals=2, capacity="100 kg").json["values"]["capacity"] == 100
+    assert bench.world.post("/api/scales/1/check", {"confirm": True}).status == 200
     bench.until_ok()
     return bench
 
