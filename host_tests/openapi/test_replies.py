@@ -152,6 +152,15 @@ def configure(call):
     call("PUT /api/config", config)
 
 
+def restore(call):
+    config, shares = call("GET /api/config"), call("GET /api/backup")
+    upload = call("POST /api/restore/parts", shares)["upload"]
+    call(f"POST /api/restore?upload={upload}", config)
+    call.world.reboot()
+    assert call("GET /api/status")["restore"]["state"] == call("GET /api/restore")["state"]
+    assert call("DELETE /api/restore")["state"] == "given-up"
+
+
 def join_wifi(call, monkeypatch):
     air = Air("rp2")
     air.heard = [(b"hall", b"", 1, -50, 3, 0)]
@@ -170,6 +179,7 @@ def test_every_operation_succeeds_as_described(call, make_world, monkeypatch, tm
         part(call)
     call.world = make_world(deck.configuration())
     calibrate_a_platform(call)
+    restore(call)
     call.world = make_world({})
     join_wifi(call, monkeypatch)
     assert call.succeeded == set(OPERATIONS)

@@ -29,7 +29,7 @@ def test_the_rest_of_the_page_names_no_feature():
     found = [
         f"{path.name}: {line}"
         for path in sources.PAGE.rglob("*.*")
-        # A backup's format has a place for each feature's state.
+        # A restore says which secrets and logs no backup holds.
         if path.relative_to(sources.PAGE).parts[0] not in ("features", "languages", "site_backup")
         for line in path.read_text().splitlines()
         if NAMED.search(line) and "features/table.js" not in line

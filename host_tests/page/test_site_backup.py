@@ -71,3 +71,20 @@ def test_a_doubt_comes_along_to_the_new_board(site, open_page):
     confirm(page, "Save and restart")
     expect(page.get_by_role("dialog", name="Restored")).to_contain_text("Belt has no weight")
     assert [site.get(f"/api/scales/{n}")["quality"] for n in (5, 9)] == ["fault", "ok"]
+
+
+def test_a_page_opened_later_shows_an_unfinished_restore_and_can_give_it_up(site, open_page):
+    page = open_page(site, "setup/file")
+    content = download(page, "Back up the site")
+    site.sims["belt"].power_off()
+    upload(page, "Restore a site", content)
+    confirm(page, "Save and restart")
+    expect(page.get_by_role("dialog", name="Restoring")).to_contain_text("goes on by itself")
+    page.reload()
+    notices = page.locator("#notices")
+    expect(notices).to_contain_text("belt: it does not answer", timeout=20_000)
+    notices.get_by_role("button", name="Give up").click()
+    confirm(page, "Give up")
+    expect(notices).not_to_contain_text("unfinished")
+    assert site.get("/api/restore")["state"] == "given-up"
+    assert "restore is unfinished" in site.get("/api/scales/5")["reason"]

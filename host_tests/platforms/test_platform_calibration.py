@@ -230,7 +230,6 @@ def test_a_members_own_calibration_leaves_doubt_until_that_cell_is_calibrated(de
     deck.world.request("DELETE", PATH)
     assert deck.world.request("PUT", PATH + "/stored", older).status == 200
     assert deck.read()["quality"] == "fault"
-    deck.step("undo")
     deck.begin(member=2)
     deck.put(200, 0.9, 0.1)
     deck.step("corner", member=2, weight=200)

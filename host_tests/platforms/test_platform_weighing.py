@@ -237,10 +237,13 @@ def test_a_backup_goes_onto_a_new_board(deck, make_world):
     new = Deck(make_world(configuration()))
     for bad in ({}, stored | {"version": 2}, stored | {"cells": stored["cells"][1:]}):
         assert new.world.request("PUT", PATH + "/stored", bad).status == 422
-    for key in stored["cells"][0]:
+    for key in stored["cells"][0].keys() - {"stamp"}:
         cells = [stored["cells"][0] | {key: None}, *stored["cells"][1:]]
         assert new.world.request("PUT", PATH + "/stored", stored | {"cells": cells}).status == 422
-    assert new.world.request("PUT", PATH + "/stored", stored).json == stored
+    answer = new.world.request("PUT", PATH + "/stored", stored).json
+    for cell in answer["cells"] + stored["cells"]:
+        del cell["stamp"]  # each gateway has its own
+    assert answer == stored
     new.put(306, 0.9, 0.1)
     assert new.gross() == 300
 

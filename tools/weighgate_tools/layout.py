@@ -17,7 +17,7 @@ from weighgate_tools import sources
 _NOT_CORE = ("families", "features", "moved")
 # Only as a module's name: the firmware has a `platform`, and a board and a slave have `inputs`.
 _EVERYDAY = ("platforms", "inputs")
-_LOOKED_FOR = ("start", "metrics", "register_map", "mqtt", "discovery", "earlier")
+_LOOKED_FOR = ("start", "metrics", "register_map", "mqtt", "discovery", "earlier", "backup")
 
 
 def forbidden_words() -> list[str]:

@@ -1,10 +1,11 @@
 // What is shown above every view: whether the gateway answers, and what it says is wrong.
 
-import { link, useOneLane } from "./api.js";
+import { get, link, request, useOneLane } from "./api.js";
+import { ask } from "./dialogs.js";
 import { byId, el, redrawer } from "./dom.js";
 import { gather } from "./features.js";
 import { repeat } from "./live.js";
-import { badge, bullets, notice } from "./widgets.js";
+import { badge, bullets, button, notice } from "./widgets.js";
 
 const EVERY_MS = 5000;
 const PSRAM_BYTES = 500_000; // no chip has so much free without it
@@ -17,7 +18,21 @@ const drawLink = redrawer(byId("link"), (silent) => {
   return silent ? badge("bad", "No connection") : badge("good", "Connected");
 });
 
-const drawNotices = redrawer(byId("notices"), ({ problems, cable, wifi, failedUpdate }) => [
+async function giveUpRestore() {
+  const outcome = el("p", "The scales that it has not finished stay in doubt.");
+  if (!(await ask("Give up the restore?", outcome, "Give up", true))) return;
+  await request("DELETE", "/api/restore", undefined, { timeoutMs: 60_000 });
+  showStatus(await get("/api/status"));
+}
+
+const drawNotices = redrawer(byId("notices"), ({ problems, cable, wifi, failedUpdate, restore }) => [
+  restore &&
+    notice(
+      "warn",
+      el("b", "A restore is unfinished. "),
+      button("Give up", giveUpRestore),
+      bullets(restore.waitsFor),
+    ),
   problems.length > 0 &&
     notice(
       "bad",
@@ -51,6 +66,7 @@ export function showStatus(status) {
     // A gateway that has joined a Wi-Fi network may be meant to do without its cable.
     cable: !status.wifi?.connected && status.ethernet?.problem,
     wifi: status.wifi?.ssid && !status.wifi.connected && status.wifi.problem,
+    restore: status.restore && { waitsFor: [status.restore.problem].filter(Boolean) },
     failedUpdate: status.install?.failed?.reason,
   });
   latest = status;

@@ -98,10 +98,10 @@ function sharedNames({ scales }) {
 
 // `file` is the configuration's bytes, and `config` as much of it as could be parsed.
 // `reword` puts a problem in the words of the forms, if it was made there.
-export async function checkAndSave(file, config, cautions, choices, reword = String) {
-  const { checked, problems, warnings } = await post("/api/config/check", file, {
-    timeoutMs: TIMEOUT_MS,
-  });
+// `restore` saves it in our place, with its own tares and calibrations: the warnings are void.
+export async function checkAndSave(file, config, cautions, choices, reword = String, restore) {
+  const found = await post("/api/config/check", file, { timeoutMs: TIMEOUT_MS });
+  const { checked, problems, warnings } = restore ? { ...found, warnings: [] } : found;
   if (problems.length) return notSaved(problems.map(reword));
   const doubts = [...warnings, ...cautions, ...sharedNames(config)];
   const wayThere = config && directions(config);
@@ -118,7 +118,8 @@ export async function checkAndSave(file, config, cautions, choices, reword = Str
   ];
   if (!(await ask("Save and restart?", body, "Save and restart", warnings.length > 0)))
     return false;
-  const saved = await request("PUT", "/api/config", file, { timeoutMs: TIMEOUT_MS });
+  const saved = await (restore?.(file) ??
+    request("PUT", "/api/config", file, { timeoutMs: TIMEOUT_MS }));
   // A large one is checked only during the restart. Until then the draft is the only copy.
   const { config: edited } = draft;
   if (saved.checked) discard();

@@ -10,9 +10,6 @@ import { isObject } from "../setup/draft.js";
 const FORMAT = "weighgate-site-backup";
 const VERSION = 1;
 
-export const checkPath = (id) => `/api/scales/${id}/check`;
-export const platformPath = (id) => `/api/scales/${id}/calibration/stored`;
-
 // Every fraction becomes text, so that no digit is lost.
 const parseExactly = (text) =>
   JSON.parse(
@@ -21,7 +18,7 @@ const parseExactly = (text) =>
     ),
   );
 
-export async function getExact(path) {
+async function getExact(path) {
   const text = await (await get(path, { raw: true })).text();
   try {
     return parseExactly(text);
@@ -31,22 +28,13 @@ export async function getExact(path) {
 }
 
 // A refusal concerns one thing. With no answer at all, there is no use in going on.
-export const isRefusal = (error) => error instanceof ApiError && error.status > 0;
+const isRefusal = (error) => error instanceof ApiError && error.status > 0;
 
 // `progress` is told what is being done.
 export async function backUp(progress) {
-  const config = await getExact("/api/config");
-  const [modules, platforms, tares, in_doubt, missing] = [[], {}, {}, [], []];
-  for (const scale of (await getExact("/api/scales")).scales) {
-    const { id, quality, tare, unit } = scale;
-    if (quality === "ok" || scale.tared) tares[id] = { tare: String(tare), unit };
-    const doubts = quality === "ok" ? [] : (await get(checkPath(id))).doubts;
-    if (doubts.some((each) => each.id === id)) in_doubt.push(id);
-  }
-  for (const { id, capacity } of config.scales ?? []) {
-    const stored = capacity && (await getExact(platformPath(id)));
-    if (stored) platforms[id] = stored;
-  }
+  const config = await getExact("/api/config?uids=1");
+  const shares = await getExact("/api/backup");
+  const [modules, missing] = [[], []];
   for (const { name } of (await get("/api/modules")).modules) {
     progress(`Reading ${name}`);
     try {
@@ -60,15 +48,7 @@ export async function backUp(progress) {
     }
   }
   const head = { format: FORMAT, version: VERSION, made: new Date().toISOString() };
-  return {
-    ...head,
-    config,
-    modules: Object.fromEntries(modules),
-    platforms,
-    tares,
-    in_doubt,
-    missing,
-  };
+  return { ...head, config, modules: Object.fromEntries(modules), ...shares, missing };
 }
 
 export function parseBackup(text) {
@@ -81,12 +61,13 @@ export function parseBackup(text) {
   } catch {}
   if (backup?.format !== FORMAT) refuse("this is not a backup of a site, or it is cut short");
   if (backup.version !== VERSION) refuse("this backup is from a newer weighgate; update first");
-  const { config, modules, platforms, tares, in_doubt, missing } = backup;
+  const { format, version, made, config, modules, tares, in_doubt, missing, ...shares } = backup;
   const holdsObjects = (part) => isObject(part) && Object.values(part).every(isObject);
+  const byId = [tares, ...Object.values(shares).filter((share) => typeof share === "object")];
   const sound =
-    [{ config }, modules, platforms, tares].every(holdsObjects) &&
+    [{ config }, modules, ...byId].every(holdsObjects) &&
     Object.values(tares).every(({ tare }) => /^-?\d+(\.\d+)?$/.test(tare)) &&
-    Object.keys(platforms).every((id) => /^\d+$/.test(id)) &&
+    byId.flatMap(Object.keys).every((id) => /^\d+$/.test(id)) &&
     in_doubt?.every?.(Number.isInteger) &&
     Array.isArray(missing);
   return sound ? backup : refuse("this backup is damaged");

@@ -1,16 +1,18 @@
-// Putting a site back. What fails is named, and the rest goes on.
+// Handing a backup to the gateway, whose job the restore then is.
 
-import { get, post, request } from "../core/api.js";
+import { get, poll, post } from "../core/api.js";
 import { sleep } from "../core/dom.js";
-import { digits } from "../core/format.js";
-import { modulePath } from "../modules/inputs.js";
+import { showStatus } from "../core/status.js";
+import { isObject } from "../setup/draft.js";
 import { MASK } from "../setup/save.js";
-import { checkPath, getExact, isRefusal, platformPath } from "./document.js";
 
 // The gateway keeps its own, or it would go out of reach halfway.
 const CONNECTION = ["http", "wifi", "ethernet"];
-const PATIENCE_MS = 15_000;
-const LOOK_MS = 300;
+const PATH = "/api/restore";
+const PART_BYTES = 1000; // a board needs four times that to read one
+const PATIENCE_MS = 20_000;
+const TIMEOUT_MS = 60_000;
+const LOOK_MS = 500;
 
 const withoutSecrets = (section) =>
   section && Object.fromEntries(Object.entries(section).filter(([, value]) => value !== MASK));
@@ -33,75 +35,52 @@ export function configFor(backup, present) {
   return { config, network, gaps };
 }
 
-// By id, once none has one of these qualities, or our patience has ended.
-async function scalesPast(...qualities) {
-  const endMs = performance.now() + PATIENCE_MS;
-  for (; ; await sleep(LOOK_MS)) {
-    const { scales } = await get("/api/scales");
-    if (performance.now() > endMs || !scales.some(({ quality }) => qualities.includes(quality)))
-      return new Map(scales.map((scale) => [scale.id, scale]));
+// All but the configuration, in small bodies. An entry is never split.
+function* partsOf({ config, in_doubt, ...rest }) {
+  yield { in_doubt };
+  for (const [kind, entries] of Object.entries(rest).filter(([, each]) => isObject(each))) {
+    let part = [];
+    for (const entry of Object.entries(entries)) {
+      if (part.length && JSON.stringify([part, entry]).length > PART_BYTES) {
+        yield { [kind]: Object.fromEntries(part) };
+        part = [];
+      }
+      part.push(entry);
+    }
+    if (part.length) yield { [kind]: Object.fromEntries(part) };
   }
 }
 
-async function renewDoubts(backup) {
-  for (const id of backup.in_doubt) await request("DELETE", checkPath(id));
+// Nothing changes before the last request, whose answer is that of a saved configuration.
+export async function beginRestore(backup, configFile, with_calibration) {
+  const options = { timeoutMs: TIMEOUT_MS };
+  const { upload } = await post(`${PATH}/parts`, { options: { with_calibration } }, options);
+  for (const part of partsOf(backup)) await post(`${PATH}/parts?upload=${upload}`, part, options);
+  return post(`${PATH}?upload=${upload}`, configFile, options);
 }
 
-async function restoreModule(name, saved, withCalibration, gaps) {
-  // The usual case on a new board: the module has kept everything.
-  if (same((await getExact(modulePath(name, "backup"))).channels, saved.channels)) return;
-  const order = { ...saved, with_calibration: withCalibration, confirm: true };
-  const { skipped, notice } = await post(modulePath(name, "restore"), order);
-  if (skipped.length) gaps.push(`${name} did not get back these settings: ${skipped.join(", ")}`);
-  if (notice) gaps.push(`${name}: ${notice}`);
-}
-
-// A sum's members come first, and it takes what their tares leave.
-async function restoreTare(scale, { tare, unit }, gaps) {
-  const path = `/api/scales/${scale.id}`;
-  if (scale.sum) scale = await get(path);
-  if (Number(tare) && scale.unit !== unit) {
-    gaps.push(`the tare of ${scale.name}, ${tare}, was not restored: its unit has changed`);
-  } else if (scale.tare !== Number(tare)) {
-    const decimals = Math.max(scale.decimals, String(tare).split(".")[1]?.length ?? 0);
-    const rest = digits(tare - (await post(`${path}/clear-tare`)).tare, decimals);
-    if (Number(rest)) await post(`${path}/preset-tare`, { tare: rest });
+// Until the job has ended, or has waited too long. Then its state, and what did not come back.
+export async function followRestore(progress) {
+  for (let movedMs = performance.now(), done; performance.now() - movedMs < PATIENCE_MS; ) {
+    const status = await poll("/api/status").catch(() => null);
+    if (status) {
+      showStatus(status);
+      const { restore } = status;
+      if (!restore) break;
+      if (restore.state === "running" || restore.done !== done) movedMs = performance.now();
+      done = restore.done;
+      progress(`${done} / ${restore.total}`);
+    }
+    await sleep(LOOK_MS);
   }
-}
-
-// All but the configuration, which already runs. What does not come back goes into `gaps`.
-export async function restoreState(backup, withCalibration, gaps, progress) {
-  const orElse = (words) => (error) => {
-    if (!isRefusal(error)) throw error;
-    gaps.push(words(error.message));
-  };
-  await renewDoubts(backup);
-  await scalesPast("offline", "starting");
-  for (const [name, saved] of Object.entries(backup.modules)) {
-    progress(`Restoring ${name}`);
-    await restoreModule(name, saved, withCalibration, gaps).catch(
-      orElse((why) => `the settings of ${name} were not restored: ${why}`),
-    );
+  const { state, notes } = await get(PATH, { timeoutMs: TIMEOUT_MS });
+  let scales;
+  for (const endMs = performance.now() + PATIENCE_MS; ; await sleep(LOOK_MS)) {
+    ({ scales } = await get("/api/scales"));
+    if (performance.now() > endMs || scales.every(({ quality }) => quality !== "starting")) break;
   }
-  progress("Restoring calibrations and tares");
-  let scales = await scalesPast("starting");
-  for (const [id, stored] of Object.entries(backup.platforms)) {
-    const name = scales.get(Number(id))?.name ?? `#${id}`;
-    await request("PUT", platformPath(id), stored).catch(
-      orElse((why) => `the calibration of ${name} was not restored: ${why}`),
-    );
+  for (const { name, quality, reason } of scales) {
+    if (quality !== "ok") notes.push(`${name} has no weight: ${reason}`);
   }
-  await renewDoubts(backup); // a restored calibration ends one, but is the doubted one
-  scales = await scalesPast("starting");
-  const depth = ({ sum = [] }) => Math.max(0, ...sum.map((id) => 1 + depth(scales.get(id))));
-  for (const scale of [...scales.values()].sort((one, other) => depth(one) - depth(other))) {
-    const wanted = backup.tares[scale.id];
-    if (!wanted) continue;
-    await restoreTare(scale, wanted, gaps).catch(
-      orElse((why) => `the tare of ${scale.name}, ${wanted.tare}, was not restored: ${why}`),
-    );
-  }
-  for (const { name, quality, reason } of (await get("/api/scales")).scales) {
-    if (quality !== "ok") gaps.push(`${name} has no weight: ${reason}`);
-  }
+  return { state, notes };
 }

@@ -8,16 +8,16 @@ import { bullets, button, hint, panel } from "../core/widgets.js";
 import { draft, loadDraft } from "../setup/draft.js";
 import { checkAndSave } from "../setup/save.js";
 import { backUp, parseBackup } from "./document.js";
-import { configFor, restoreState } from "./restore.js";
+import { beginRestore, configFor, followRestore } from "./restore.js";
 
 const NEVER_HELD =
   "No backup holds passwords, the token, the log of weighings, or a calibration that a module does not give out.";
 
 const listed = (gaps) => bullets(gaps.map((gap) => sentence(String(gap))));
 
-async function withProgress(title, job) {
+async function withProgress(title, job, advice) {
   const line = el("p", { "aria-busy": true }, "Keep this page open");
-  const dialog = showDialog(title, line);
+  const dialog = showDialog(title, line, advice);
   try {
     return await job((words) => setText(line, words));
   } finally {
@@ -63,16 +63,17 @@ async function restore() {
   const choice = flagField("Restore the modules' calibrations too", wishes, "calibration", {
     note: "Only with the same load cells.",
   });
-  if (!(await checkAndSave(new Blob([JSON.stringify(config)]), config, [caution], choice))) return;
-  gaps.push(...backup.missing);
-  let title = "Restored";
-  await withProgress("Restoring", (progress) =>
-    restoreState(backup, wishes.calibration, gaps, progress),
-  ).catch((error) => {
+  const begin = (configFile) =>
+    withProgress("Restoring", () => beginRestore(backup, configFile, wishes.calibration));
+  const configFile = new Blob([JSON.stringify(config)]);
+  if (!(await checkAndSave(configFile, config, [caution], choice, String, begin))) return;
+  const advice = hint("The gateway goes on by itself, even if this page is closed.");
+  const { state, notes } = await withProgress("Restoring", followRestore, advice).catch((error) => {
     if (error.status === undefined) throw error;
-    title = "The restore is not finished";
-    gaps.push(`the restore broke off, so do it again: ${error.message}`);
+    return { notes: [error.message] };
   });
+  gaps.push(...backup.missing, ...notes);
+  const title = state === "done" ? "Restored" : "The restore is not finished";
   await report(gaps, network, title);
 }
 

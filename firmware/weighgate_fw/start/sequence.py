@@ -160,6 +160,7 @@ def start(gateway: "Gateway") -> None:
     features.start_features(gateway)
     # Before the first sample: a calibration that was cut off has left its scale's weight wrong.
     gateway.attempt("calibration", lambda: stored.resume_calibrations(gateway))
+    stored.resume_restore(gateway)
     features.release_lists(config)
     pump, platform = gateway.site.pump, gateway.platform
     pump.start(platform.start_timer(pump.run), platform.wire_must_wait)

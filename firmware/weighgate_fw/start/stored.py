@@ -29,9 +29,16 @@ def take_up(gateway: "Gateway") -> None:
         return
     in_use = "config-%d.json" % ledger.read_head(store)["copy"]
     spent = [name for name in names if name.startswith("config-") and name != in_use]
+    if "restore.parts" in names and ("restore", 0) not in is_stored:
+        spent.append("restore.parts")  # of a restore that never began
     gateway.spent_files = (
         [name for name in (copies.BEFORE, copies.SAVED) if name in names] + spent + earlier
     )
+
+
+def resume_restore(gateway: "Gateway") -> None:
+    if not gateway.store.problem and ledger.read(gateway.store, "restore")[0]:
+        load("weighgate.commissioning.site_restore.job").Job(gateway)
 
 
 def resume_calibrations(gateway: "Gateway") -> None:

@@ -27,6 +27,7 @@ _LOOK_MS = const(10)
 _SAMPLE_MS = const(1500)
 _HEADROOM_BYTES = const(2500)  # for the largest part
 _DOUBT = "weighgate.scales.doubt"
+_STAMPS = "weighgate.state.stamps"
 
 # An activity while the last change of a module's channel is the action calibrate_zero.
 ZEROED = "zeroed %s %d"
@@ -62,6 +63,7 @@ class Claim:
         self.risks: dict[Scale, str] = {}  # each reason, should the claim end now
         self._foreseen: dict[Scale, str] = {}
         self._withheld: list[Any] = []
+        self._stamps: dict[Scale, int] = {}  # as they were before
 
     async def __aenter__(self) -> "Claim":
         return self
@@ -104,6 +106,9 @@ class Claim:
             if self.ends_doubt:
                 doubts.end([self.scale()])
             doubts.lift(list(self._foreseen))
+        for scale in () if self.changes else self._stamps:
+            with Part(_STAMPS) as stamps:
+                stamps.renew(self.gateway.store, scale, self._stamps[scale])
 
     def foresee(self) -> "dict[Scale, str]":
         """Store the doubt that `risk` may leave. A platform's calibration outlasts no change."""
@@ -116,6 +121,9 @@ class Claim:
                         doubts = doubt.Doubts(self.gateway.site, self.gateway.store)
                         self._foreseen[each] = doubts.foresee([each], why)
                 reasons[each] = self._foreseen[each]
+        if scale and scale not in self._stamps:
+            with Part(_STAMPS) as stamps:
+                self._stamps[scale] = stamps.renew(self.gateway.store, scale)
         return reasons
 
     def risk(self) -> "Risks":

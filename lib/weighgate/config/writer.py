@@ -31,6 +31,8 @@ def rewritten(path: str, amend: "Amend") -> "Iterator[bytes]":
     for key, value, is_entry in read_pieces(path):
         piece = {key: value}
         amend(piece)
+        if not piece:
+            continue
         text = _inline(piece[key])
         if is_entry and key == open_list:
             text = ",\n    " + text

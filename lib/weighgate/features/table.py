@@ -61,7 +61,7 @@ class Feature:
 
 # fmt: off
 FEATURES = (
-    Feature("platforms", "platforms", "start metrics earlier", traits="makes",
+    Feature("platforms", "platforms", "start metrics earlier backup", traits="makes",
             keys="capacity interval motion_band motion_ms filter_ms noise_band watch_balance"),
     Feature("never_empty", "never_empty", "start", keys="never_empty"),
     Feature("weighings", "log of weighings", "start metrics register_map", "weighings", "record",

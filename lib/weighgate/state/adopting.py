@@ -26,9 +26,9 @@ if TYPE_CHECKING:
 _UNKNOWN = "the configuration has changed, and the one before could not be read" + WAY_OUT
 
 
-def foresee(store: "Store", config: "Config") -> "list[str]":
-    """What `adopt` will do, in words."""
-    old = _running(store, ledger.read_head(store)["copy"])
+def foresee(store: "Store", config: "Config", path: str) -> "list[str]":
+    """What `adopt` will do, in words. A restore brings its own tares and calibrations."""
+    old = not _restore_mark(path) and _running(store, ledger.read_head(store)["copy"])
     return load("weighgate.state.changes").Changes(store, old, config).words if old else []
 
 
@@ -44,6 +44,7 @@ def adopt(store: "Store", path: str, config: "Config") -> "list[str]":
         roll_back(store)
         head = ledger.read_head(store)
     old = _running(store, head["copy"])
+    mark = _restore_mark(path)
     changes = load("weighgate.state.changes").Changes(store, old, config) if old else None
     texts: Any = {}
     if changes:
@@ -54,7 +55,11 @@ def adopt(store: "Store", path: str, config: "Config") -> "list[str]":
         ledger.rewrite(store, head, {}, bool)  # or a copy alone would say that it had been lost
     head["copy"], head["given"] = head["copy"] + 1, copies.checksum(path)
     target = copies.path_of(store, head["copy"])
-    if changes and changes.settings.converted or any("_uid" in it for it in config["scales"]):
+    if mark:  # a backup's configuration means what it says
+        texts["restore", 0] = json.dumps([[], {"crc": mark, "copy": head["copy"]}])
+        texts["unbound", 0] = None
+        replace_file(target, part("writer").rewritten(path, _amender(None)))
+    elif changes and changes.settings.converted or any("_uid" in it for it in config["scales"]):
         replace_file(target, part("writer").rewritten(path, _amender(changes)))
     else:
         copies.copy(path, target)
@@ -62,7 +67,7 @@ def adopt(store: "Store", path: str, config: "Config") -> "list[str]":
         copies.copy(store.path(ledger.FILE), store.path(copies.BEFORE))
     ledger.rewrite(store, head, texts, lambda key: not (changes and key in changes.dropped))
     copies.copy(target, path)
-    return changes.words if changes else []
+    return changes.words if changes and not mark else []
 
 
 def roll_back(store: "Store") -> None:
@@ -82,6 +87,13 @@ def give_way(store: "Store", path: str) -> bool:
         return False
     discard(store.path(copies.SAVED))
     return True
+
+
+def _restore_mark(path: str) -> "str | None":
+    """The first key of a configuration that `commissioning.site_restore` has saved."""
+    with open(path, "rb") as file:
+        words = file.read(64).split(b'"')
+    return words[3].decode() if words[1:2] == [b"_restore"] and words[4:] else None
 
 
 def _running(store: "Store", number: int) -> "Config | None":
@@ -111,6 +123,7 @@ def _amender(changes: "Changes | None") -> "Any":
     seen: dict[str, int] = {}
 
     def amend(piece: "Written") -> None:
+        piece.pop("_restore", None)
         for section, entry in piece.items():
             index = seen[section] = seen.get(section, -1) + 1
             if isinstance(entry, dict):

@@ -29,12 +29,16 @@ class Changes:
         self.dropped: list[Key] = []
         self._stored: dict[int, dict[str, str]] = {}
         for (kind, number), text in ledger.lines(store):  # only a few texts are needed
-            self._stored.setdefault(number, {})[kind] = text if kind in ("doubt", "unbound") else ""
+            kinds = self._stored.setdefault(-number if kind == "stamp" else number, {})
+            kinds[kind] = text if kind in ("doubt", "unbound") else ""
         numbers, sources = self.head["numbers"], self.head["sources"]
         self._numbers = {it["id"]: ledger.look_up(numbers, it["id"]) for it in old["scales"]}
         self._sources = {it["id"]: ledger.look_up(sources, it["id"]) for it in old["scales"]}
         self._match = Match(old, new, self._hints(new))
         self._give_numbers()
+        # A stamp has its channel's number, which is kept apart here by its sign.
+        spent = [-it for it in self._stored if it < 0 and -it not in self.head["sources"]]
+        self.dropped += [("stamp", source) for source in spent]
         self._review_old()
         self._review_new()
         held = json.loads(self._stored.get(0, {}).get("unbound", "[[], {}]"))[1]

@@ -19,7 +19,7 @@ def take_up(gateway: "Maintaining", earlier: "list[str]") -> None:
     site, store = gateway.site, gateway.store
     if store.problem:
         is_stored = [key for key, _ in ledger.lines(store) if key[1] or key == ledger.LOST]
-        if is_stored or earlier:
+        if is_stored or earlier or "restore.parts" in ledger.file_names(store):
             _doubt_all(gateway, _NOT_STORED)
         if site.plc_commands:
             site.plc_commands.recall({"unsure": True})

@@ -51,14 +51,14 @@ def _changes(site: "SavedSite", unsure: "Sequence[int]") -> "Iterator[Change]":
 
 
 def restore(store: "Store", site: "SavedSite") -> None:
-    load("weighgate.state.restoring").take(site, store, "tare", _hold, TARE_LOST)
+    load("weighgate.state.restoring").take(site, store, "tare", hold, TARE_LOST)
     memory = ledger.read(store, "plc")[0]
     if site.plc_commands and memory:
         site.plc_commands.recall(memory)
     site.scales.tares_changed = False
 
 
-def _hold(scale: "Any", value: "Any") -> None:
+def hold(scale: "Any", value: "Any") -> None:
     """The first sample is compared with the form that it has here."""
     counts, decimals, unit_name, is_own = value
     unit, now = units.code(unit_name), scale.state >> UNIT_SHIFT

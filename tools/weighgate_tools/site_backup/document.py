@@ -14,7 +14,11 @@ FORMAT = "weighgate-site-backup"
 VERSION = 1
 
 
-class Tare(TypedDict):
+class _OfSum(TypedDict, total=False):
+    own: str  # without its members' tares
+
+
+class Tare(_OfSum):
     tare: str  # of a sum, with its members' tares
     unit: str | None
 
@@ -54,22 +58,19 @@ def back_up(gateway: Client) -> SiteBackup:
         format=FORMAT,
         version=VERSION,
         made=f"{datetime.now(timezone.utc):%Y-%m-%dT%H:%M:%SZ}",
-        config=get_exact(gateway, "/api/config"),
+        config=get_exact(gateway, "/api/config?uids=1"),
         modules={},
         platforms={},
         tares={},
         in_doubt=[],
         missing=[],
     )
-    for scale in get_exact(gateway, "/api/scales")["scales"]:
-        if scale["quality"] == "ok" or scale["tared"]:
-            backup["tares"][str(scale["id"])] = Tare(tare=str(scale["tare"]), unit=scale["unit"])
-        if scale["quality"] != "ok":
-            doubts = gateway.request("GET", check_path(scale["id"]))["doubts"]
-            backup["in_doubt"] += [each["id"] for each in doubts if each["id"] == scale["id"]]
-    for entry in backup["config"].get("scales") or ():
-        if entry.get("capacity") and (stored := get_exact(gateway, platform_path(entry["id"]))):
-            backup["platforms"][str(entry["id"])] = stored
+    try:
+        backup.update(get_exact(gateway, "/api/backup"))
+    except Refused as refusal:
+        if refusal.status != 404:
+            raise
+        _gather_from_earlier_firmware(gateway, backup)
     for module in gateway.request("GET", "/api/modules")["modules"]:
         name = module["name"]
         try:
@@ -80,6 +81,19 @@ def back_up(gateway: Client) -> SiteBackup:
         if unread := backup["modules"][name]["unread"]:
             backup["missing"].append(f"{name} would not give these settings: {', '.join(unread)}")
     return backup
+
+
+def _gather_from_earlier_firmware(gateway: Client, backup: SiteBackup) -> None:
+    """It has no /api/backup, and is worth a backup before its update."""
+    for scale in get_exact(gateway, "/api/scales")["scales"]:
+        if scale["quality"] == "ok" or scale["tared"]:
+            backup["tares"][str(scale["id"])] = Tare(tare=str(scale["tare"]), unit=scale["unit"])
+        if scale["quality"] != "ok":
+            doubts = gateway.request("GET", check_path(scale["id"]))["doubts"]
+            backup["in_doubt"] += [each["id"] for each in doubts if each["id"] == scale["id"]]
+    for entry in backup["config"].get("scales") or ():
+        if entry.get("capacity") and (stored := get_exact(gateway, platform_path(entry["id"]))):
+            backup["platforms"][str(entry["id"])] = stored
 
 
 def parse(content: bytes) -> SiteBackup:

@@ -1,4 +1,4 @@
-"""Putting a site back. What fails is named, and the rest goes on."""
+"""The configuration to restore, and the steps for a firmware that has no `job` for them."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -69,7 +69,11 @@ def restore_state(gateway: Client, backup: SiteBackup, with_calibration: bool) -
     for scale in sorted(scales.values(), key=lambda scale: _depth(scales, scale)):
         if wanted := backup["tares"].get(str(scale["id"])):
             yield from _restore_tare(gateway, scale, wanted)
-    for scale in gateway.request("GET", "/api/scales")["scales"]:
+    yield from without_weight(gateway)
+
+
+def without_weight(gateway: Client) -> Iterator[str]:
+    for scale in _scales_once(gateway, lambda scale: scale["quality"] != "starting").values():
         if scale["quality"] != "ok":
             yield f"{scale['name']} has no weight: {scale['reason']}"
 

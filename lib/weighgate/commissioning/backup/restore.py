@@ -203,10 +203,12 @@ class _Plan:
         link, exact = self._link, self.whole
         names: list[str] = []
         scale = claim.scale()
-        if self._has_other_form and scale and not scale.doubt:
+        if self._has_other_form and scale and OTHER_FORM not in (scale.doubt or ""):
             # Not a risk of the claim's: the module's calibration stays, and so may a platform's.
             with Part("weighgate.scales.doubt") as doubt:
-                doubt.Doubts(claim.gateway.site, claim.gateway.store).begin([scale], OTHER_FORM)
+                doubts = doubt.Doubts(claim.gateway.site, claim.gateway.store)
+                doubts.add(scale, OTHER_FORM + doubt.WAY_OUT)
+                doubts.lift([scale])
             claim.notice = scale.doubt
         try:
             if link.zero_may_lag and "zero_code" in self._raws:

@@ -25,7 +25,9 @@ _KEY = "calibration %d"
 _TIMEOUT_S = const(14_400)  # a silo may have to wait for its lorry
 _ALL_PARTS_BYTES = const(25_000)
 _STEPS = "weighgate.features.platforms.calibration."
-_SHARED_PARTS = ("apply", "stored", "bodies", "shifting", "doubt")  # which others may hold
+_BACKUP = "features.platforms.backup"
+# Others may hold these.
+_SHARED_PARTS = ("apply", "stored", "bodies", "shifting", "doubt", "backup", "stamps")
 _UNCHANGED = "the calibration is as it was"
 
 _measuring: "list[Platform]" = []  # the one part that waits, and must then stay
@@ -53,9 +55,9 @@ def mount(app: "Router", gateway: "Needs") -> None:
             finally:
                 collect_often(before)
         if step == "stored":
-            if not (platform.calibrated or platform.shift):
+            found = _part(_BACKUP).share(gateway, platform)
+            if not found:
                 return reply(None)
-            found = _part("stored").describe(platform)
         else:
             found = _part("report").report(gateway, platform, _find(gateway, platform))
         # In pieces: sixteen cells would need a large hole in the heap.
@@ -75,6 +77,7 @@ async def _take(gateway: "Needs", platform: "Platform", step: str, body: dict) -
     session, key = _find(gateway, platform), _KEY % platform.id
     if isinstance(session, tuple):
         if step == "stored":
+            _part(_BACKUP).judge(gateway, platform, body)
             _part("replace").replace(gateway, platform, body)
         elif step == "undo":
             _part("replace").undo(gateway, platform)

@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from typing import Any, Protocol
 
     from weighgate.interfaces import Reader, Writer
-    from weighgate.needs import Configured, Wired, Working
+    from weighgate.needs import Busy, Configured, Wired, Working
 
-    class Needs(Wired, Configured, Working, Protocol):
+    class Needs(Wired, Busy, Configured, Working, Protocol):
         """And whatever the routes need."""
 
         routes_package: str  # where the firmware keeps the routes that are not portable
@@ -29,11 +29,12 @@ if TYPE_CHECKING:
 
 
 # With less heap free than a route may come to take, other code is unloaded first.
-_LARGE_ROUTES = ("calibration", "config", "module", "name", "scan")
+_LARGE_ROUTES = ("calibration", "config", "module", "name", "scan", "restore")
 _LARGE_BYTES = const(55_000)
 _SMALL_BYTES = const(12_000)
 _PATIENCE_MS = const(10_000)  # for other requests to end, so that their code can go
 _LOOK_MS = const(20)
+_RESTORE = "weighgate.commissioning.site_restore.routes"
 _TOKEN_CHECK = "weighgate.serve.http.token_check"
 _TOKEN_CHECK_BYTES = const(2000)
 
@@ -41,12 +42,14 @@ _TOKEN_CHECK_BYTES = const(2000)
 # The features' are in their table.
 _ROUTES = {
     "": "page",
+    "backup": "restore",
     "config": "config",
     "diagnosis": "diagnosis",
     "modules": "status",
     "modules/": "module",
     "registers": "register",
     "registers.csv": "register",
+    "restore": "restore",
     "scales/calibration": "calibration",
     "scales/check": "check",
     "scales/name": "name",
@@ -132,7 +135,7 @@ class Api:
             )
             if name in ("calibration", "module", "scan"):
                 package = "weighgate.commissioning."
-            return package + name + "_routes"
+            return _RESTORE if name == "restore" else package + name + "_routes"
         if word not in gateway.on_demand.kept:
             with gateway.on_demand:
                 load("weighgate.features.table").find_routes(word, gateway)
@@ -144,6 +147,9 @@ class Api:
         method, url, headers = await connection.read_head()
         if method not in ("GET", "HEAD"):
             await self.authorize(connection, headers.get("authorization"))
+            if "restore" in self._gateway.locks:
+                with self._gateway.on_demand:
+                    load(_RESTORE).guard(self._gateway, url.partition("?")[0])
         if "transfer-encoding" in headers:
             raise refusal(CHUNKED)
         if connection.body_left > MAX_BODY_BYTES:

@@ -69,14 +69,8 @@ def mount(app: "Router", gateway: "Needs") -> None:
         return reply({"checked": checked, "problems": [], "warnings": warnings})
 
     @app.route("/api/config", ("PUT",))
-    async def save(request: "Request") -> Response:
-        try:
-            checked, warnings = await _upload(request, gateway, save=True)
-        except ConfigError as error:
-            raise _refusal("bad-config", error, 400)
-        gateway.restart_soon()
-        answer = {"checked": checked, "restarting": True, "warnings": warnings}
-        return reply(answer, 200 if checked else 202)
+    def put(request: "Request") -> "Any":
+        return save(request, gateway)
 
     @app.get("/api/config/choices")
     async def choices(request: "Request") -> Response:
@@ -99,6 +93,16 @@ def mount(app: "Router", gateway: "Needs") -> None:
                 },
             }
         )
+
+
+async def save(request: "Request", gateway: "Needs") -> Response:
+    try:
+        checked, warnings = await _upload(request, gateway, save=True)
+    except ConfigError as error:
+        raise _refusal("bad-config", error, 400)
+    gateway.restart_soon()
+    answer = {"checked": checked, "restarting": True, "warnings": warnings}
+    return reply(answer, 200 if checked else 202)
 
 
 async def _upload(request: "Request", gateway: "Needs", save: bool) -> "tuple[bool, list[str]]":
@@ -144,7 +148,7 @@ async def _take(path: str, gateway: "Needs", save: bool) -> "list[str]":
     def review(config: "Any") -> None:
         warnings.extend(part("warnings").warnings(config))
         forget("warnings")
-        warnings.extend(load("weighgate.state.adopting").foresee(gateway.store, config))
+        warnings.extend(load("weighgate.state.adopting").foresee(gateway.store, config, path))
         unload(lambda name: name.startswith("weighgate.state."))
 
     board = gateway.platform.board

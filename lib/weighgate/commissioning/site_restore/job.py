@@ -1,0 +1,91 @@
+"""What stays in the heap while a restore is unfinished."""
+
+from weighgate.commissioning.parts import Part
+from weighgate.compat import const, sleep_ms
+from weighgate.errors import Refusal
+from weighgate.ondemand import load
+from weighgate.shallow import shallow
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Protocol
+
+    from weighgate.needs import Maintaining, Starting
+
+    class Needs(Maintaining, Starting, Protocol):
+        spent_files: Any
+
+        def restart_soon(self) -> None: ...
+
+
+KEY = "restore"  # in the ledger, and in the gateway's locks and jobs
+_ROUNDS = "site_restore.rounds"
+_AGAIN_MS = const(1000)
+_ROOM_BYTES = const(55_000)
+
+
+class Job:
+    """It is made at a start, before the first sample."""
+
+    why = "its restore is unfinished: let it finish, or repeat it, or check the scale"
+    problem: "str | None" = None  # why the last round left something
+    outcome = "done"  # unless it is to end before it is
+
+    def __init__(self, gateway: "Needs") -> None:
+        self.gateway = gateway
+        site, store = gateway.site, gateway.store
+        ledger = load("weighgate.state.ledger")
+        state = self.state = ledger.read(store, KEY)[0]
+        is_new, is_ours = "scales" not in state, state["copy"] == ledger.read_head(store)["copy"]
+        if is_new:
+            state["scales"] = [scale.id for scale in site.scales]
+            state["modules"] = list(range(len(site.modules)))
+        elif not is_ours:  # the configuration was edited by hand; the doubts are stored
+            state["scales"] = []
+        crc = load("weighgate.state.copies").checksum(store.path("restore.parts"))
+        if not is_ours or str(crc) != state["crc"]:
+            self.outcome = "failed"
+        doubts = load("weighgate.scales.doubt").Doubts(site, None)
+        for scale in self.left():
+            if is_new or self.outcome == "done":
+                doubts.add(scale, self.why)
+        self.is_stored = False
+        gateway.locks[KEY], gateway.jobs[KEY] = KEY, self
+        self._part = self.status  # on a chip, two bound methods may not be equal
+        gateway.status_parts.append(self._part)
+        gateway.spawn(KEY, self._run)
+
+    def left(self) -> "list[Any]":
+        return [scale for scale in self.gateway.site.scales if scale.id in self.state["scales"]]
+
+    def status(self) -> dict:
+        site, state = self.gateway.site, self.state
+        total = len(site.modules) + len(list(site.scales))
+        return {
+            KEY: {
+                "state": "waiting" if self.problem else "running",
+                "done": total - len(state["modules"]) - len(state["scales"]),
+                "total": total,
+                "problem": self.problem,
+            }
+        }
+
+    async def _run(self) -> None:
+        gateway = self.gateway
+        while KEY in gateway.jobs:
+            await sleep_ms(_AGAIN_MS)
+            # Until they go, the start may yet fail, and the configuration before come back.
+            if gateway.spent_files:
+                continue
+            gateway.on_demand.make_room(_ROOM_BYTES)
+            try:
+                with gateway.on_demand, Part(_ROUNDS) as rounds:
+                    self.problem = await shallow(rounds.take(self))
+            except Refusal as error:
+                self.problem = error.message
+            except MemoryError:
+                self.problem = "the board has too little memory free for that"
+            except OSError as error:
+                self.problem = "it could not be saved, so nothing changed: %s" % error
+        del gateway.locks[KEY]
+        gateway.status_parts.remove(self._part)
