@@ -1,11 +1,14 @@
 """Code that is in the heap only while it runs."""
 
+import sys
+
 from weighgate.ondemand import load, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_STATE = "weighgate.state"
 _users: "list[str]" = []
 
 
@@ -31,3 +34,5 @@ class Part:
         _users.remove(self._name)
         if self._name not in _users:
             unload(lambda name: name == self._name, not self._is_shared)
+        if _STATE in sys.modules:  # the part has stored something: that code is large too
+            unload(lambda name: name.startswith(_STATE))

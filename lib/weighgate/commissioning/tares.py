@@ -23,8 +23,8 @@ async def drop(claim: "Claim") -> None:
             await link.ask(link.module.driver.tare(0), True)
         except Refusal:
             raise Refusal("unknown-outcome", "the module's tare could not be cleared", 504)
-        claim.notice = _TARE_DROPPED if scale.tare else claim.notice
-        scale.tare = 0  # it was not lost
+        if scale.tare:
+            scale.tare, claim.notice = 0, _TARE_DROPPED  # so it does not count as lost
+            claim.gateway.site.scales.tares_changed = True
     # Whatever the ration, and before the doubt may end: no power cut may bring a void tare back.
-    claim.gateway.site.scales.tares_changed = True
     claim.gateway.tares.save_before_restart()

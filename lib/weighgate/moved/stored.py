@@ -16,7 +16,7 @@ def write(store: "Any", site: "Any", behind: bool) -> bool:
 
 
 def restore(store: "Any", site: "Any") -> bool:
-    load("weighgate.state.tares").restore(store, site)
+    load("weighgate.state.start").take_tares(store, site)
     return bool((load("weighgate.state.ledger").read(store, "plc")[0] or {}).get("unsure"))
 
 

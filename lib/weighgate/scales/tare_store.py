@@ -26,7 +26,6 @@ if TYPE_CHECKING:
         def plc_commands(self) -> PlcMemory | None: ...
 
 
-_FORMAT = "weighgate.state.tares"
 _MOST_RATIONS = const(30)
 _RATION_EVERY_S = const(300)
 
@@ -44,7 +43,7 @@ class TareStore:
 
     @dropped_after_start
     def restore(self) -> None:
-        load(_FORMAT).restore(self.store, self._site)
+        load("weighgate.state.start").take_tares(self.store, self._site)
 
     def save(self, changed_id: "int | None" = None) -> None:
         """Now if the ration allows; else `second_passed` will. Refusal on a full disk."""
@@ -65,7 +64,7 @@ class TareStore:
 
     def _write(self, unsure: "tuple[int, ...]") -> bool:
         with self._on_demand:
-            has_written = load(_FORMAT).write(self.store, self._site, unsure)
+            has_written = load("weighgate.state.tares").write(self.store, self._site, unsure)
         self._unsure = unsure
         return has_written
 

@@ -1,8 +1,12 @@
 """Takes up what the core has stored: doubts, tares, and the PLC's last requests."""
 
+from weighgate import units
+from weighgate.drivers.base import family
+from weighgate.drivers.state import DECIMALS_SHIFT, FORM, UNIT_SHIFT
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
 from weighgate.scales.doubt import Doubts
+from weighgate.scales.scale import TARE_LOST
 from weighgate.state import ledger, restoring
 
 TYPE_CHECKING = False
@@ -10,6 +14,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.needs import Maintaining
+    from weighgate.scales.tare_store import SavedSite
+    from weighgate.storage import Store
 
 _NOT_STORED = "its configuration has changed, and that could not be stored: make room, and restart"
 
@@ -50,3 +56,37 @@ def take_up(gateway: "Maintaining", earlier: "list[str]") -> None:
 def _doubt_all(gateway: "Maintaining", reason: str) -> None:
     for scale in gateway.site.scales:
         Doubts(gateway.site, None).add(scale, reason)
+
+
+def take_tares(store: "Store", site: "SavedSite") -> None:
+    restoring.take(site, store, "tare", hold_tare, TARE_LOST)
+    memory = ledger.read(store, "plc")[0]
+    if site.plc_commands and memory:
+        site.plc_commands.recall(memory)
+    site.scales.tares_changed = False
+
+
+def hold_tare(scale: "Any", value: "Any") -> None:
+    """The first sample is compared with the form that it has here."""
+    counts, decimals, unit_name, is_own = value
+    unit, now = units.code(unit_name), scale.state >> UNIT_SHIFT
+    if scale.module and not family(scale.module.config["model"]).OWN_UNIT:
+        unit = now  # only the name of its counts has changed
+    elif scale.members and now not in (unit, units.NO_UNIT) or scale.capacity:
+        if not units.same_kind(unit, now):
+            raise ValueError
+        decimals, unit = decimals + units.exponent(now) - units.exponent(unit), now
+        wanted = scale.decimals() if scale.capacity else max(decimals, 0)
+        counts, rest = divmod(
+            counts * 10 ** max(wanted - decimals, 0), 10 ** max(decimals - wanted, 0)
+        )
+        if rest:
+            raise ValueError
+        decimals = wanted
+    if not 0 <= decimals <= 15:
+        raise ValueError
+    scale.state = scale.state & ~FORM | decimals << DECIMALS_SHIFT | unit << UNIT_SHIFT
+    if is_own:
+        scale.tare = counts | 0
+    elif not scale.hold_tare(counts | 0):
+        raise ValueError

@@ -13,6 +13,7 @@ from weighgate.scales.decimal_text import parse, to_counts
 from weighgate.scales.doubt import WAY_OUT, Doubts
 from weighgate.scales.scale import TARE_LOST, Scale
 from weighgate.state import ledger, tares
+from weighgate.state.start import hold_tare
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -129,7 +130,7 @@ async def _tare(job: "Job", scale: "Any", saved: "dict[str, bytes]") -> bool:
         scale.hold_tare(0)
         scale.tare = 0
         if counts:
-            tares.hold(scale, [counts, decimals, unit, is_own])
+            hold_tare(scale, [counts, decimals, unit, is_own])
     return True
 
 
