@@ -5,7 +5,7 @@ BOARD ?=
 CONFIG ?=
 ARGS ?=
 
-.PHONY: demo run build deploy test test-slow test-page test-chip test-esp32 lint heap bench soak soak-people soak-sites docs clean
+.PHONY: demo run build deploy test test-slow test-page test-chip test-esp32 lint heap bench soak soak-people soak-sites docs pictures clean
 
 demo: .venv/.run
 	@exec $(BIN)/weighgate demo $(ARGS)
@@ -61,6 +61,9 @@ soak-sites: .venv/.dev
 docs: .venv/.run
 	$(BIN)/python -m weighgate_tools.parameter_reference
 	$(BIN)/python -m weighgate_tools.fit.table
+
+pictures: .venv/.dev
+	$(BIN)/python -m weighgate_tools.walk_through $(ARGS)
 
 clean:
 	rm -rf .venv build dist

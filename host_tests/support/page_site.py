@@ -13,55 +13,10 @@ from support.firmware import TOKEN, Firmware, wait_for
 from weighgate.config import load
 from weighgate_fw.adapters.host import RESTART_EXIT_CODE
 from weighgate_tools import sim
+from weighgate_tools.rig.pc_board import start_script
 from weighgate_tools.sim.pty_bus import PtyBus
 
 NETWORK, PASSWORD = "Hall <2>", "correct horse"
-
-_BOARD = """
-import asyncio, sys
-from weighgate_fw import app
-from weighgate_fw.adapters.host import HostPlatform
-
-class WLAN:
-    IF_STA, IF_AP, PM_NONE = 0, 1, 0
-    login = None
-    def __init__(self, interface): pass
-    def active(self, on=None): return True
-    def config(self, **settings): pass
-    def connect(self, *login): self.login = login
-    def disconnect(self): self.login = None
-    def isconnected(self): return self.login == LOGIN
-    def status(self, what=None): return -55
-    def ifconfig(self, fixed=None): return ("192.168.4.1",) * 4
-    def scan(self): return [(LOGIN[0].encode(), b"", 1, -55, 3, 0), (b"Office", b"", 6, -80, 3, 0)]
-
-class network:
-    WLAN = WLAN
-    STAT_NO_AP_FOUND, STAT_WRONG_PASSWORD = -2, -3
-    name = None
-    def hostname(name=None):
-        network.name = name or network.name
-        return network.name
-
-class Board(HostPlatform):
-    board = {"name": "test-board", "ports": DEVICES}
-    def open_line(self, port): return super().open_line(DEVICES[port])
-
-def on_free_port(port): return PORTS.get(port, port)
-
-def start_server(serve, bind, port, start=asyncio.start_server, **options):
-    return start(serve, bind, on_free_port(port), **options)
-
-from weighgate_fw.net import modbus_tcp
-class Server(modbus_tcp.ModbusTcpServer):
-    def __init__(self, site, config, *more):
-        super().__init__(site, dict(config, port=on_free_port(config["port"])), *more)
-
-modbus_tcp.ModbusTcpServer = Server
-asyncio.start_server = start_server
-sys.modules["network"] = network
-app.run(Board(DATA), CONFIG, DATA, console=False)
-"""
 
 
 class PageSite(Firmware):
@@ -93,14 +48,13 @@ class PageSite(Firmware):
     def __enter__(self):
         self._stack.enter_context(self.bus)
         spare = self._stack.enter_context(PtyBus([]))
-        names = {
-            "DEVICES": {"rs485_1": self.bus.path, "rs485_2": spare.path},
-            "PORTS": {80: self.http_port, 502: self.modbus_port},
-            "LOGIN": (NETWORK, PASSWORD),
-            "CONFIG": str(self.config_path),
-            "DATA": str(self.folder / "data"),
-        }
-        self.script = "".join(f"{name} = {value!r}\n" for name, value in names.items()) + _BOARD
+        self.script = start_script(
+            {"rs485_1": self.bus.path, "rs485_2": spare.path},
+            {80: self.http_port, 502: self.modbus_port},
+            (NETWORK, PASSWORD),
+            self.config_path,
+            self.folder / "data",
+        )
         self.start()
         self._keeper.start()
         return self

@@ -49,7 +49,7 @@ def configuration(field_port: str) -> dict[str, Any]:
     return {"version": 1, **site, "metrics": {}}
 
 
-def make_bus() -> PtyBus:
+def make_bus(only_the_silo: bool = False) -> PtyBus:
     modules = []
     for _, model, protocol, address, decimals in _MODULES:
         modules.append(sim.create(model, protocol, address))
@@ -57,7 +57,16 @@ def make_bus() -> PtyBus:
             modules[-1].set_decimals(decimals, channel)
     for leg in range(1, LEGS + 1):
         modules[0].set_decimals(_LEG_DECIMALS, leg)
+    if only_the_silo:
+        return PtyBus(modules[:1], check_baud=True)  # or a scan would find it at each rate
     return PtyBus(modules)
+
+
+def load_silo(bus: PtyBus, load_kg: float) -> None:
+    """At rest, and evenly on its legs."""
+    with bus.lock:
+        for leg in range(1, LEGS + 1):
+            bus.modules[0].set_load(round(_leg_counts(leg, load_kg / LEGS)), leg)
 
 
 def move_loads(bus: PtyBus, legs_kg: list[float] | None = None) -> None:
@@ -73,8 +82,12 @@ def move_loads(bus: PtyBus, legs_kg: list[float] | None = None) -> None:
                 counts = share * full_counts
                 if number == 0 and channel <= LEGS:
                     load_kg = legs_kg[channel - 1] if legs_kg else share * _LEG_FULL_KG
-                    counts = load_kg * _LEG_GAINS[channel - 1] * 10**_LEG_DECIMALS
+                    counts = _leg_counts(channel, load_kg)
                 module.set_load(round(counts), channel, stable)
+
+
+def _leg_counts(leg: int, load_kg: float) -> float:
+    return load_kg * _LEG_GAINS[leg - 1] * 10**_LEG_DECIMALS
 
 
 def _channels(model: str) -> range:
