@@ -313,3 +313,16 @@ def test_a_modules_own_tare_comes_back(make_bench):
     bench.take_empty_board()
     bench.restore()
     assert bench.reading(1, "net") == 30
+
+
+def test_the_command_still_serves_a_firmware_that_has_no_job(site, monkeypatch):
+    def exchange(method, path, body=b"", own=site.board.exchange):
+        is_new = path.startswith(("/api/backup", "/api/restore"))
+        return (404, b"{}") if is_new else own(method, path, body)
+
+    monkeypatch.setattr(site.board, "exchange", exchange)
+    (site.folder / "backup.json").unlink()
+    site.back_up()
+    site.take_empty_board()
+    site.restore()
+    assert nets(site) == WHOLE

@@ -75,7 +75,7 @@ class Job:
         while KEY in gateway.jobs:
             await sleep_ms(_AGAIN_MS)
             # Until they go, the start may yet fail, and the configuration before come back.
-            if gateway.spent_files:
+            if gateway.spent_files and self.outcome == "done":
                 continue
             gateway.on_demand.make_room(_ROOM_BYTES)
             try:
@@ -83,9 +83,8 @@ class Job:
                     self.problem = await shallow(rounds.take(self))
             except Refusal as error:
                 self.problem = error.message
-            except MemoryError:
-                self.problem = "the board has too little memory free for that"
-            except OSError as error:
-                self.problem = "it could not be saved, so nothing changed: %s" % error
+            except Exception as error:  # of the heap or the flash, so it may pass
+                gateway.errors.note(KEY, error)
+                self.problem = repr(error)
         del gateway.locks[KEY]
         gateway.status_parts.remove(self._part)
