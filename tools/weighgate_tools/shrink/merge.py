@@ -1,4 +1,4 @@
-"""Joins modules that are only ever loaded together: each module costs about 300 bytes of heap.
+"""Joins modules that are only ever loaded together, since each costs heap (docs/architecture.md).
 
 A member's statements move into its host, below those of the members before it, and every import
 of the member becomes an import of the host.
