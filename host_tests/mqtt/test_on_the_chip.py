@@ -100,3 +100,27 @@ def test_a_name_that_nobody_answers_for_stalls_nothing():
     plc_ms, poll_ms = longest_waits_ms(running, 5000)
     assert max(plc_ms, poll_ms) < BLOCKED_MS
     assert problem(running) == "broker.test:1883: the name cannot be looked up: no answer"
+
+
+def test_times_and_marks_that_come_later_outlast_a_power_cut():
+    running = start(HOST_ADDRESS)
+    broker = MqttBroker(running.board)
+    wait_for_servers(running)
+    for _ in range(2):
+        ask(running, "POST", "/api/scales/1/record")
+    assert json.loads(ask(running, "GET", "/api/weighings?since_s=1"))["undated"] == 2
+    ask(running, "POST", "/api/time", {"unix_s": IN_2040 + 60, "cautious": True})
+    ask(running, "PUT", "/api/weighings/2/void", {"void": True})
+    running.run_until(lambda: any(topic.endswith("/voids") for topic, _ in broker.messages))
+    running.board.power_cycle()
+    wait_for_servers(running)
+    answer = json.loads(ask(running, "GET", f"/api/weighings/totals?since_s={IN_2040}"))
+    assert (answer["undated"], answer["totals"][0]["count"], answer["totals"][0]["void"]) == (
+        0,
+        1,
+        1,
+    )
+    rows = ask(running, "GET", "/api/weighings.csv").decode().splitlines()[1:]
+    assert [(row[2:17], row[-2:]) for row in rows] == [
+        ("2040-03-01 00:0", it) for it in (",0", ",1")
+    ]

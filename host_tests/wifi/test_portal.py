@@ -3,12 +3,14 @@
 import asyncio
 import random
 import socket
+import subprocess
 from types import SimpleNamespace
 
 import pytest
 
 from weighgate.net import dns
 from weighgate_fw.net import portal
+from weighgate_tools import interpreter, sources
 from wifi.test_wifi import PLANT, Board
 
 QUERY = dns.question("connectivitycheck.test")
@@ -22,6 +24,20 @@ def test_any_name_has_our_address_and_no_other_kind_of_record():
     ipv6 = QUERY[:-4] + b"\0\x1c\0\1"
     assert portal.answer(ipv6, "192.168.4.1")[3:] == b"\x80\0\1\0\0\0\0\0\0" + ipv6[12:]
     assert portal.answer(reply, "192.168.4.1") is None
+
+
+def test_micropython_answers_alike():
+    if not (micropython := interpreter.micropython_command()):
+        pytest.skip("there is no unix MicroPython")
+    folders = [str(sources.package_dir(name).parent) for name in ("weighgate", "weighgate_fw")]
+    script = f"""
+import sys
+sys.path += {folders!r}
+from weighgate_fw.net.portal import answer
+print(answer({QUERY!r}, "192.168.4.1").hex())
+"""
+    printed = subprocess.check_output([*micropython, "-c", script], text=True, timeout=60)
+    assert bytes.fromhex(printed) == portal.answer(QUERY, "192.168.4.1")
 
 
 def test_a_damaged_question_gets_a_reply_or_none():
