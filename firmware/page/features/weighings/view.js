@@ -260,9 +260,11 @@ function statusNotices(signal) {
       ),
   ]);
   link.addEventListener("time", () => poll("/api/status").then(showStatus, () => {}), { signal });
-  withStatus(signal, ({ time, mqtt }) => 
-    draw([Boolean(time?.time), time && isFarOff(time) && timeOf(time), mqtt?.problem, mqtt?.unsent]),
-  );
+  withStatus(signal, ({ time, mqtt }) => {
+    // To the minute, or the button would be drawn anew under a finger.
+    const farOff = time && isFarOff(time) && timeOf({ time: `${time.time.slice(0, 16)}Z` });
+    draw([Boolean(time?.time), farOff, mqtt?.problem, mqtt?.unsent]);
+  });
   return node;
 }
 
