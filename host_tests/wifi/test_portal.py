@@ -89,9 +89,10 @@ def test_it_comes_and_goes_with_the_access_point(air, port):
     board, jobs = Board(air, PLANT), []
     board.gateway.config["http"] = {"port": port}
     board.gateway.spawn = lambda name, job: jobs.append(job.__self__)
-    board.run_for(20)
-    assert not jobs
-    board.run_for(40)
+    assert board.run_for(40)["access_point"]["active"] and not jobs
+    air.phones = 1
+    board.run_for(5)
+    air.phones = 0
     assert [job.address for job in jobs] == ["192.168.4.1"] * (port == 80)
     air.networks["plant"] = password
     assert not board.run_for(60)["access_point"]["active"]

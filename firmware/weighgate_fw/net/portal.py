@@ -1,4 +1,4 @@
-"""Leads a phone on the access point to the page. It is in the heap only while that is on.
+"""Leads a phone on the access point to the page. It is loaded when the first one joins.
 
 A phone that joins a network fetches a known address. Every name is answered with ours, and that
 fetch with a redirection, which the phone opens as a page to sign in on.

@@ -105,7 +105,7 @@ class Radio:
         if gateway.portal and not access_point.is_on:
             gateway.portal.is_open, gateway.portal = False, None
             unload(lambda name: name == _PORTAL)
-        elif access_point.is_on and not gateway.portal and http and http["port"] == 80:
+        elif not gateway.portal and http and http["port"] == 80 and access_point.in_use():
             portal = load(_PORTAL).Portal(gateway, access_point.wlan.ifconfig()[0])
             gateway.spawn("wifi", portal.run)
             gateway.portal = portal

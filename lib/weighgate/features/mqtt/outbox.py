@@ -51,7 +51,8 @@ class Outbox:
             return
         if not self.unsent():  # so that no mark comes before its weighing
             if log.told != log.changes:
-                yield from self._marks(log, base_topic)
+                yield from log.state().untold(log, base_topic + "/voids", QOS_1)
+                self._unsaved = True
             return
         last = min(max(self.acknowledged, log.first() - 1) + _WEIGHINGS_A_TURN, log.last)
         for record in log.records(self.acknowledged + 1, last):
@@ -60,14 +61,6 @@ class Outbox:
             yield base_topic + "/weighings", weighing.as_json(self._scales), QOS_1
             self.acknowledge(weighing.sequence)
         yield from self._gap_up_to(last, base_topic)
-
-    def _marks(self, log: "Log", base_topic: str) -> "Iterator[Message]":
-        marks, changes = log.marks, log.changes
-        for sequence, change in marks.items():
-            if abs(change) > (log.told or 0):
-                void = "true" if change > 0 else "false"
-                yield base_topic + "/voids", '{"sequence":%d,"void":%s}' % (sequence, void), QOS_1
-        log.told, self._unsaved = changes, True
 
     def _gap_up_to(self, last: int, base_topic: str) -> "Iterator[Message]":
         first = self.acknowledged + 1

@@ -13,13 +13,15 @@ the folder's own block, where a write needs no erase. So on a board the newest f
 import os
 
 from weighgate.compat import MICROPYTHON, const
-from weighgate.features.weighings.record import RECORD_BYTES, Weighing, is_sound, pack, seal
+from weighgate.features.weighings.record import RECORD_BYTES, Weighing, is_sound, pack
 from weighgate.heap import dropped_after_start
+from weighgate.ondemand import load
 from weighgate.storage import on_writing, replace_file
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import Any
 
     from weighgate.features.weighings.record import Sample
     from weighgate.storage import Store
@@ -35,10 +37,7 @@ RECENT = "recent"
 MOST_RECENT = const(4)  # an ESP32 keeps 128 bytes in the folder's block
 FILE_RECORDS = const(128)
 READ_RECORDS = const(16)  # at a time
-# When each boot began, if it recorded before the time was known: seconds since 1970, and a CRC.
-BOOTS = "/boots-%d"
-FILE_BOOTS = const(512)
-BOOT_BYTES = const(6)
+_STATE = "weighgate.features.weighings.state"
 _SPARE_BYTES = const(32_768)  # the log leaves these for the configuration and the tares
 _ENOENT = const(2)
 _ENOSPC = const(28)
@@ -52,7 +51,7 @@ class Log:
     most_recent = 0  # only littlefs makes that safe, or has need of it
     unmarked_store: "Store | None" = None  # whose STATE does not say WITH_RECENT yet
     last_undated = boot_unix_s = 0  # of this boot: a sequence number, and when it began
-    _looked_up = (0, 0)  # an earlier boot, and when it began
+    on_demand: "Any" = None
     # By sequence number, which of all `changes` made it void; negative if that undid it.
     marks: "dict[int, int]" = {}  # replaced, never changed
     changes = 0
@@ -91,7 +90,9 @@ class Log:
         weighing.series = self.series
         weighing.void = self.marks.get(weighing.sequence, 0) > 0
         if not weighing.unix_s:
-            began_s = self._began_s(weighing.boot)
+            began_s = self.boot_unix_s
+            if weighing.boot != self.boot:
+                began_s = self.state().began_s(self, weighing.boot)
             weighing.unix_s = began_s and began_s + weighing.uptime_s
         for last_boot, scale_id, present_id, name in self.earlier:
             if scale_id == weighing.scale_id and weighing.boot <= last_boot:
@@ -100,18 +101,12 @@ class Log:
                 break
         return weighing
 
-    def _began_s(self, boot: int) -> int:
-        if boot == self.boot:
-            return self.boot_unix_s
-        if boot != self._looked_up[0]:
-            try:
-                with open(self.folder + BOOTS % (boot // FILE_BOOTS), "rb") as file:
-                    file.seek(boot % FILE_BOOTS * BOOT_BYTES)
-                    row = file.read(BOOT_BYTES)
-            except OSError:
-                row = b""
-            self._looked_up = boot, int.from_bytes(row[:4], "big") if row == seal(row[:4]) else 0
-        return self._looked_up[1]
+    def state(self) -> "Any":
+        """The code for times and marks, which most weighings never need."""
+        if self.on_demand:
+            with self.on_demand:
+                return load(_STATE)
+        return load(_STATE)
 
     def count(self, scale_id: int) -> int:
         return Weighing(self.latest[scale_id]).count if scale_id in self.latest else 0

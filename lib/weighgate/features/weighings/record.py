@@ -36,10 +36,6 @@ def pack(sample: "Sample", sequence: int, count: int, unix_s: int, boot: int) ->
     scale_id, automatic, gross, tare, state, uptime_s = sample
     form, origin = state >> DECIMALS_SHIFT, scale_id - 1 | automatic << 7
     data = struct.pack(_LAYOUT, sequence, count, gross, tare, unix_s, boot, uptime_s, form, origin)
-    return seal(data)
-
-
-def seal(data: bytes) -> bytes:
     return data + struct.pack("<H", crc16(data, 0, len(data)))
 
 

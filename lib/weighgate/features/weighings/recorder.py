@@ -23,7 +23,7 @@ _ENOSPC = const(28)
 
 class Recorder:
     gateway: "Any"
-    _dating_due = False
+    dating_due = False  # until this boot's time is stored
 
     @dropped_after_start
     def __init__(self, site: "ScaleSite", log: "Log", wall_clock: "WallClock") -> None:
@@ -39,15 +39,9 @@ class Recorder:
 
     def time_told(self, has_jumped: bool) -> None:
         """What was recorded before the time was known gets its time, and follows a correction."""
-        if self.log.last_undated and (has_jumped or self._dating_due):
-            try:
-                with self.gateway.on_demand:
-                    state = load("weighgate.features.weighings.state")
-                    state.date_boot(self.log, self._wall_clock.unix_s(0))
-                self._dating_due = False
-            except (OSError, MemoryError) as error:
-                self._dating_due = True
-                self.gateway.errors.note("weighings", error)
+        if self.log.last_undated and (has_jumped or self.dating_due):
+            self.dating_due = True
+            self.log.state().date_boot(self, self._wall_clock.unix_s(0))
 
     async def run(self, report: "Callable[[str, str], None]") -> None:
         while True:

@@ -5,7 +5,6 @@ import json
 from weighgate.compat import const, sleep_ms
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
-from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.csv_text import csv_reply, decimal_mark, text_cell
 from weighgate.serve.http.query_string import query_number
 from weighgate.serve.http.replies import JSON_HEADERS, Exact, Response, dumps, list_reply
@@ -64,18 +63,8 @@ def mount(app: "Router", gateway: "Needs") -> None:
 
     @app.route("/api/weighings/<int:sequence>/void", ("PUT",))
     async def void(request: "Request", sequence: int) -> "Answer":
-        log, wanted = _recorder(gateway).log, (await read_json(request)).get("void")
-        if not isinstance(wanted, bool):
-            raise Refusal("bad-value", "void: use true or false", 422)
-        mark = load("weighgate.features.weighings.state").mark
-
-        async def write() -> str:
-            for record in log.records(sequence, sequence):
-                mark(log, sequence, wanted)
-                return log.unpack(record).as_json(scales)
-            raise Refusal("not-found", "weighing %d is not in the log" % sequence, 404)
-
-        return await load("weighgate.shallow").shallow(write()), 200, JSON_HEADERS
+        put = load("weighgate.features.weighings.void_routes").put
+        return await put(request, _recorder(gateway).log, sequence, scales), 200, JSON_HEADERS
 
     @app.get("/api/weighings/scales")
     async def recording(request: "Request") -> Response:

@@ -1,6 +1,9 @@
 """Opens the log, and gives its triggers to the scales that record by themselves."""
 
-from weighgate.features.weighings import owners, recovery, registers, state
+import os
+
+from weighgate.features.weighings import owners, recovery, registers
+from weighgate.features.weighings.record import Weighing
 from weighgate.features.weighings.recorder import Recorder
 from weighgate.ondemand import load
 
@@ -22,9 +25,13 @@ def start(gateway: "Needs", supplies: "Supplies") -> Recorder:
     log.unsaved = gateway.store, owners.find_owners(gateway.store, log, site.scales, recording)
     gateway.attempt("weighings", log.save_start)
     recorder, wall_clock.boot = Recorder(site, log, wall_clock), log.boot
-    gateway.attempt("weighings", lambda: state.read_marks(gateway.store, log))
+    if _has_marks(log.folder):
+        gateway.attempt("weighings", lambda: log.state().read_marks(gateway.store, log))
+    if not all(Weighing(record).unix_s for record in log.latest.values()):
+        log.state().date_latest(log)
+    dated = [(it.sequence, it.unix_s) for it in map(Weighing, log.latest.values()) if it.unix_s]
+    wall_clock.not_before_s, log.on_demand = max(dated + [(0, 0)])[1], gateway.on_demand
     recorder.gateway, wall_clock.on_told = gateway, recorder.time_told
-    wall_clock.not_before_s = state.date_latest(log)
     for scale, settings in supplies.scales_with("record"):
         recorder.automatic[scale.id] = "above" in settings
         if "above" in settings:
@@ -36,3 +43,10 @@ def start(gateway: "Needs", supplies: "Supplies") -> Recorder:
     if any(recorder.automatic.values()):
         gateway.spawn("weighings", recorder.run, gateway.errors.note)
     return recorder
+
+
+def _has_marks(folder: str) -> bool:
+    try:
+        return "marks.json" in os.listdir(folder)
+    except OSError:
+        return False
