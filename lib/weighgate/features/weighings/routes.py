@@ -63,7 +63,7 @@ def mount(app: "Router", gateway: "Needs") -> None:
 
     @app.route("/api/weighings/<int:sequence>/void", ("PUT",))
     async def void(request: "Request", sequence: int) -> "Answer":
-        put = load("weighgate.features.weighings.void_routes").put
+        put = load("weighgate.features.weighings.voiding").put
         return await put(request, _recorder(gateway).log, sequence, scales), 200, JSON_HEADERS
 
     @app.get("/api/weighings/scales")
