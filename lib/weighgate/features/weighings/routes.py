@@ -63,8 +63,9 @@ def mount(app: "Router", gateway: "Needs") -> None:
 
     @app.route("/api/weighings/<int:sequence>/void", ("PUT",))
     async def void(request: "Request", sequence: int) -> "Answer":
-        put = load("weighgate.features.weighings.voiding").put
-        return await put(request, _recorder(gateway).log, sequence, scales), 200, JSON_HEADERS
+        log, body = _recorder(gateway).log, load("weighgate.serve.http.bodies").read_json(request)
+        job = log.state().put_mark(log, sequence, (await body).get("void"))
+        return (await load("weighgate.shallow").shallow(job)).as_json(scales), 200, JSON_HEADERS
 
     @app.get("/api/weighings/scales")
     async def recording(request: "Request") -> Response:

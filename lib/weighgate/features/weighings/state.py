@@ -104,8 +104,17 @@ def read_marks(store: "Store", log: "Log") -> None:
         _save(log, kept)
 
 
-def mark(log: "Log", sequence: int, void: bool) -> None:
+async def put_mark(log: "Log", sequence: int, void: object) -> Weighing:
     """After a Refusal nothing has changed."""
+    if not isinstance(void, bool):
+        raise Refusal("bad-value", "void: use true or false", 422)
+    for record in log.records(sequence, sequence):
+        _mark(log, sequence, void)
+        return log.unpack(record)
+    raise Refusal("not-found", "weighing %d is not in the log" % sequence, 404)
+
+
+def _mark(log: "Log", sequence: int, void: bool) -> None:
     if void == (log.marks.get(sequence, 0) > 0):
         return
     shown = [Weighing(record).sequence for record in log.latest.values()]
