@@ -19,11 +19,8 @@ PORT = 53
 _LOOK_MS = const(50)
 _HEADER_BYTES = const(12)
 _QUERY_BYTES = const(300)  # a name has at most 255
-# Android's, Apple's, Windows' and Firefox's.
-_PROBES = (
-    "/generate_204,/gen_204,/hotspot-detect.html,/library/test/success.html,"
-    "/connecttest.txt,/ncsi.txt,/redirect,/canonical.html"
-)
+# Android's, Apple's and Windows'.
+_PROBES = "/generate_204,/gen_204,/hotspot-detect.html,/connecttest.txt,/ncsi.txt,/redirect"
 
 
 class Portal:
@@ -85,7 +82,7 @@ def answer(query: bytes, address: str) -> "bytes | None":
 
 def mount(app: "Router", gateway: "Any") -> None:
     page = "http://%s/" % gateway.portal.address
-    headers = {"Location": page, "Content-Type": "text/html", "Cache-Control": "no-store"}
+    headers = {"Location": page, "Content-Type": "text/html"}
 
     async def probe(request: "Request") -> "Answer":
         return b"", 302, headers

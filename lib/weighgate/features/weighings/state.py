@@ -109,14 +109,13 @@ async def put_mark(log: "Log", sequence: int, void: object) -> Weighing:
     if not isinstance(void, bool):
         raise Refusal("bad-value", "void: use true or false", 422)
     for record in log.records(sequence, sequence):
-        _mark(log, sequence, void)
+        if void != log.unpack(record).void:
+            _mark(log, sequence, void)
         return log.unpack(record)
     raise Refusal("not-found", "weighing %d is not in the log" % sequence, 404)
 
 
 def _mark(log: "Log", sequence: int, void: bool) -> None:
-    if void == (log.marks.get(sequence, 0) > 0):
-        return
     shown = [Weighing(record).sequence for record in log.latest.values()]
     marks = {
         number: change
