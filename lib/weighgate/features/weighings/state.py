@@ -97,7 +97,7 @@ def read_marks(store: "Store", log: "Log") -> None:
             log.marks = {sequence | 0: change | 0 for sequence, change in saved["marks"]}
             log.changes = max([0] + [abs(change) for change in log.marks.values()])
     except (ValueError, KeyError, TypeError):
-        raise ValueError("the list of void weighings is damaged; void them again")
+        raise ValueError("the list of void weighings is damaged")
     kept = {sequence: change for sequence, change in log.marks.items() if sequence <= log.last}
     if kept != log.marks:  # the end of the log was lost, and its numbers will come again
         log.marks = kept

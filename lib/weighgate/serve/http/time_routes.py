@@ -41,7 +41,7 @@ async def _set_time(wall_clock: "WallClock", unix_s: object, cautious: object) -
         cautious
         and (abs(unix_s - known_s) if known_s else wall_clock.not_before_s - unix_s) > DRIFT_S
     ):
-        raise Refusal("far-apart", "that is far from the time that the gateway last knew")
+        raise Refusal("far-apart", "that is far from the last known time")
     try:
         wall_clock.tell(unix_s, "browser")
     except ValueError as error:
