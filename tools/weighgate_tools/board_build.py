@@ -17,6 +17,7 @@ from weighgate_tools import bundle_format, page_pack, profiles, small_flash, sou
 from weighgate_tools.errors import UserError
 from weighgate_tools.profiles import Profile
 from weighgate_tools.shrink import shrink
+from weighgate_tools.shrink.line_tables import first_lines_only
 
 PAGE = "weighgate_fw/" + page_pack.PAGE
 PROFILE = "weighgate_fw/board_profile.py"
@@ -146,7 +147,7 @@ def compile_module(path: str, source: str, march: str | None) -> bytes:
         complaint = compiler.communicate()[1]
         if compiler.returncode:
             raise UserError(f"{path} does not compile:\n{complaint.replace(str(given), path)}")
-        return made.read_bytes()
+        return first_lines_only(made.read_bytes())
 
 
 def pack(members: Mapping[str, bytes], deflated: Collection[str] = ()) -> Bundle:
