@@ -142,3 +142,10 @@ def test_a_saved_site_that_does_not_fit_gives_way_with_all_that_it_dropped(world
     world.run_until_online()
     assert world.config_path.read_bytes() == before and world.get("/api/scales/1")["net"] == 480
     assert world.get("/api/status")["config_problems"][1] == "memory ran out at start-up"
+
+
+def test_a_refused_save_lets_no_later_edit_by_hand_be_replaced(world):
+    assert world.request("PUT", "/api/config", {"version": 1, "scales": 7}).status == 400
+    world.config_path.write_text("{ half an edit")
+    world.reboot()
+    assert world.config_path.read_text() == "{ half an edit"

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
     class Needs(Editing, Protocol):
         secrets: dict[str, Any]
+        restart_at_ms: int | None
 
         async def authorize(self, request: Request) -> None: ...
 
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 _FACTS = "weighgate.families.table"
 _UPLOADING = "config-upload"  # a key of `gateway.locks`
+_SAVED = "saved"  # see `state.copies`
 # What a check takes of the heap on an RP2040.
 _CODE_BYTES = const(18_000)
 _BYTES_A_KEY = const(22)
@@ -99,6 +101,8 @@ async def save(request: "Request", gateway: "Needs") -> Response:
     try:
         checked, warnings = await _upload(request, gateway, save=True)
     except ConfigError as error:
+        if gateway.restart_at_ms is None:  # or a later edit by hand would pass for this one
+            storage.discard(gateway.store.path(_SAVED))
         raise _refusal("bad-config", error, 400)
     gateway.restart_soon()
     answer = {"checked": checked, "restarting": True, "warnings": warnings}
@@ -118,7 +122,7 @@ async def _upload(request: "Request", gateway: "Needs", save: bool) -> "tuple[bo
                 file.write(chunk)
                 keys += chunk.count(b":")
         if save:
-            storage.write_atomic(gateway.store.path("saved"), b"")  # see `state.copies`
+            storage.write_atomic(gateway.store.path(_SAVED), b"")
         try:
             if _may_fit(keys):
                 return True, await _take(path, gateway, save)
