@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _STATE = "weighgate.state"
+_STORING = (_STATE, "weighgate.scales.doubt")  # nothing is awaited inside these parts
 _users: "list[str]" = []
 
 
@@ -26,6 +27,7 @@ class Part:
         self._name = name if self._is_shared else "weighgate.%s.%s" % (folder, name)
 
     def __enter__(self) -> "Any":
+        self._owns_state = _STATE not in sys.modules and any(map(self._name.startswith, _STORING))
         module = load(self._name)
         _users.append(self._name)
         return module
@@ -35,4 +37,4 @@ class Part:
         if self._name not in _users:
             unload(lambda name: name == self._name, not self._is_shared)
         if _STATE in sys.modules:  # the part has stored something: that code is large too
-            unload(lambda name: name.startswith(_STATE))
+            unload(lambda name: name.startswith(_STATE), self._owns_state)
