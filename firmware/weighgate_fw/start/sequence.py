@@ -82,17 +82,22 @@ def _check(
         store.problem = "no sound configuration runs"
     elif not stored.is_adopted(store, path):
         feed()
-        config = _adopt(path, config, board, store, refused)
+        config = _adopt(path, config, board, store, refused, feed)
     unload(lambda name: name.startswith("weighgate.config"), alone)
     return config, refused, problems
 
 
 def _adopt(
-    path: str, config: "Config", board: "Profile | None", store: Store, notes: "list[str]"
+    path: str,
+    config: "Config",
+    board: "Profile | None",
+    store: Store,
+    notes: "list[str]",
+    feed: "Callable[[], None]",
 ) -> "Config":
     adopting, given = load(stored.ADOPTING), stored.copies.checksum(path)
     try:
-        for words in adopting.adopt(store, path, config):
+        for words in adopting.adopt(store, path, config, feed):
             say(path, words)
     except (OSError, Refusal) as error:
         if adopting.give_way(store, path):
@@ -102,6 +107,7 @@ def _adopt(
     unload(
         lambda name: name.startswith("weighgate.state.") and name[16:] not in ("copies", "ledger")
     )
+    feed()
     if stored.copies.checksum(path) == given:
         return config
     config.clear()  # type: ignore[attr-defined]

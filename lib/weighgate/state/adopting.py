@@ -17,6 +17,7 @@ from weighgate.storage import discard, replace_file
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from weighgate.shapes import Config, Written
@@ -32,8 +33,11 @@ def foresee(store: "Store", config: "Config", path: str) -> "list[str]":
     return load("weighgate.state.changes").Changes(store, old, config).words if old else []
 
 
-def adopt(store: "Store", path: str, config: "Config") -> "list[str]":
-    """Returns what it did, in words. The file may be another afterwards. OSError or Refusal."""
+def adopt(store: "Store", path: str, config: "Config", feed: "Callable[[], None]") -> "list[str]":
+    """Returns what it did, in words. The file may be another afterwards. OSError or Refusal.
+
+    `feed` is for the watchdog: with the largest site, each step takes seconds.
+    """
     head: Any = ledger.read_head(store)
     if copies.exists(store.path(copies.BEFORE)):
         if head["given"] == copies.checksum(path) and copies.exists(
@@ -44,8 +48,10 @@ def adopt(store: "Store", path: str, config: "Config") -> "list[str]":
         roll_back(store)
         head = ledger.read_head(store)
     old = _running(store, head["copy"])
+    feed()
     mark = _restore_mark(path)
     changes = load("weighgate.state.changes").Changes(store, old, config) if old else None
+    feed()
     texts: Any = {}
     if changes:
         head, texts = changes.head, changes.texts
@@ -63,6 +69,7 @@ def adopt(store: "Store", path: str, config: "Config") -> "list[str]":
         replace_file(target, part("writer").rewritten(path, _amender(changes)))
     else:
         copies.copy(path, target)
+    feed()
     if changes:
         copies.copy(store.path(ledger.FILE), store.path(copies.BEFORE))
     ledger.rewrite(store, head, texts, lambda key: not (changes and key in changes.dropped))
