@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 
 KEY = "restore"  # in the ledger, and in the gateway's locks and jobs
-_ROUNDS = "site_restore.rounds"
 _AGAIN_MS = const(1000)
 _ROOM_BYTES = const(55_000)
 
@@ -77,10 +76,8 @@ class Job:
             # Until they go, the start may yet fail, and the configuration before come back.
             if gateway.spent_files and self.outcome == "done":
                 continue
-            gateway.on_demand.make_room(_ROOM_BYTES)
             try:
-                with gateway.on_demand, Part(_ROUNDS) as rounds:
-                    self.problem = await shallow(rounds.take(self))
+                self.problem = await self._round()
             except Refusal as error:
                 self.problem = error.message
             except Exception as error:  # of the heap or the flash, so it may pass
@@ -88,3 +85,32 @@ class Job:
                 self.problem = repr(error)
         del gateway.locks[KEY]
         gateway.status_parts.remove(self._part)
+
+    async def _round(self) -> "str | None":
+        """All that can be done now. Returns why something is left."""
+        problem = None
+        await self._step("rounds", lambda it: it.begin(self))
+        for index in list(self.state["modules"]):
+            module = self.gateway.site.modules[index]
+            try:
+                if not module.online:
+                    raise Refusal("offline", "it does not answer")
+                held = await self._step("modules", lambda it, at=module: it.read(self, at))
+                if held and await self._step(
+                    "modules", lambda it, a=module, b=held: it.differs(self, a, b)
+                ):
+                    await self._step("modules", lambda it, at=module: it.restore(self, at))
+                await self._step("rounds", lambda it, at=index: it.tick_off(self, at))
+            except Refusal as error:
+                problem = problem or "%s: %s" % (module.name, error.message)
+        await self._step("scales", lambda it: it.restore(self))
+        if self.outcome == "done" and (self.state["modules"] or self.state["scales"]):
+            return problem or "%s: %s" % (self.left()[0].name, "it does not answer")
+        return await self._step("rounds", lambda it: it.end(self), True)
+
+    async def _step(self, file: str, call: "Any", is_last: bool = False) -> "Any":
+        """A plain ESP32 has room for the code of one step."""
+        if self.outcome == "done" or is_last:
+            self.gateway.on_demand.make_room(_ROOM_BYTES)
+            with self.gateway.on_demand, Part("site_restore." + file) as part:
+                return await shallow(call(part))

@@ -22,65 +22,80 @@ _DOUBT = "weighgate.scales.doubt"
 _PASSING = ("busy", "no-memory", "storage", "unknown-outcome")
 
 
-async def restore_module(job: "Job", module: "Module") -> None:
-    gateway, name = job.gateway, module.name
-    if not module.online:
-        raise Refusal("offline", "it does not answer")
-    saved, with_calibration = None, True
-    for kind, key, text in entries(gateway.store):
-        if (kind, key) == ("modules", name):
-            saved = json.loads(text)
-        elif (kind, key) == ("options", "with_calibration"):
-            with_calibration = json.loads(text) is True
-    notes = []
+def _saved(job: "Job", module: "Module") -> "Any":
+    found = {}
+    for kind, key, text in entries(job.gateway.store):
+        if (kind, key) in (("modules", module.name), ("options", "with_calibration")):
+            found[kind] = json.loads(text)
+    found["modules"].update(with_calibration=found.get("options", True), confirm=True)
+    return found["modules"]
+
+
+async def read(job: "Job", module: "Module") -> "list[str] | None":
+    """Each channel's settings, as JSON with every fraction as text."""
     try:
-        if saved and await _differs(job, module, saved):
-            saved.update(with_calibration=with_calibration, confirm=True)
-            link = open_link(module)
-            with Part("backup.restore") as restoring:
-                outcome = await shallow(restoring.restore(gateway, link, saved))
-            if outcome["skipped"]:
-                skipped = ", ".join(outcome["skipped"])
-                notes.append("%s did not get back these settings: %s" % (name, skipped))
-            if outcome["notice"]:
-                notes.append("%s: %s" % (name, outcome["notice"]))
+        link = open_link(module)
+        with Part("weighgate.commissioning.backup.saving") as saving:
+            return (await saving.back_up(link, _as_text))["channels"]
     except Refusal as error:
-        is_silent = isinstance(error, (NotSent, NoReply)) and error.code != "streaming"
-        if is_silent or error.code in _PASSING:
-            raise
-        notes.append("the settings of %s were not restored: %s" % (name, error.message))
-        doubt = load(_DOUBT)
-        for scale in filter(None, module.channels):
-            reason = "its module's settings were not restored" + doubt.WAY_OUT
-            doubt.Doubts(gateway.site, None).add(scale, reason)
-    if notes:
-        write_report(gateway.store, "failed", notes)
+        _leave_in_doubt(job, module, error)
+        return None
 
 
-async def _differs(job: "Job", module: "Module", saved: "Any") -> bool:
+def _as_text(held: "Any") -> str:
+    return json.dumps({part: {it: _plain(held[part][it]) for it in held[part]} for part in held})
+
+
+async def differs(job: "Job", module: "Module", channels: "list[str]") -> bool:
     """On a new board it mostly does not. Another calibration than the backup's is a change."""
-    link, changed = open_link(module), []
-
-    def compare(held: "Any") -> bool:
+    saved = _saved(job, module)
+    is_other = saved.get("model") != module.config["model"]
+    for index, scale in enumerate(module.channels):
+        held = json.loads(channels.pop(0))
         try:
-            wanted = saved["channels"][link.channel - 1]
+            wanted = saved["channels"][index]
             unequal = [
                 (part, name)
                 for part in held
                 for name in wanted[part]
-                if _plain(wanted[part][name]) != _plain(held[part].get(name))
+                if _plain(wanted[part][name]) != held[part].get(name)
             ]
         except (KeyError, IndexError, TypeError):
             return True  # its restore will say what is wrong
-        if any(part == "calibration" and name in held[part] for part, name in unequal):
-            changed.append(module.channels[link.channel - 1])
-        return bool(unequal)
+        if scale and any(part == "calibration" and name in held[part] for part, name in unequal):
+            load("weighgate.state.stamps").renew(job.gateway.store, scale)
+        is_other = is_other or bool(unequal)
+    return is_other
 
-    with Part("weighgate.commissioning.backup.saving") as saving:
-        channels = (await saving.back_up(link, compare))["channels"]
-    for scale in filter(None, changed):
-        load("weighgate.state.stamps").renew(job.gateway.store, scale)
-    return any(channels) or saved.get("model") != module.config["model"]
+
+async def restore(job: "Job", module: "Module") -> None:
+    name, notes = module.name, []
+    try:
+        link, saved = open_link(module), _saved(job, module)
+        with Part("backup.restore") as restoring:
+            outcome = await shallow(restoring.restore(job.gateway, link, saved))
+    except Refusal as error:
+        return _leave_in_doubt(job, module, error)
+    if outcome["skipped"]:
+        notes.append(
+            "%s did not get back these settings: %s" % (name, ", ".join(outcome["skipped"]))
+        )
+    if outcome["notice"]:
+        notes.append("%s: %s" % (name, outcome["notice"]))
+    if notes:
+        write_report(job.gateway.store, "failed", notes)
+
+
+def _leave_in_doubt(job: "Job", module: "Module", error: Refusal) -> None:
+    is_silent = isinstance(error, (NotSent, NoReply)) and error.code != "streaming"
+    if is_silent or error.code in _PASSING:
+        raise error
+    note = "the settings of %s were not restored: %s" % (module.name, error.message)
+    write_report(job.gateway.store, "failed", [note])
+    doubt = load(_DOUBT)
+    for scale in filter(None, module.channels):
+        reason = "its module's settings were not restored" + doubt.WAY_OUT
+        doubt.Doubts(job.gateway.site, None).add(scale, reason)
 
 
 def _plain(value: object) -> str:

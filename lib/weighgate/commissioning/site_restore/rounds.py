@@ -1,11 +1,7 @@
-"""One round of a restore: all that can be done now."""
+"""What a restore stores of its own progress."""
 
-from weighgate.commissioning.parts import Part
 from weighgate.commissioning.site_restore.files import PARTS, entries, write_report
-from weighgate.commissioning.site_restore.modules import restore_module
-from weighgate.errors import Refusal
 from weighgate.ondemand import load
-from weighgate.shallow import shallow
 from weighgate.storage import discard
 
 TYPE_CHECKING = False
@@ -18,32 +14,18 @@ _KEY = "restore"
 _LEDGER = "weighgate.state.ledger"
 
 
-async def take(job: "Job") -> "str | None":
-    """Returns why something is left."""
-    gateway, state, problem = job.gateway, job.state, None
-    if job.outcome != "done":
-        return _end(job)
-    doubts = load("weighgate.scales.doubt").Doubts(gateway.site, None)
+async def begin(job: "Job") -> None:
+    doubts = load("weighgate.scales.doubt").Doubts(job.gateway.site, None)
     for scale in job.left():  # a module's step may have put its own reason in place of ours
         doubts.add(scale, job.why)
     if not job.is_stored:
         _leave_out_modules(job)
-        _store(job, state)
-    for index in list(state["modules"]):
-        module = gateway.site.modules[index]
-        try:
-            await shallow(restore_module(job, module))
-            _store(job, dict(state, modules=[it for it in state["modules"] if it != index]))
-            state["modules"].remove(index)
-        except Refusal as error:
-            problem = problem or "%s: %s" % (module.name, error.message)
-        if job.outcome != "done":
-            return _end(job)
-    with Part("site_restore.scales") as scales:
-        await scales.restore(job)
-    if state["modules"] or state["scales"]:
-        return problem or "%s: %s" % (job.left()[0].name, "it does not answer")
-    return _end(job)
+        _store(job, job.state)
+
+
+async def tick_off(job: "Job", index: int) -> None:
+    _store(job, dict(job.state, modules=[it for it in job.state["modules"] if it != index]))
+    job.state["modules"].remove(index)
 
 
 def _leave_out_modules(job: "Job") -> None:
@@ -59,7 +41,7 @@ def _store(job: "Job", state: "Any") -> None:
     job.is_stored = True
 
 
-def _end(job: "Job") -> "Any":
+async def end(job: "Job") -> None:
     """What is left stays in doubt. Without its file no job resumes, even on a full flash."""
     gateway = job.gateway
     if job.outcome == "done":
