@@ -326,3 +326,14 @@ def test_the_command_still_serves_a_firmware_that_has_no_job(site, monkeypatch):
     site.take_empty_board()
     site.restore()
     assert nets(site) == WHOLE
+
+
+def test_a_module_that_never_fits_in_the_heap_is_named_and_left_in_doubt(site, monkeypatch):
+    def short(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr("weighgate.commissioning.backup.saving.require_room", short)
+    begin(site)
+    progress = watch(site, 8)
+    assert progress["state"] == "done" and "too little memory" in progress["notes"][0]
+    assert set(nets(site).values()) == {None}

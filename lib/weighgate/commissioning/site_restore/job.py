@@ -28,6 +28,7 @@ class Job:
 
     why = "its restore is unfinished: let it finish, or repeat it, or check the scale"
     problem: "str | None" = None  # why the last round left something
+    shortages = 0  # of the heap, in a module's step
     outcome = "done"  # unless it is to end before it is
 
     def __init__(self, gateway: "Needs") -> None:

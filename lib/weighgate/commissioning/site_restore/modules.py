@@ -8,7 +8,7 @@ from weighgate.commissioning.site_restore.files import entries, write_report
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
 from weighgate.polling.command import NoReply, NotSent
-from weighgate.serve.http.replies import dumps
+from weighgate.serve.http.replies import dumps, no_memory
 from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from weighgate.polling.module import Module
 
 _DOUBT = "weighgate.scales.doubt"
-_PASSING = ("busy", "no-memory", "storage", "unknown-outcome")
+_PASSING = ("busy", "storage", "unknown-outcome")
+_TRIES = 3
 
 
 def _saved(job: "Job", module: "Module") -> "Any":
@@ -37,7 +38,7 @@ async def read(job: "Job", module: "Module") -> "list[str] | None":
         link = open_link(module)
         with Part("weighgate.commissioning.backup.saving") as saving:
             return (await saving.back_up(link, _as_text))["channels"]
-    except Refusal as error:
+    except (Refusal, MemoryError) as error:
         _leave_in_doubt(job, module, error)
         return None
 
@@ -74,7 +75,7 @@ async def restore(job: "Job", module: "Module") -> None:
         link, saved = open_link(module), _saved(job, module)
         with Part("backup.restore") as restoring:
             outcome = await shallow(restoring.restore(job.gateway, link, saved))
-    except Refusal as error:
+    except (Refusal, MemoryError) as error:
         return _leave_in_doubt(job, module, error)
     if outcome["skipped"]:
         notes.append(
@@ -86,7 +87,14 @@ async def restore(job: "Job", module: "Module") -> None:
         write_report(job.gateway.store, "failed", notes)
 
 
-def _leave_in_doubt(job: "Job", module: "Module", error: Refusal) -> None:
+def _leave_in_doubt(job: "Job", module: "Module", error: "Refusal | MemoryError") -> None:
+    """Or raises, if another try may do. A heap that is short three times will stay so."""
+    if isinstance(error, MemoryError):
+        error = no_memory()
+    if error.code == "no-memory":
+        job.shortages += 1
+        if job.shortages < _TRIES:
+            raise error
     is_silent = isinstance(error, (NotSent, NoReply)) and error.code != "streaming"
     if is_silent or error.code in _PASSING:
         raise error
