@@ -172,3 +172,16 @@ def test_it_finds_the_faults_of_the_release(release, tasks, operations, findings
     done = subprocess.run(soak, capture_output=True, text=True, timeout=250)
     assert done.returncode == 1, done.stderr
     assert set(findings) <= set(re.findall(r"\d found: (.*)", done.stdout))
+
+
+@pytest.mark.parametrize(
+    "site",
+    [
+        pytest.param(1000014, id="a damaged ledger forgot which set-point was unbound"),
+        pytest.param(1000039, id="records took the names of a configuration that was not stored"),
+        pytest.param(1000086, id="a calibration replaced the mark of an unsaved tare"),
+        pytest.param(4000086, id="a refused coil ran after the restart"),
+    ],
+)
+def test_a_site_that_once_went_wrong(site):
+    assert run.run_site(site, run.NAMES, Counter()) is None

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         def plc_commands(self) -> PlcMemory | None: ...
 
 
+_TARES = "weighgate.state.tares"
 _MOST_RATIONS = const(30)
 _RATION_EVERY_S = const(300)
 
@@ -56,6 +57,9 @@ class TareStore:
     def mark_unsure(self, scale_id: int) -> None:
         if scale_id not in self._unsure:
             self._write(self._unsure + (scale_id,))
+        elif scale_id:
+            with self._on_demand:
+                load(_TARES).mark_again(self.store, self._site.scales.find(scale_id))
 
     def save_before_restart(self) -> None:
         """Whatever the ration."""
@@ -64,7 +68,7 @@ class TareStore:
 
     def _write(self, unsure: "tuple[int, ...]") -> bool:
         with self._on_demand:
-            has_written = load("weighgate.state.tares").write(self.store, self._site, unsure)
+            has_written = load(_TARES).write(self.store, self._site, unsure)
         self._unsure = unsure
         return has_written
 

@@ -57,6 +57,8 @@ def adopt(store: "Store", path: str, config: "Config", feed: "Callable[[], None]
         head, texts = changes.head, changes.texts
     elif head["copy"] and head["given"] != copies.checksum(path):
         texts = _doubt_all(store, head, config)
+        unbound = load("weighgate.state.start").unbound_after_loss(store, config)
+        texts["unbound", 0] = unbound and json.dumps([[], unbound])
     if "is_new" in head and not list(ledger.lines(store)):
         ledger.rewrite(store, head, {}, bool)  # or a copy alone would say that it had been lost
     head["copy"], head["given"] = head["copy"] + 1, copies.checksum(path)

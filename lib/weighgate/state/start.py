@@ -39,15 +39,30 @@ def take_up(gateway: "Maintaining", earlier: "list[str]") -> None:
         return take_up(gateway, earlier)
     restoring.take_doubts(site, store)
     gateway.tares.restore()
+    unbound = ledger.read(store, "unbound")[0]
     if restoring.take_losses(site, store):
         gateway.errors.note(ledger.FILE, "it was damaged, so every scale is in doubt")
         if site.plc_commands:
             site.plc_commands.recall({"unsure": True})
         doubts: Any = [("doubt", scale, scale.doubt) for scale in site.scales]
         doubts += [("lost", None, None), ("plc", None, {"unsure": True})]
+        unbound = unbound_after_loss(store, gateway.config)
+        doubts.append(("unbound", None, unbound))
         gateway.attempt(ledger.FILE, lambda: ledger.write(store, doubts))
-    config: Any = gateway.config
-    for section, keys in (ledger.read(store, "unbound")[0] or {}).items():
+    _unbind(gateway.config, unbound or {})
+
+
+def unbound_after_loss(store: "Store", config: "Any") -> "dict[str, list] | None":
+    """All that switches: nothing says any longer which were set for another scale."""
+    unbound = ledger.read(store, "unbound")[0] or {}
+    for feature in load("weighgate.features.table").having("switches"):
+        if config.get(feature.section):
+            unbound[feature.section] = [entry["id"] for entry in config[feature.section]]
+    return unbound or None
+
+
+def _unbind(config: "Any", unbound: "dict[str, list]") -> None:
+    for section, keys in unbound.items():
         for entry in config.get(section, ()):
             if (entry.get("id") or entry["input"]) in keys:
                 entry["unbound"] = True

@@ -1,6 +1,7 @@
 """The ledger's tares, and what a PLC has last asked."""
 
 from weighgate.state import ledger
+from weighgate.storage import Store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,7 +10,6 @@ if TYPE_CHECKING:
     from weighgate.scales.scale import Scale
     from weighgate.scales.tare_store import SavedSite
     from weighgate.state.ledger import Change
-    from weighgate.storage import Store
 
 
 def entry(scale: "Scale") -> "Change":
@@ -19,16 +19,23 @@ def entry(scale: "Scale") -> "Change":
     return "tare", scale, value if counts else None
 
 
-def write(store: "Store", site: "SavedSite", unsure: "Sequence[int]") -> bool:
+def write(store: Store, site: "SavedSite", unsure: "Sequence[int]") -> bool:
     """`unsure` has the ids of those whose next changes may go unsaved; 0 stands for the PLC."""
     with site.pump:
         site.scales.tares_changed = False
         changes = list(_changes(site, unsure))
     try:
+        if store.problem and site.plc_commands:  # or its refused command would run after a restart
+            ledger.write(Store(store.path("").rstrip("/")), changes[-1:])
         return ledger.write(store, changes, ("tare",))
     except BaseException:
         site.scales.tares_changed = True
         raise
+
+
+def mark_again(store: Store, scale: "Scale") -> None:
+    """A calibration or a check may have replaced the mark. If not, this writes nothing."""
+    ledger.write(store, [("tare", scale, "unsure")])
 
 
 def _changes(site: "SavedSite", unsure: "Sequence[int]") -> "Iterator[Change]":

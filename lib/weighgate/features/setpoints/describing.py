@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from weighgate.features.setpoints.bank import State
     from weighgate.features.setpoints.setpoint import Setpoint
 
-UNBOUND = "it was set for another scale: check its scale and values, and confirm it"
+UNBOUND = "it may have been set for another scale: check its scale and values, and confirm it"
 _SETPOINT = (
     '{"id":%d,"name":%s,"scale":%d,"on":%s,"valid":%s,"on_at":%s,"off_at":%s,"unit":%s,'
     '"source":"%s","delay_ms":%d,"relay":%s,"relay_problem":%s,"problem":%s}'

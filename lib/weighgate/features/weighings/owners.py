@@ -26,6 +26,8 @@ def find_owners(
     """Returns what weighings.json must hold before anything is recorded."""
     head = ledger.read_head(store)
     uids = {it.id: head["first"] + ledger.look_up(head["numbers"], it.id) for it in scales}
+    if store.problem:  # the ledger is of another configuration, so only id and name can tell
+        head["next"], uids = 0, {at: 0 for at in uids}
     gone = ledger.read(store, "gone")[0] or {}
     saved = _saved(store, log, scales, uids)
     log.series = saved["series"]
@@ -43,7 +45,9 @@ def find_owners(
     for row in closed:
         now = present_id(*row[1:])
         row[2:] = (
-            (uids[now], scales.find(now).name) if now else (row[2], gone.get(str(row[2]), row[3]))
+            (uids[now] or row[2], scales.find(now).name)
+            if now
+            else (row[2], gone.get(str(row[2]), row[3]))
         )
         log.earlier += ((row[0], row[1], now, row[3]),)
     if closed:

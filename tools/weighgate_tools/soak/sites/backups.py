@@ -61,6 +61,11 @@ class _Restore:
     def __init__(self, site: Site, backup: _Backup, keeps_calibration: bool) -> None:
         self.site, self.backup, self.keeps_calibration = site, backup, keeps_calibration
         self._looked_us = 0
+        # A platform that was made anew on the same cells is the same deck: its calibration is true.
+        self._of_decks = {
+            frozenset(site.plan.cells(key)): set(site.truth.meanings(key))
+            for key in site.plan.keys("platform")
+        }
 
     def _follow(self, before: Plan) -> None:
         """Until it is over, a scale that this board knew may read as it did or as it will."""
@@ -70,6 +75,8 @@ class _Restore:
             if key in before.scales:
                 belief.tares |= known.tares
                 belief.meanings |= known.meanings
+            elif truth.plan.scales[key].kind == "platform":
+                belief.meanings |= self._of_decks.get(frozenset(truth.plan.cells(key)), set())
             truth.beliefs[key] = belief
         truth.excuse_all()
         truth.excused_setpoints = set(truth.plan.setpoints)
