@@ -202,7 +202,7 @@ def test_a_broken_file_is_explained_and_can_be_replaced(make_site, open_page):
     site.start()
     page = open_page(site)
     expect(page.locator("#notices")).to_contain_text("line 2")
-    follow(page, "Mend it")
+    follow(page, "Correct it")
     page.get_by_role("textbox").fill(sound)
     press(page, "Check and save this text")
     confirm(page, "Save and restart")

@@ -37,20 +37,20 @@ const drawNotices = redrawer(byId("notices"), ({ problems, cable, wifi, failedUp
     notice(
       "bad",
       el("b", "A configuration was refused. "),
-      el("a", { href: "#/setup/file" }, "Mend it"),
+      el("a", { href: "#/setup/file" }, "Correct it"),
       bullets(problems),
     ),
   cable &&
     notice(
       "warn",
       `The gateway is not connected by its cable: ${cable}. `,
-      el("a", { href: "#/setup/network" }, "Mend it"),
+      el("a", { href: "#/setup/network" }, "Correct it"),
     ),
   wifi &&
     notice(
       "warn",
       `The gateway has not joined its Wi-Fi network: ${wifi}. `,
-      el("a", { href: "#/setup/network" }, "Mend it"),
+      el("a", { href: "#/setup/network" }, "Correct it"),
     ),
   failedUpdate &&
     notice("warn", `An update did not start, so the old version runs: ${failedUpdate}`),

@@ -85,7 +85,7 @@ async function untilRestarted(wayThere) {
 }
 
 async function notSaved(problems) {
-  const advice = el("p", "Mend these first. The gateway runs on as it was.");
+  const advice = el("p", "Correct these first. The gateway runs on as it was.");
   await ask("Not saved", [advice, bullets(problems)]);
   return false;
 }
