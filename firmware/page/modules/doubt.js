@@ -14,15 +14,23 @@ export function doubtPanel(signal, id) {
   const path = `/api/scales/${id}/check`;
   const [node, readings] = [el("", { hidden: true }), el("")];
   const drawReadings = redrawer(readings, facts);
-  let asking = null;
+  let [asking, latestDoubts] = [null, []];
 
+  // A sum has no reading while a member is in doubt. So members come first, and it comes next.
+  async function markAsChecked() {
+    const shown = latestDoubts.filter(({ reading }) => reading !== null);
+    const isHidden = latestDoubts.some((doubt) => doubt.id === Number(id) && doubt.reading === null);
+    for (const each of isHidden && shown.length ? shown : [{ id }]) {
+      await post(`/api/scales/${each.id}/check`, { confirm: true });
+    }
+  }
   const confirm = () =>
     ask(
       "Does it read right?",
-      "The PLC will trust this scale again. Confirm only if it shows the weight that is on it.",
+      "The PLC will trust this scale again. Confirm only if the weight and the tare shown are right.",
       "It reads right",
       true,
-      () => post(path, { confirm: true }),
+      markAsChecked,
     );
   const draw = redrawer(node, ([reasons, busy]) =>
     panel(
@@ -45,11 +53,18 @@ export function doubtPanel(signal, id) {
 
   function show({ doubts, fresh }, latest) {
     if (!latest) return;
+    latestDoubts = doubts;
     node.hidden = !doubts.length;
     draw([[...new Set(doubts.map(({ reason }) => reason))], doubts.find(({ busy }) => busy)?.id]);
     const text = (doubt) =>
       fresh && doubt.reading !== null ? weightText(doubt.reading, doubt) : "–";
-    drawReadings(doubts.map((doubt) => [doubt.name, text(doubt)]));
+    const mayLackTare = ({ tare, reason }) => tare || /\btare\b/.test(reason);
+    drawReadings(
+      doubts.flatMap((doubt) => [
+        [doubt.name, text(doubt)],
+        ...(mayLackTare(doubt) ? [["Tare", weightText(doubt.tare, doubt)]] : []),
+      ]),
+    );
   }
 
   function follow(scale) {

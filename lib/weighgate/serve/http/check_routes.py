@@ -102,6 +102,7 @@ def _describe(gateway: "Needs", scale: "Scale") -> dict:
         "name": scale.name,
         "reason": scale.doubt,
         "reading": Exact(gross, decimals) if state else None,
+        "tare": Exact(scale.tare if scale.module else scale.held_tare, scale.decimals()),
         "decimals": decimals,
         "unit": units.name(state >> UNIT_SHIFT),
         "stable": bool(state & STABLE),
