@@ -149,3 +149,25 @@ def test_a_refused_save_lets_no_later_edit_by_hand_be_replaced(world):
     world.config_path.write_text("{ half an edit")
     world.reboot()
     assert world.config_path.read_text() == "{ half an edit"
+
+
+@pytest.mark.parametrize("member", [0, 1])
+def test_a_members_new_unit_converts_nothing_of_a_sum_that_keeps_its_own(world, member):
+    config = json.loads(world.config_path.read_text())
+    config["scales"][member]["unit"] = "g"
+    world.request("PUT", "/api/config", config)
+    world.reboot()
+    world.run_until_online()
+    setpoint = world.get("/api/setpoints")["setpoints"][0]
+    assert (setpoint["on_at"], setpoint["off_at"], setpoint["unit"]) == (900, 950, "kg")
+
+
+@pytest.mark.parametrize("damaged, tare", [(" tare 1 ", 0), (" end ", 20)])
+def test_a_check_shows_the_tare_that_will_be_served(world, damaged, tare):
+    ledger = world.folder / "data/state.jsonl"
+    ledger.write_text(ledger.read_text().replace(damaged, " what 1 "))
+    world.reboot()
+    world.run(ms=3000)
+    assert world.get("/api/scales/1/check")["doubts"][0]["tare"] == tare
+    assert world.post("/api/scales/1/check", {"confirm": True}).status == 200
+    assert world.get("/api/scales/1")["tare"] == tare

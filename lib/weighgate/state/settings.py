@@ -72,12 +72,14 @@ class Settings:
 
     def _shift(self, at: int) -> int:
         """The power of ten that keeps a weight's meaning. A channel's unit is only a name for its
-        counts, unless its module has its own: a new name changes no number.
+        counts, unless its module has its own: a new name changes no number, nor one of a sum
+        whose unit changes with it.
         """
         shift = self._unit_change(at)
         while "sum" in self._match.new[at]:
             at = self._match.new[at]["sum"][0]
-        return shift - (self._match.new[at]["module"] not in self._own_unit) * self._unit_change(at)
+        is_a_name = self._match.new[at]["module"] not in self._own_unit
+        return 0 if is_a_name and shift == self._unit_change(at) else shift
 
     def _unit_change(self, at: int) -> int:
         match = self._match
