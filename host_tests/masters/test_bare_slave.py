@@ -72,3 +72,10 @@ def test_without_memory_it_says_busy_and_goes_on_serving_weights(world):
     assert replies(world, TARE_COIL, within_ms=500) == ["85 06"]
     assert replies(world, TARE_COIL, "03 0064 0002", within_ms=2000) == ["03 04 00 00 05 dc"]
     assert world.get("/api/scales/1")["tare"] == 0
+
+
+def test_a_read_does_not_wait_for_the_code_of_writes(world):
+    replies(world, "03 1F40 0002")
+    assert not world.site.rtu_slave.bare and not world.site.plc_commands.writes
+    replies(world, TARE_COIL, within_ms=2000)
+    assert world.get("/api/scales/1")["tare"] == 1500

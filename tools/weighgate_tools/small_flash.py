@@ -20,15 +20,14 @@ _HARDWARE = {
     "weighgate_fw/terminals/*": ("relays", "inputs"),
 }
 
-_RARELY, _DAILY, _ALWAYS = range(3)
+_RARELY, _DAILY, _ALWAYS, _AWAITED = range(4)
+# A PLC's first request beyond the weight table waits while these load.
+_FOR_A_PLC = ("*/serve/blocks", "*/serve/functions", "*/serve/plc_writes")
 # What stays in the heap of most sites, or must run before all else.
 _AT_EVERY_START = (
     *(f"weighgate/{name}" for name in ("__init__", "wire/*")),
     *(f"weighgate/families/*/{name}" for name in ("driver", "framing", "sp1")),
-    *(
-        f"weighgate/serve/{name}"
-        for name in ("blocks", "functions", "plc_writes", "http/api", "rtu_*")
-    ),
+    *(f"weighgate/serve/{name}" for name in ("http/api", "rtu_*")),
     *(f"weighgate_fw/{name}" for name in ("adapters/*", "app", "board_*", "console/__init__")),
     *(f"weighgate_fw/{name}" for name in ("gateway", "plc_tasks", "terminals/*")),
     *(f"weighgate_fw/net/{name}" for name in ("modbus_tcp", "wifi", "wifi_radio")),
@@ -55,13 +54,15 @@ def ways_to_deflate(profile: Profile, members: Collection[str]) -> list[list[str
     """
     if profile["chip"] != "rp2" or _SHORT_OF_FLASH not in profile.get("images", [_SHORT_OF_FLASH]):
         return [[]]
-    least_wanted = (_RARELY, _DAILY, _ALWAYS)
+    least_wanted = (_RARELY, _DAILY, _ALWAYS, _AWAITED)
     return [[path for path in members if _wanted(path) <= most] for most in least_wanted]
 
 
 def _wanted(path: str) -> int:
     """How often a module is loaded. It has the name that shrink/merge.py has joined it under."""
     stem = path.removesuffix(".mpy")
+    if any(fnmatch(stem, pattern) for pattern in _FOR_A_PLC):
+        return _AWAITED
     if any(fnmatch(stem, pattern) for pattern in _AT_EVERY_START):
         resident = role(stem.replace("/", ".")) == "resident"
         return _ALWAYS if resident else _RARELY

@@ -54,6 +54,7 @@ class RtuSlave:
     name = "modbus-rtu"
     echo_seen: "bool | None" = None
     wants_rest = False
+    _wants_writes = True  # the code for those too: a read need not wait for it
     _flash_writes = 0  # under way
     other_address = 0  # of the last sound frame that was not for us
 
@@ -100,7 +101,7 @@ class RtuSlave:
         """Not from the wire's context. After a MemoryError it may be called again."""
         slave = self._slave
         slave.functions = load("weighgate.serve.functions")
-        if slave.commands:
+        if slave.commands and self._wants_writes:
             slave.commands.load_writes()
         slave.image.load_blocks()
         self.bare = self.wants_rest = False
@@ -288,10 +289,10 @@ class RtuSlave:
                 self._end -= 1
         if start < 0 or self._sent_bytes:
             pass
-        elif not self.bare or self._reads_table(start):
+        elif self._reads_table(start) if self.bare else not self._lacks_writes(heard[start + 1]):
             self._prepare(start)
         else:
-            self.wants_rest = True
+            self.wants_rest, self._wants_writes = True, heard[start + 1] > READ_INPUT
             if ticks_diff(self._ticks_us(), self._heard_us) < _CODE_PATIENCE_US:
                 return False
             self._refuse_as_busy(heard[start + 1])
@@ -299,6 +300,10 @@ class RtuSlave:
             self._reply_bytes = 0
         self._end = self._burst_at = 0
         return True
+
+    def _lacks_writes(self, function: int) -> object:
+        commands = self._slave.commands
+        return function > READ_INPUT and commands and not commands.writes
 
     def _surplus(self, start: int, end: int) -> int:
         """Bytes beyond the length that a frame's header gives; negative if it gives none."""
