@@ -103,7 +103,8 @@ def _adopt(
         if adopting.give_way(store, path):
             notes += [stored.GAVE_WAY, str(error)]
         if not stored.is_adopted(store, path):
-            store.problem = str(error)
+            store.problem = "the changed configuration could not be stored: make room, and restart"
+            notes += [store.problem, str(error)]
     unload(
         lambda name: name.startswith("weighgate.state.") and name[16:] not in ("copies", "ledger")
     )

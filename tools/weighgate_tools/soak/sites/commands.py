@@ -41,7 +41,13 @@ def command(site: Site, key: int, name: str, way: str = "HTTP") -> bool | None:
         way = way if name in COILS else "block"
         site.note(f"{name} by {way}", f"{master.name}, scale {site.plan.scales[key].id}")
         if way == "coil":
-            done = _by_coil(site, master, key, name, is_due and _is_possible(site, key, name))
+            done = _by_coil(
+                site,
+                master,
+                key,
+                name,
+                is_due and _is_possible(site, key, name) and not site.wants_restart(),
+            )
         else:
             done = _by_block(site, master, key, name, preset_kg)
     if done is not None:
@@ -53,7 +59,7 @@ def command(site: Site, key: int, name: str, way: str = "HTTP") -> bool | None:
         if done and site.ledger.asked is not None:
             raise Finding("a weighing is not in the log", site.story[-1])
         site.ledger.asked = None
-    if done is False and is_due and _is_possible(site, key, name):
+    if done is False and is_due and _is_possible(site, key, name) and not site.wants_restart():
         raise Finding("refused without cause", site.story[-1])
     return done
 

@@ -248,9 +248,8 @@ def restart(site: Site) -> None:
 
 def _change_live(site: Site, name: str, path: str, body: object) -> bool:
     """It may be refused only between a save and its restart, or while a restart is asked for."""
-    wants_restart = any("and restart" in (it["reason"] or "") for it in site.view.rows.values())
     is_done = site.ask(name, "PUT", path, body) == 200
-    if not (is_done or site.awaited or wants_restart):
+    if not (is_done or site.awaited or site.wants_restart()):
         raise Finding("refused without cause", site.story[-1])
     return is_done
 

@@ -39,6 +39,7 @@ class Site:
         self.awaited: tuple[Plan, Callable[[], None]] | None = None  # saved, and its consequences
         self.saves = 0  # since the gateway started
         self.is_troubled = False  # a write may fail, or the power go, at any moment
+        self._began_in_trouble = False  # the gateway's last start
         self.has_masters = True
         self._failures = 0  # the disk's, when the gateway last started
         self.changed_us = 0
@@ -56,7 +57,7 @@ class Site:
             follow()
         if self.has_lost_writes() or self.board.was_cut and self.saves > _SAFE_SAVES:
             self.excuse_lost_memory()
-        self.saves = 0
+        self.saves, self._began_in_trouble = 0, self.is_troubled
         if not self.is_troubled:  # else what this start had to write may be lost too
             self._failures = self.board.disk.failures
         self.counts["starts"] += 1
@@ -70,6 +71,12 @@ class Site:
 
     def has_lost_writes(self) -> bool:
         return self._failures != self.board.disk.failures
+
+    def wants_restart(self) -> bool:
+        """A changed file could not be taken up for want of room, and the gateway says so."""
+        if not self._began_in_trouble:
+            return False
+        return "and restart" in str(self.board.get("status")["config_problems"])
 
     def note(self, name: str, detail: object = "") -> None:
         """Counts one operation."""
