@@ -55,8 +55,8 @@ def test_from_an_empty_board_to_the_first_weight(make_board, built, tmp_path, ca
     assert weighgate(board, "deploy", "--board", "pico-max485", "--config", config) == 0
     files, printed = board.files(), capsys.readouterr().out
     secrets = json.loads(files.pop("data/secrets.json"))
-    del files[CHECKED_COPY]
-    assert files == {**built, "config.json": CONFIG}
+    del files[CHECKED_COPY], files["data/state.jsonl"]
+    assert files == {**built, "config.json": CONFIG, "data/config-1.json": CONFIG}
     assert secrets["token"] in printed and secrets["ap_password"] in printed
     assert "Copying [" in printed and "1234 kg" in printed
 

@@ -121,6 +121,7 @@ def test_an_expander_through_a_failure_a_hang_and_a_stop(start_site, tmp_path):
     fit_to_bus(board.chip.mcu.i2c[0], chip)
     module.set_load(outputs.FULL)
     running.run_until(chip.high_pins)
+    board.run_for(1500)  # until start-up is over, such a read may be answered with "busy"
 
     chip.answers = False
     module.set_load(outputs.EMPTY)

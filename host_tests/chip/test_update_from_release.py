@@ -1,4 +1,4 @@
-"""A Pico W that runs the released commit, with a full log, is updated to today's."""
+"""A Pico W that runs a released commit, with a full log, is updated to today's."""
 
 import json
 
@@ -17,7 +17,7 @@ SECRETS = {"version": 1, "token": "this board's token", "ap_password": "its own 
 BUILD_AND_FILL = f"""
 import os, sys
 from weighgate.storage import Store
-from weighgate.features.weighings import recovery
+from weighgate.weighings import recovery
 from weighgate_tools import board_build
 
 board_build.build("pico-max485", sys.argv[1])
@@ -30,11 +30,11 @@ for number in range({RECORDS}):
 """
 
 
-@pytest.fixture
-def released(tmp_path):
+@pytest.fixture(params=tree.RELEASES)
+def released(request, tmp_path):
     """The board's files."""
     try:
-        root = tree.export(tmp_path / "tree")
+        root = tree.export(tmp_path / "tree", request.param)
     except LookupError as reason:
         pytest.skip(str(reason))
     tree.python(root, "-c", BUILD_AND_FILL, tmp_path / "flash")
@@ -71,7 +71,9 @@ def test_the_released_main_py_starts_todays_bundle_and_nothing_is_lost(
     boot_count = "data/weighings.json"
     page = {f"{new_bundle}.{name}": content for name, content in page_pack.files().items()}
     code = {f"{old_bundle}.mpy", f"{new_bundle}.mpy"}
-    assert changed == {*code, *page, "versions.json", "data/checked.jsonl", boot_count}
+    code |= {path for path in before if path.startswith(old_bundle)}  # and its page
+    ledger = {"data/tares.json", "data/state.jsonl", "data/config-1.json"}
+    assert changed == {*code, *page, *ledger, "versions.json", "data/checked.jsonl", boot_count}
     assert page.items() <= after.items()
     for old, new in zip(log, log_ends(board)):
         assert [now | was for now, was in zip(new["weighings"], old["weighings"])] == new[

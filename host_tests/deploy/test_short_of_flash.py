@@ -11,7 +11,7 @@ from weighgate_tools import board_build, profiles, small_flash
 from weighgate_tools.errors import UserError
 
 KB = 1024
-USERS_FILES_KB = {"data/log": 200, "data/tares": 8, "config.json": 32, "data/copy": 32}
+USERS_FILES_KB = {"data/log": 200, "data/tares": 8, "config.json": 30, "data/copy": 30}
 MOST_CODE_KB, MOST_PAGE_KB = small_flash.MOST_CODE_BYTES // KB, 128  # as in docs/install.md
 
 

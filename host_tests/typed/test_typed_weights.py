@@ -146,7 +146,7 @@ def test_a_preset_tare_is_typed_freely_and_held_to_the_capacity(make_world, mode
     assert preset(bench, "0,1 t") == 100
 
 
-@pytest.mark.parametrize("noisy", map(float, NOISY))
+@pytest.mark.parametrize("noisy", [float(text) for text in NOISY])
 def test_a_floats_noise_is_removed_wherever_a_weight_is_given(make_world, noisy):
     meant = Decimal("20.2")
     bench = hundred_kg(make_world, "gm7701", "modbus-rtu")
@@ -159,7 +159,7 @@ def test_a_floats_noise_is_removed_wherever_a_weight_is_given(make_world, noisy)
     assert bench.calibration("span", weight=noisy).json["reading"] == meant
 
 
-@pytest.mark.parametrize("noisy", map(float, NOISY))
+@pytest.mark.parametrize("noisy", [float(text) for text in NOISY])
 def test_so_it_is_in_the_configuration_and_a_set_point(make_world, noisy):
     config = {
         "modules": [module("m", "gm7701")],
