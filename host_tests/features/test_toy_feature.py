@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from support.tree_copy import ROOT, copy_tree, python
+from support.tree_copy import ROOT, copy_tree, python, weighgate
 
 TOY = ROOT / "examples/toy_feature"
 LAYOUT = ("-m", "weighgate_tools.layout")
+OVERLAP = "the blocks flows (7000 to 7767) and peaks (7000 to 7255) overlap"
 
 
 @pytest.fixture
@@ -32,10 +33,15 @@ def test_a_folder_and_a_line_give_a_key_a_route_a_register_and_a_metric(tree):
     assert python(tree, *LAYOUT) == (0, "")
 
 
+def test_the_build_refuses_claims_that_overlap(tree):
+    edit(tree, "features/peak/holder.py", "9000", "7000")
+    assert weighgate(tree, "build", "--board", "pico-2ch-rs485") == (1, f"weighgate: {OVERLAP}\n")
+
+
 @pytest.mark.parametrize(
     "name, old, new, words",
     [
-        ("features/peak/holder.py", "9000", "7000", "the blocks flows and peaks overlap"),
+        ("features/peak/holder.py", "9000", "7000", OVERLAP),
         ("site.py", "_BEAT_US =", "PEAK_AT = 1\n_BEAT_US =", "the core names peak"),
         (
             "site.py",

@@ -14,4 +14,6 @@ class Refusal(Exception):
 
 
 class CannotStart(Exception):
-    """The configuration names a device or a TCP port that this machine does not give us."""
+    """The configuration names a device or a TCP port that this machine does not give us,
+    or a feature whose registers are taken.
+    """

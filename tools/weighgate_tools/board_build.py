@@ -13,6 +13,7 @@ from pprint import pformat
 
 import mpy_cross
 
+from weighgate.serve.claims import claim_all
 from weighgate_tools import bundle_format, page_pack, profiles, small_flash, sources
 from weighgate_tools.errors import UserError
 from weighgate_tools.profiles import Profile
@@ -82,6 +83,10 @@ def write(bundle: Bundle, out_dir: Path) -> Path:
 
 
 def bundle_for(profile: Profile) -> Bundle:
+    try:
+        claim_all()
+    except ValueError as error:
+        raise UserError(str(error)) from error
     modules = shrink(board_sources(profile))
     usable = {path: text for path, text in modules.items() if small_flash.can_use(profile, path)}
     usable = {path: text for path, text in usable.items() if not _is_bare_package(path, text)}

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _LONGEST_ROW_BYTES = const(64)
 _COMMANDS_AT = const(700)  # their own module is not imported where nobody may write
 _COMMAND_REGISTERS = const(7)
+_COMMANDS_END = const(_COMMANDS_AT + _COMMAND_REGISTERS)
 _ZEROS = bytes(250)
 
 
@@ -26,7 +27,9 @@ class Blocks:
         if site is not None:
             DetailBlocks(image, site.scales, site.modules, site.clock)
             if site.plc_commands is None:
-                image.add_block(_COMMANDS_AT, 1, _COMMAND_REGISTERS, _fill_no_command)
+                image.blocks += (
+                    (_COMMANDS_AT, _COMMANDS_END, _COMMAND_REGISTERS, _fill_no_command, 0),
+                )
 
     def copy(self, first: int, count: int, out: bytearray, at: int) -> bool:
         end = first + count

@@ -77,5 +77,8 @@ def claim_all() -> "list[Block]":
     for index, one in enumerate(claimed):
         for other in claimed[:index]:
             if one.area == other.area and one.first < other.end and other.first < one.end:
-                raise ValueError("the blocks %s and %s overlap" % (other.name, one.name))
+                raise ValueError(
+                    "the blocks %s (%d to %d) and %s (%d to %d) overlap"
+                    % (other.name, other.first, other.end - 1, one.name, one.first, one.end - 1)
+                )
     return claimed

@@ -35,9 +35,13 @@ class DetailBlocks:
         self._scales = scales
         self._modules = modules
         self._clock = clock
-        image.add_block(DETAILS_AT, MAX_ID, ROW_REGISTERS, self._fill_scale, 0b0010101010)
-        image.add_block(MODULES_AT, _MAX_MODULES, ROW_REGISTERS, self._fill_module, 0b1010101000)
-        image.add_block(FLOATS_AT, MAX_ID, 2, self._fill_float, 0b10)
+        details_end = DETAILS_AT + MAX_ID * ROW_REGISTERS
+        modules_end = MODULES_AT + _MAX_MODULES * ROW_REGISTERS
+        image.blocks += (
+            (DETAILS_AT, details_end, ROW_REGISTERS, self._fill_scale, 0b0010101010),
+            (MODULES_AT, modules_end, ROW_REGISTERS, self._fill_module, 0b1010101000),
+            (FLOATS_AT, FLOATS_AT + MAX_ID * 2, 2, self._fill_float, 0b10),
+        )
 
     def _fill_scale(self, index: int, row: bytearray) -> None:
         scale = self._scales.get(index + 1)

@@ -42,7 +42,7 @@ def status_word(scale: "Scale") -> int:
 class RegisterImage:
     site: "Site | None" = None  # whose details it serves
     block_reader: "Blocks | None" = None
-    blocks: "tuple[Block, ...]" = ()
+    blocks: "tuple[Block, ...]" = ()  # the core adds its own directly, some after start-up
     # Discrete inputs: the first (a multiple of 16), how many words of 16, and what gives each word.
     inputs: "tuple[tuple[int, int, Callable[[int], int]], ...]" = ()
     # For the diagnosis: the last refusal (when, by whom, exception, the start of the PDU), and the
@@ -70,15 +70,18 @@ class RegisterImage:
         self.table = self.table + bytes(no_scale) * ((2 * end - len(self.table)) // 8)
         self._end = end
 
+    @dropped_after_start
     def add_block(
         self, first: int, rows: int, row_registers: int, fill: "Fill", second_halves: int = 0
     ) -> None:
         """`fill(index, row)` writes all of one row to the start of a buffer, allocating nothing.
 
         `second_halves` has a bit for each register of a row that ends a 32-bit value. The block
-        needs a place in `claims`.
+        needs a place in `claims`. CannotStart if it overlaps the core's registers or another block.
         """
-        self.blocks += ((first, first + rows * row_registers, row_registers, fill, second_halves),)
+        end = first + rows * row_registers
+        load("weighgate.serve.start").refuse_overlap(first, end, self.blocks)
+        self.blocks += ((first, end, row_registers, fill, second_halves),)
 
     def load_blocks(self) -> "Blocks":
         blocks = self.block_reader = self.block_reader or load("weighgate.serve.blocks").Blocks(

@@ -68,7 +68,7 @@ class PlcCommands:
         self.repeat_looks = 0
         self.standing: list[tuple[int, ...]] = []  # every master's, from before the start too
         self.were_held: list[int] = []  # coils, before the start, whose master is not back yet
-        image.add_block(BLOCK_AT, 1, _REGISTERS, self._fill)
+        image.blocks += ((BLOCK_AT, BLOCK_AT + _REGISTERS, _REGISTERS, self._fill, 0),)
 
     def _fill(self, index: int, row: bytearray) -> None:
         copy_bytes(row, 0, self.written, 0, len(self.written))
