@@ -93,6 +93,6 @@ def test_every_action_is_carried_out(bench, model, protocol):
 def test_the_reference_lists_what_the_api_offers(bench, model, protocol):
     it = bench(model, protocol)
     reference = (Path(__file__).parents[2] / "docs/parameters.md").read_text(encoding="utf-8")
-    assert reference == parameter_reference.render(), "regenerate docs/parameters.md"
+    assert reference == parameter_reference.render(), "run `make docs`"
     for row in it.get("parameters")["parameters"] + it.get("actions")["actions"]:
         assert f"| `{row['name']}` |" in reference

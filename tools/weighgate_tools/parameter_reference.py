@@ -1,10 +1,8 @@
-"""Writes docs/parameters.md from the families' tables.
-
-python -m weighgate_tools.parameter_reference > docs/parameters.md
-"""
+"""Writes docs/parameters.md from the families' tables (`make docs`)."""
 
 from collections.abc import Iterator
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from weighgate.commissioning.parameters import rows
@@ -12,10 +10,12 @@ from weighgate.families.table import MODELS, facts
 from weighgate.scales.decimal_text import to_text
 from weighgate_tools.parameter_notes import notes
 
+DOC = Path(__file__).parents[2] / "docs" / "parameters.md"
+
 _INTRODUCTION = """\
 # Parameters and actions
 
-Generated from the families' tables by `python -m weighgate_tools.parameter_reference`; do not edit.
+Generated from the families' tables by `make docs`; do not edit.
 [Module settings](module-settings.md) says how to use them.
 
 Weights are in the scale's unit and the module's decimals. Addresses are zero-based and, for the
@@ -108,4 +108,4 @@ def render() -> str:
 
 
 if __name__ == "__main__":
-    print(render(), end="")
+    DOC.write_text(render(), "utf-8")
