@@ -1,9 +1,8 @@
 """Released calls that name a module at run time, which a list of names cannot check."""
 
-from weighgate.maintenance.parts import Part
-
 from weighgate import drivers
 from weighgate.commissioning.parameters import planning
+from weighgate.maintenance.parts import Part
 
 
 def test_a_part_is_found_by_its_short_name():

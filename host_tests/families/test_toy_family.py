@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from support.tree_copy import ROOT, copy_tree, python, weighgate
+from support.tree_copy import ROOT, copy_tree, lint, python, weighgate
 
 TOY = ROOT / "examples/toy_family"
 COSTS = "tools/weighgate_tools/fit/costs.json"
@@ -55,6 +55,11 @@ def test_a_missing_cost_is_an_error_and_a_given_one_counts(tree):
     add_cost(tree)
     status, output = weighgate(tree, *check)
     assert status == 0 and "the Toy driver (0.9 KB)" in output, output
+
+
+@pytest.mark.slow
+def test_a_verbatim_copy_passes_lint(tree):
+    lint(tree, "lib/weighgate/families/toy", "tools/weighgate_tools/sim/toy")
 
 
 @pytest.mark.slow

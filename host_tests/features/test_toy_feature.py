@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from support.tree_copy import ROOT, copy_tree, python, weighgate
+from support.tree_copy import ROOT, copy_tree, lint, python, weighgate
 
 TOY = ROOT / "examples/toy_feature"
 LAYOUT = ("-m", "weighgate_tools.layout")
+END = ")\n# fmt: on"
 OVERLAP = "the blocks flows (7000 to 7767) and peaks (7000 to 7255) overlap"
 
 
@@ -16,7 +17,7 @@ OVERLAP = "the blocks flows (7000 to 7767) and peaks (7000 to 7255) overlap"
 def tree(tmp_path):
     copy_tree(tmp_path)
     shutil.copytree(TOY / "feature", tmp_path / "lib/weighgate/features/peak")
-    edit(tmp_path, "features/table.py", ")\n# fmt: on", (TOY / "line.txt").read_text() + ")\n")
+    edit(tmp_path, "features/table.py", END, (TOY / "line.txt").read_text() + END)
     return tmp_path
 
 
@@ -31,6 +32,11 @@ def test_a_folder_and_a_line_give_a_key_a_route_a_register_and_a_metric(tree):
     status, output = python(tree, "-m", "pytest", "-q", "test_with_the_toy.py")
     assert status == 0 and "4 passed" in output, output
     assert python(tree, *LAYOUT) == (0, "")
+
+
+@pytest.mark.slow
+def test_a_verbatim_copy_passes_lint(tree):
+    lint(tree, "lib/weighgate/features/peak", "lib/weighgate/features/table.py")
 
 
 def test_the_build_refuses_claims_that_overlap(tree):

@@ -9,12 +9,11 @@ import struct
 from contextlib import contextmanager
 from unittest.mock import patch
 
-from weighgate.weighings import recovery
-
 from released import tour
 from released.tour import TOKEN, ask
 from support.world import PLC, FakePlatform, module, scale
 from weighgate import config
+from weighgate.weighings import recovery
 from weighgate_fw import restart_note
 from weighgate_tools import client, profiles
 from weighgate_tools.site_backup import document

@@ -22,5 +22,13 @@ def python(tree, *arguments):
     return done.returncode, done.stdout + done.stderr
 
 
+def lint(tree, *folders):
+    """Ruff and mypy on those folders, with the project's settings."""
+    shutil.copy(ROOT / "pyproject.toml", tree)
+    for tool in (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",)):
+        status, output = python(tree, "-m", *tool, *folders)
+        assert status == 0, output
+
+
 def weighgate(tree, *arguments):
     return python(tree, "-c", "from weighgate_tools.cli import main; exit(main())", *arguments)

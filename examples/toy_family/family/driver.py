@@ -5,6 +5,12 @@ from weighgate.drivers.state import DECIMALS_SHIFT, OVERLOAD, STABLE, VALID
 from weighgate.wire.core import read_int32
 from weighgate.wire.modbus import DATA_AT, READ_HOLDING, WRITE_REGISTER, request
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from weighgate.drivers.base import Channels
+    from weighgate.shapes import ModuleConfig
+    from weighgate.wire.query import Query
+
 CHANNELS = 1
 OWN_UNIT = False
 OWN_TARE = False
@@ -15,15 +21,15 @@ _ZERO_REGISTER = 20
 
 
 class Toy(Driver):
-    def __init__(self, config):
+    def __init__(self, config: "ModuleConfig") -> None:
         self.address = config["address"]
         self._sign = -1 if config.get("mounting") == "hanging" else 1
         self.poll = self.query(request(READ_HOLDING, 0, 4))
 
-    def check(self, index):
+    def check(self, index: int) -> "Query":
         return self.query(request(READ_HOLDING, 2, 1 + index))
 
-    def decode(self, buffer, at, channels):
+    def decode(self, buffer: bytearray, at: int, channels: "Channels") -> bool:
         at += DATA_AT
         status, decimals, channel = buffer[at + 5], buffer[at + 7], channels[0]
         if decimals > 3:
@@ -35,7 +41,7 @@ class Toy(Driver):
             channel.update(self._sign * read_int32(buffer, at, 0), 0, state)
         return True
 
-    def zero(self, channel):
+    def zero(self, channel: int) -> "Query":
         return self.query(request(WRITE_REGISTER, _ZERO_REGISTER, 1))
 
 

@@ -11,24 +11,24 @@ class Simulator(Module, modbus.RegisterMap):
     model = "toy"
     functions = (3, 6, 16)
 
-    def __init__(self, protocol=None):
+    def __init__(self, protocol: "str | None" = None) -> None:
         super().__init__("modbus-rtu", 1, 9600, "8N1", [Cell(50000)])
         self.power_on_zero_range = 10
 
-    def _answer(self, frame, line_known):
+    def _answer(self, frame: bytes, line_known: bool) -> "bytes | None":
         if not modbus.is_rtu_request_for(self.address, frame):
             return None
         self.requests += 1
         return modbus.rtu_reply(self, frame)
 
-    def read_registers(self, function, start, count):
+    def read_registers(self, function: int, start: int, count: int) -> "list[int]":
         cell = self.cell()
         values = modbus.words(cell.gross()) + [modbus.bit_field(cell.stable, cell.overloaded())]
         values += [cell.decimals] + modbus.words(cell.capacity)
         values += [cell.division, self.power_on_zero_range, 0x7079]
         return modbus.window(values, 0, start, count)
 
-    def write_registers(self, function, start, values):
+    def write_registers(self, function: int, start: int, values: "list[int]") -> None:
         cell = self.cell()
         value = modbus.signed(*values) if len(values) == 2 else values[0]
         if start == 3:

@@ -8,7 +8,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from weighgate.features.peak.holder import Peak
-
     from weighgate.site import Site
 
 
