@@ -1,11 +1,14 @@
 """Adds a release to data/, by running it: `python host_tests/released/record.py COMMIT`.
 
-Only a wider tour is a reason to record one again. A failing test never is.
+Commit the new folder. Record a release again only when the tours have been extended to cover more
+of it, never to make a failing test pass.
 """
 
 import argparse
 import json
+import re
 import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -36,11 +39,23 @@ def inside(root, scratch, data):
         save(data / "restored.json", plant_tour.restore(scratch / "new", backup))
 
 
+def commit_hash(name):
+    """A branch or a tag would move, and the name is also that of a folder that gets replaced."""
+    if not re.fullmatch(r"[0-9a-f]{7,40}", name):
+        raise argparse.ArgumentTypeError(
+            f'"{name}" is not a commit\'s hash; `git rev-parse --short HEAD` prints one'
+        )
+    command = ["git", "-C", Path(__file__).parent, "rev-parse", "--verify", name + "^{commit}"]
+    if not subprocess.run(command, capture_output=True, text=True).stdout.startswith(name):
+        raise argparse.ArgumentTypeError(f"this clone has no commit {name}")
+    return name
+
+
 def main():
     import tree
 
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("commit", help="its short hash, which names the folder")
+    parser.add_argument("commit", type=commit_hash, help="its short hash, which names the folder")
     commit = parser.parse_args().commit
     with tempfile.TemporaryDirectory() as scratch:
         root, data = tree.export(Path(scratch, "tree"), commit), Path(scratch, "data")
