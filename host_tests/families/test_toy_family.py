@@ -6,10 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from support.tree_copy import ROOT, copy_tree, lint, python, weighgate
+from support.tree_copy import COSTS, ROOT, add_cost, copy_tree, lint, python, weighgate
 
 TOY = ROOT / "examples/toy_family"
-COSTS = "tools/weighgate_tools/fit/costs.json"
 SITE = {
     "version": 1,
     "modules": [{"name": "m", "model": "toy", "port": "rs485_1"}],
@@ -21,12 +20,6 @@ def add_line(table):
     text = table.read_text()
     assert text.count('    "tr010",\n') == 1
     table.write_text(text.replace('    "tr010",\n', '    "tr010",\n    "toy",\n'))
-
-
-def add_cost(tree):
-    model = json.loads((tree / COSTS).read_text())
-    model["costs"].update(json.loads((TOY / "cost.json").read_text()))
-    (tree / COSTS).write_text(json.dumps(model))
 
 
 @pytest.fixture
@@ -42,7 +35,7 @@ def tree(tmp_path):
 
 
 def test_it_is_polled_found_shown_and_calibrated(tree):
-    add_cost(tree)
+    add_cost(tree, TOY)
     shutil.copy(Path(__file__).with_name("with_the_toy.py"), tree / "test_with_the_toy.py")
     status, output = python(tree, "-m", "pytest", "-q", "test_with_the_toy.py")
     assert status == 0 and "7 passed" in output, output
@@ -51,8 +44,8 @@ def test_it_is_polled_found_shown_and_calibrated(tree):
 def test_a_missing_cost_is_an_error_and_a_given_one_counts(tree):
     check = ("check", "site.json", "--board", "lilygo-t-can485")
     status, output = weighgate(tree, *check)
-    assert status != 0 and "costs.json has no cost for the driver of: toy" in output
-    add_cost(tree)
+    assert status != 0 and f"{tree / COSTS} has no cost for the driver of: toy" in output
+    add_cost(tree, TOY)
     status, output = weighgate(tree, *check)
     assert status == 0 and "the Toy driver (0.9 KB)" in output, output
 
@@ -64,6 +57,6 @@ def test_a_verbatim_copy_passes_lint(tree):
 
 @pytest.mark.slow
 def test_it_builds_for_a_board(tree):
-    add_cost(tree)
+    add_cost(tree, TOY)
     status, output = weighgate(tree, "build", "--board", "pico-2ch-rs485")
     assert status == 0, output

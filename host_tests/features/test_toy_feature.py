@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from support.tree_copy import ROOT, copy_tree, lint, python, weighgate
+from support.tree_copy import COSTS, ROOT, add_cost, copy_tree, lint, python, weighgate
 
 TOY = ROOT / "examples/toy_feature"
 LAYOUT = ("-m", "weighgate_tools.layout")
@@ -18,6 +18,7 @@ def tree(tmp_path):
     copy_tree(tmp_path)
     shutil.copytree(TOY / "feature", tmp_path / "lib/weighgate/features/peak")
     edit(tmp_path, "features/table.py", END, (TOY / "line.txt").read_text() + END)
+    add_cost(tmp_path, TOY)
     return tmp_path
 
 
@@ -37,6 +38,11 @@ def test_a_folder_and_a_line_give_a_key_a_route_a_register_and_a_metric(tree):
 @pytest.mark.slow
 def test_a_verbatim_copy_passes_lint(tree):
     lint(tree, "lib/weighgate/features/peak", "lib/weighgate/features/table.py")
+
+
+def test_lint_names_a_feature_that_has_no_cost(tree):
+    shutil.copy(ROOT / COSTS, tree / COSTS)
+    assert python(tree, *LAYOUT) == (1, f"{tree / COSTS} has no cost for the feature peak\n")
 
 
 def test_the_build_refuses_claims_that_overlap(tree):

@@ -1,5 +1,6 @@
 """A copy of the tree, to which a test may add a family or a feature."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -7,11 +8,18 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+COSTS = "tools/weighgate_tools/fit/costs.json"
 
 
 def copy_tree(folder):
     for part in ("lib", "firmware", "tools", "boards"):
         shutil.copytree(ROOT / part, folder / part)
+
+
+def add_cost(tree, example):
+    model = json.loads((tree / COSTS).read_text())
+    model["costs"].update(json.loads((example / "cost.json").read_text()))
+    (tree / COSTS).write_text(json.dumps(model))
 
 
 def python(tree, *arguments):

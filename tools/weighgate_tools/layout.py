@@ -1,7 +1,8 @@
 """Holds the code to its layout, for `make lint`: what import-linter cannot see.
 
 The core names no family and no feature, not even in a string. Each line of the features' table
-says truly what its folder holds, and no two blocks of registers overlap.
+says truly what its folder holds, no two blocks of registers overlap, and each family and feature
+has a cost.
 """
 
 import ast
@@ -13,6 +14,8 @@ from pathlib import Path
 from weighgate.features.table import FEATURES
 from weighgate.serve.claims import claim_all
 from weighgate_tools import sources
+from weighgate_tools.errors import UserError
+from weighgate_tools.fit import model
 
 _NOT_CORE = ("families", "features", "moved")
 # Only as a module's name: the firmware has a `platform`, and a board and a slave have `inputs`.
@@ -52,6 +55,11 @@ def problems() -> Iterator[str]:
     try:
         claim_all()
     except ValueError as error:
+        yield str(error)
+    try:
+        for name in model.unpriced_features(model.load()):
+            yield f"{model.PATH} has no cost for the feature {name}"
+    except UserError as error:
         yield str(error)
 
 

@@ -148,8 +148,8 @@ def main() -> None:
     def taken(document: Document) -> int:
         return model.shares(costs, checked(document)).total()
 
-    for cost in costs["costs"].values():
-        cost["bytes"] = 0
+    for name in pairs:  # a cost that has no pair keeps its estimate
+        costs["costs"][name]["bytes"] = 0
     for name, (less, more) in pairs.items():
         cost = costs["costs"][name]
         extra = free[json.dumps(less)] - free[json.dumps(more)] - (taken(more) - taken(less))

@@ -8,9 +8,16 @@ from typing import Literal, TypedDict
 
 from weighgate.drivers.base import family
 from weighgate.families.table import MODELS
+from weighgate.features.table import FEATURES
 from weighgate_tools.errors import UserError
 
 PATH = Path(__file__).with_name("costs.json")
+# The features that count as 0 bytes on purpose, and why.
+WITHOUT_COST = {
+    "metrics": "its code is loaded on demand",
+    "inputs": "not measured",
+    "never_empty": "not measured",
+}
 
 
 class _Cost(TypedDict):
@@ -45,12 +52,25 @@ def load() -> Model:
     model: Model = json.loads(PATH.read_text("utf-8"))
     priced = {path for cost in model["costs"].values() for path in cost["at"]}
     if missing := [name for name in MODELS if f"modules.model={name}" not in priced]:
-        raise UserError(f"{PATH.name} has no cost for the driver of: {', '.join(missing)}")
+        raise UserError(f"{PATH} has no cost for the driver of: {', '.join(missing)}")
     for room in model["boards"].values():
         if "set_up_more" in room:
             full_size = (name for name in MODELS if not hasattr(family(name), "SLIM_LINK"))
             room["set_up_more"]["at"] = [f"modules.model={name}" for name in full_size]
     return model
+
+
+def unpriced_features(model: Model) -> list[str]:
+    """Those that would count as 0 bytes, and are not meant to."""
+    paths = [
+        path.partition("=")[0] + "." for cost in model["costs"].values() for path in cost["at"]
+    ]
+    unpriced = []
+    for feature in FEATURES:
+        own = (f"{feature.section}.", *(f"scales.{key}." for key in feature.keys))
+        if feature.name not in WITHOUT_COST and not any(path.startswith(own) for path in paths):
+            unpriced.append(feature.name)
+    return unpriced
 
 
 def save(model: Model) -> None:
