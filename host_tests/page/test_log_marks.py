@@ -1,11 +1,12 @@
 """The log's view: void weighings, undated ones, and a device whose clock is wrong."""
 
+import json
 import time
 
 import pytest
 from playwright.sync_api import expect
 
-from support.browser import field, press
+from support.browser import field, press, upload
 from support.world import module, scale
 
 pytestmark = pytest.mark.browser
@@ -59,3 +60,15 @@ def test_a_clock_that_is_days_behind_sets_the_time_only_when_asked(make_site, op
     answer(page, "Set the time")
     expect(page.get_by_text("clock differs")).to_have_count(0)
     assert site.get("/api/time")["time"][:10] < day
+
+
+def test_a_removed_scale_is_marked_in_the_totals_and_the_log(make_site, open_page):
+    site = bags(make_site)
+    config = site.get("/api/config")
+    config["scales"] = [scale(2, "rack", channel=2, name="Box", record={})]
+    page = open_page(site, "setup/file")
+    upload(page, "Upload", json.dumps(config).encode())
+    answer(page, "Save and restart")
+    expect(page.get_by_text("running again")).to_be_visible()
+    page.goto(f"{site.url}/#/weighings")
+    expect(page.get_by_role("cell", name="Bag (removed)")).to_have_count(3)

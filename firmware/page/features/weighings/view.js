@@ -28,7 +28,10 @@ const TYPING_MS = 500;
 const PAGE = 25;
 const TITLES = ["#No.", "Scale", "#Net", "Time", "#Gross", "#Tare", "How", "Totals"];
 
-const nameOf = ({ name, scale }) => name ?? `Scale ${scale}`;
+function nameOf({ name, scale, removed }) {
+  name ??= `Scale ${scale}`;
+  return removed ? `${name} (${t("removed")})` : name;
+}
 
 // English is read in many countries, so there the device says how a date is written.
 function timeOf({ time, boot, uptime_s }) {

@@ -96,8 +96,8 @@ class Log:
             weighing.unix_s = began_s and began_s + weighing.uptime_s
         for last_boot, scale_id, present_id, name in self.earlier:
             if scale_id == weighing.scale_id and weighing.boot <= last_boot:
-                weighing.scale_id = present_id or scale_id
-                weighing.removed = None if present_id else (name,)
+                weighing.scale_id = abs(present_id)  # negative: the last id of a removed scale
+                weighing.removed = None if present_id > 0 else (name,)
                 break
         return weighing
 

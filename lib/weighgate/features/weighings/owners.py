@@ -1,7 +1,7 @@
 """Whose each weighing is. A record has only the id that its scale had at the time.
 
 weighings.json notes the uid behind each id. When that changes, the id's records so far are closed
-off under the old uid and name.
+off under the old uid and name, with the id that their scale last had.
 """
 
 import os
@@ -41,15 +41,15 @@ def find_owners(
     closed = saved["closed"]
     for scale_id, uid, name in saved["open"]:
         if present_id(scale_id, uid, name) != scale_id:
-            closed.append([log.boot - 1, scale_id, uid, name])
+            closed.append([log.boot - 1, scale_id, uid, name, scale_id])
     for row in closed:
-        now = present_id(*row[1:])
+        now = present_id(*row[1:4])
         row[2:] = (
-            (uids[now] or row[2], scales.find(now).name)
+            (uids[now] or row[2], scales.find(now).name, now)
             if now
-            else (row[2], gone.get(str(row[2]), row[3]))
+            else (row[2], gone.get(str(row[2]), row[3]), row[4])
         )
-        log.earlier += ((row[0], row[1], now, row[3]),)
+        log.earlier += ((row[0], row[1], now or -row[4], row[3]),)
     if closed:
         replay_latest(log)
     kept = [next(log.records(1, log.last), None)] + list(log.latest.values())
@@ -67,7 +67,8 @@ def _saved(store: "Store", log: "Log", scales: "ScaleTable", uids: "dict[int, in
     state = None
     try:
         state = store.read_json("weighings.json")
-        rows = [[a | 0, b | 0, c | 0, d] for a, b, c, d in state["closed"]]
+        rows = [(row + row[1:2])[:5] for row in state["closed"]]  # some lack the last id
+        rows = [[a | 0, b | 0, c | 0, d, e | 0] for a, b, c, d, e in rows]
         known = [[a | 0, b | 0, c] for a, b, c in state["open"]]
         return {
             "series": state["series"] | 0,
