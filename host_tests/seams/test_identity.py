@@ -119,6 +119,38 @@ def test_a_new_scale_in_the_same_place_starts_clean_and_old_weighings_keep_their
     assert [(each["name"], each["net"]) for each in totals] == [("Wheat", 500), ("Barley", 480)]
 
 
+@pytest.mark.parametrize("records_again", [True, False])
+def test_a_removed_scale_has_one_total_under_its_last_id(world, records_again):
+    def renumber(config, left, right, silo):
+        left["record"], silo["id"], config["setpoints"] = {}, 6, []
+
+    assert world.post("/api/scales/3/record").status == 200
+    save(world, renumber)
+    if records_again:
+        assert world.post("/api/scales/6/record").status == 200
+    save(world, lambda config, *scales: config["scales"].pop())
+    for _ in range(2):
+        (total,) = world.get("/api/weighings/totals")["totals"]
+        assert (total["scale"], total["name"], total["removed"]) == (6, "Silo", True)
+        assert total["count"] == 1 + records_again
+        assert {each["scale"] for each in world.get("/api/weighings")["weighings"]} == {6}
+        world.reboot()
+
+
+def test_a_platform_that_was_only_checked_has_no_calibration_to_drop(world):
+    def remove(config, *scales):
+        config["scales"].pop()
+        config["setpoints"] = []
+
+    save(world, lambda config, left, right, silo: silo.update(capacity=3000))
+    assert world.request("DELETE", "/api/scales/3/check").status == 200
+    assert world.post("/api/scales/3/check", {"confirm": True}).status == 200
+    world.reboot()
+    world.run_until_online()
+    assert world.get("/api/scales/3")["quality"] == "ok"
+    assert save(world, remove) == []
+
+
 def test_a_broken_configuration_loses_nothing(world):
     sound = world.config_path.read_text()
     world.config_path.write_text("{")

@@ -84,4 +84,6 @@ def save(
 ) -> None:
     """With `more` changes for the ledger, which hold only together with it."""
     both = [for_ledger(platform, now), for_ledger(platform, before)]
-    load(_LEDGER).write(platform.store, [(KIND, platform, both)] + list(more))
+    # A line that holds nothing would still count as a calibration when the configuration changes.
+    holds = any(it and (it["calibrated"] or it["shift"] != "0") for it in both)
+    load(_LEDGER).write(platform.store, [(KIND, platform, both if holds else None)] + list(more))
