@@ -88,3 +88,16 @@ def test_a_page_opened_later_shows_an_unfinished_restore_and_can_give_it_up(site
     expect(notices).not_to_contain_text("unfinished")
     assert site.get("/api/restore")["state"] == "given-up"
     assert "restore is unfinished" in site.get("/api/scales/5")["reason"]
+
+
+def test_a_restore_that_waits_says_why_in_a_dialog_that_can_be_closed(site, open_page):
+    page = open_page(site, "setup/file")
+    content = download(page, "Back up the site")
+    site.sims["belt"].power_off()
+    upload(page, "Restore a site", content)
+    confirm(page, "Save and restart")
+    expect(page.get_by_role("dialog", name="Restoring")).to_contain_text("elt: it does not answer")
+    confirm(page, "Close")
+    page.locator("#notices").get_by_role("button", name="Give up").click()
+    confirm(page, "Give up")
+    expect(page.get_by_role("dialog", name="The restore is not finished")).to_be_visible()

@@ -69,7 +69,7 @@ export async function followRestore(progress) {
       if (!restore) break;
       if (restore.state === "running" || restore.done !== done) movedMs = performance.now();
       done = restore.done;
-      progress(`${done} / ${restore.total}`);
+      progress(`${done} / ${restore.total}`, restore.problem);
     }
     await sleep(LOOK_MS);
   }

@@ -1,10 +1,10 @@
 // The site's backup and restore, as a panel of the set-up.
 
 import { ask, showDialog, toast } from "../core/dialogs.js";
-import { chooseFile, el, saveFile, setText } from "../core/dom.js";
+import { chooseFile, el, redrawer, saveFile, setText } from "../core/dom.js";
 import { flagField } from "../core/fields.js";
 import { sentence } from "../core/format.js";
-import { bullets, button, hint, panel } from "../core/widgets.js";
+import { bullets, button, hint, notice, panel } from "../core/widgets.js";
 import { draft, loadDraft } from "../setup/draft.js";
 import { checkAndSave } from "../setup/save.js";
 import { backUp, parseBackup } from "./document.js";
@@ -15,11 +15,18 @@ const NEVER_HELD =
 
 const listed = (gaps) => bullets(gaps.map((gap) => sentence(String(gap))));
 
+// A job that has `advice` goes on by itself, so its dialog may be closed.
 async function withProgress(title, job, advice) {
   const line = el("p", { "aria-busy": true }, "Keep this page open");
-  const dialog = showDialog(title, line, advice);
+  const waitsFor = el("");
+  const drawReason = redrawer(waitsFor, (reason) => reason && notice("warn", sentence(reason)));
+  const close = el("button", { onclick: () => dialog.close() }, "Close");
+  const dialog = showDialog(title, line, advice && [waitsFor, advice, el(".actions.end", close)]);
   try {
-    return await job((words) => setText(line, words));
+    return await job((words, reason = null) => {
+      setText(line, words);
+      drawReason(reason);
+    });
   } finally {
     dialog.close();
   }
