@@ -2,13 +2,15 @@
 
 import csv
 import io
+import json
 
 import pytest
 from playwright.sync_api import expect
 
 from support import deck
-from support.browser import card, confirm, download, field, press
+from support.browser import card, confirm, download, field, press, upload
 from support.world import module, scale
+from weighgate.scales.doubt import WAY_OUT
 
 pytestmark = pytest.mark.browser
 
@@ -60,7 +62,8 @@ def test_the_forms_problems_name_the_scale_and_a_shared_name_is_told(make_site, 
     field(page, "Name of #1").fill("Floor")
     assert page.evaluate(CLIPPED) == []
     press(page, "Save")
-    expect(page.get_by_role("dialog")).to_contain_text("More than one scale is named Floor.")
+    expect(page.get_by_role("dialog")).to_contain_text("are both named")
+    assert page.get_by_role("dialog").text_content().count("named") == 1
     expect(page.get_by_role("dialog")).not_to_contain_text("sound")
     confirm(page, "Save and restart")
     card(page, "Scale 2").get_by_role("link").click()
@@ -92,3 +95,47 @@ def test_the_weighings_of_the_largest_site_open_with_every_name(make_site, open_
     scales = [scale(n + 1, f"m{n // 10 + 1}", channel=n % 10 + 1, record={}) for n in range(128)]
     page = open_page(make_site({"modules": modules, "scales": scales}), "weighings")
     expect(field(page, "Scale").locator("option")).to_have_count(129)
+
+
+def test_a_conversion_names_labels_of_forms_that_were_never_opened(make_site, open_page):
+    silo = {"id": 2, "name": "Silo", "sum": [1], "unit": "kg", "record": {"above": 50}}
+    setpoint = {"id": 1, "name": "Silo full", "scale": 2, "on_at": 900, "off_at": 800}
+    site = make_site({**MAVIN, "scales": [scale(1, "by_door"), silo], "setpoints": [setpoint]})
+    config = site.get("/api/config")
+    config["scales"][1]["unit"] = "t"
+    page = open_page(site, "setup/file")
+    upload(page, "Upload", json.dumps(config).encode())
+    for start in ('On at of "Silo full"', 'Off at of "Silo full"', 'once stable above of "Silo"'):
+        expect(page.get_by_role("dialog")).to_contain_text(f"{start} will be converted")
+
+
+@pytest.mark.parametrize(
+    ("locale", "shown"),
+    [
+        (
+            "en",
+            "at the backup; its calibration was not restored; its decimals or unit were changed: c",
+        ),
+        ("zh-CN", "备份时它处于存疑状态；其标定未恢复；其小数位或单位已被更改：请标定"),
+    ],
+)
+def test_several_reasons_for_doubt_give_the_way_out_once(make_site, open_page, locale, shown):
+    reasons = (
+        "it was in doubt at the backup",
+        "its calibration was not restored",
+        "its decimals or unit were changed",
+    )
+    site = make_site(MAVIN)
+    site.wait_until_valid()
+    site.request("DELETE", "/api/scales/1/check")
+    check = site.get("/api/scales/1/check")
+    check["doubts"][0]["reason"] = "; ".join(each + WAY_OUT for each in reasons)
+    page = open_page(site, locale=locale)
+    page.route(
+        "**/1/check",
+        lambda route: route.fulfill(
+            body=json.dumps(check, default=float), content_type="application/json"
+        ),
+    )
+    page.goto(f"{site.url}/#/scales/1")
+    expect(page.locator("main")).to_contain_text(shown)

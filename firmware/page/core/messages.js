@@ -11,6 +11,8 @@ const SPOKEN =
   /^(message|reason|notice|hint|note|meaning|warnings|changed|skipped|unread|(\w+_)?(error|problems?|cause))$/;
 const JOINTS = /[:;,] | or |\n|(?<=\d) (?=[a-z_]+$)/g;
 const VALUE = /^("[^"]*"?|[-\d.]+)$/;
+// Each reason for doubt ends with it. The last is enough.
+const REPEATED_WAY_OUT = /(: calibrate it, or check its reading and mark it as checked)(?=.*\1)/g;
 const MOST_REMEMBERED = 2000;
 
 // A reading is worth the number of characters that it knows. Lone words and joints only break ties.
@@ -78,7 +80,8 @@ function noteName(name) {
 export function translateReply(value, key = "") {
   if (typeof value === "string") {
     if (!SPOKEN.test(key)) return value;
-    const text = patterns.length ? translateMessage(value) : value;
+    const english = value.replace(REPEATED_WAY_OUT, "");
+    const text = patterns.length ? translateMessage(english) : english;
     return key.endsWith("problems") ? text : inUsersWords(text, names);
   }
   if (Array.isArray(value)) return value.map((each) => translateReply(each, key));

@@ -12,10 +12,21 @@ export const labels = new Map([
   ["timeout_ms", "Time-out (ms)"],
 ]);
 
+// Save names these though their forms may never have been drawn.
+const WEIGHT_LABELS = {
+  on_at: "On at",
+  off_at: "Off at",
+  above: "By itself, once stable above",
+  empty_below: "Again after falling below",
+  motion_band: "Stable within",
+  deadband: "MQTT deadband",
+};
+
 // By id, as the gateway last gave them.
 export const scaleNames = new Map();
 
 const KEY = /"[^"]*"|(?<![\w/.-])[a-z]+(_[a-z]+)+(?![\w/-])/g;
+const CONVERTED = /^\w+(?= of .* will be converted)/;
 const GLOSS = /(?<!\d)（(\w+)）/g; // a translation gives the key after its word
 const REQUEST_BODY = /[:;：；][^:;：；]*(\{"|"confirm").*/;
 const SCALE_ID = new RegExp(
@@ -30,6 +41,7 @@ const labelOf = (key) => labels.get(key) ?? (isParameter(key) ? words(key) : key
 export const inUsersWords = (message, names = new Set(), nameById = scaleNames) =>
   message
     .replace(REQUEST_BODY, "")
+    .replace(CONVERTED, (key) => WEIGHT_LABELS[key] ?? words(key))
     .replace(GLOSS, (found, key) => (labels.has(key) ? "" : found))
     .replace(/"(\w+)": \{\}/g, (_, key) => `"${labelOf(key)}"`)
     .replace(KEY, (found, isKey) => (isKey && !names.has(found) ? labelOf(found) : found))

@@ -103,7 +103,8 @@ export async function checkAndSave(file, config, cautions, choices, reword = Str
   const found = await post("/api/config/check", file, { timeoutMs: TIMEOUT_MS });
   const { checked, problems, warnings } = restore ? { ...found, warnings: [] } : found;
   if (problems.length) return notSaved(problems.map(reword));
-  const doubts = [...warnings, ...cautions, ...sharedNames(config)];
+  const areNamesChecked = checked && !restore;
+  const doubts = [...warnings, ...cautions, ...(areNamesChecked ? [] : sharedNames(config))];
   const wayThere = config && directions(config);
   const body = [
     el(
