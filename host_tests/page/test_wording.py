@@ -66,7 +66,7 @@ def test_the_forms_problems_name_the_scale_and_a_shared_name_is_told(make_site, 
     assert page.get_by_role("dialog").text_content().count("named") == 1
     expect(page.get_by_role("dialog")).not_to_contain_text("sound")
     confirm(page, "Save and restart")
-    card(page, "Scale 2").get_by_role("link").click()
+    card(page, "Scale 2").get_by_role("link", name="Scale 2").click()
     press(page, "Rename")
     field(page, "Name").fill("Floor")
     expect(page.get_by_text("Another scale has this name")).to_be_visible()
