@@ -60,3 +60,22 @@ def test_a_warning_names_its_cell_and_leads_to_the_advice(make_site, open_page):
     page = open_page(site)
     card(page, "Floor").get_by_text("Scale 2 does not return to its zero.").click()
     expect(page.get_by_text("look for dirt")).to_be_visible()
+
+
+def test_a_platform_is_marked_as_checked_only_once_its_own_reading_shows(make_site, open_page):
+    site = make_site(deck.configuration())
+    put(site, 2)
+    site.wait_until_valid()
+    for scale_id in (1, deck.PLATFORM):
+        site.request("DELETE", f"/api/scales/{scale_id}/check")
+    page = open_page(site, f"scales/{deck.PLATFORM}")
+    for left in ([deck.PLATFORM], []):
+        expect(page.locator("section:has(> h2:text('In doubt')) dd").last).to_contain_text("kg")
+        press(page, "Mark as checked")
+        confirm(page, "It reads right")
+        expect(page.get_by_role("dialog")).to_be_hidden()
+        doubts = site.request("GET", f"/api/scales/{deck.PLATFORM}/check")[1]["doubts"]
+        assert [each["id"] for each in doubts] == left
+        expect(page.locator("section:has(> h2:text('In doubt')) dd:visible")).to_have_count(
+            len(left)
+        )
