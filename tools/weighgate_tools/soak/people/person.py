@@ -170,7 +170,7 @@ class Person:
     def _leave_calibration(self, truth: Truth) -> None:
         shift = self._shift
         for _ in range(5):
-            running = shift.plant.gateway.jobs.get(f"calibration {truth.id}", ())
+            running = shift.plant.gateway.activities.get(f"calibration {truth.id}", ())
             if isinstance(running, tuple):
                 return
             if self._dice.below(5):
