@@ -106,9 +106,10 @@ def heap_plant() -> Iterator[Figure]:
 def log_pause() -> Iterator[Figure]:
     running = Running(sites.with_log(sites.flat_out(115200))).settle()
     board, frames, pauses_ms = running.board, running.field.frames, []
-    for _ in range(_RECORDS):
+    for record in range(_RECORDS):
         count, writes = len(frames), board.chip.flash.writes
-        running.plc.press_coil(3)  # scale 1's "record"
+        # Scale 1's "record". Only the first press may find the board busy loading its code.
+        running.plc.press_coil(3, busy_retries=0 if record else 5)
         board.run_until(lambda before=writes: board.chip.flash.writes > before)  # type: ignore[misc]
         while writes != board.chip.flash.writes:
             writes = board.chip.flash.writes

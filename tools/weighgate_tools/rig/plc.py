@@ -10,6 +10,8 @@ from weighgate_tools.sim import modbus
 
 _READ_HOLDING, _WRITE_COIL = 3, 5
 _COIL_ON = 0xFF00
+_BUSY = 6
+_BUSY_PAUSE_MS = 200
 _MBAP_BYTES = 7
 
 
@@ -53,9 +55,14 @@ class RtuPlc:
         except TimeoutError:
             return sent, None
 
-    def press_coil(self, number: int) -> None:
+    def press_coil(self, number: int, busy_retries: int = 0) -> None:
         request = rtu_frame(self.address, struct.pack(">BHH", _WRITE_COIL, number, _COIL_ON))
+        busy = rtu_frame(self.address, bytes((_WRITE_COIL | 0x80, _BUSY)))
         reply = self.exchange(request)[1]
+        while busy_retries and reply and reply.data == busy:
+            busy_retries -= 1
+            self._board.run_for(_BUSY_PAUSE_MS)
+            reply = self.exchange(request)[1]
         if not reply or reply.data != request:
             raise ValueError(f"coil {number} was not written: {reply}")
 
