@@ -232,7 +232,7 @@ def test_a_start_that_failed_is_not_tried_again_beside_the_wire(boot):
 def test_a_broken_configuration_keeps_the_fixed_address(boot):
     board = boot(PICO, FIXED)
     board.config_path.write_text('{"ethernet": {"ip": "10.1.0.50"}, "modules": 7}')
-    board.monkeypatch.setattr("weighgate_fw.start.sequence._open_http", no_server)
+    board.monkeypatch.setattr("weighgate_fw.start.servers._open_http", no_server)
     board.reboot()
     status = board.status_after(4)
     assert status["config_problems"] and status["ethernet"]["address"] == "10.1.0.50"

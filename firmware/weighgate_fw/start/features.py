@@ -1,7 +1,6 @@
 """Starts each feature that the configuration uses, and supplies it with what a board has."""
 
 from weighgate.features.table import FEATURES, having
-from weighgate.lifetime import role
 from weighgate.ondemand import load, unload
 
 TYPE_CHECKING = False
@@ -41,8 +40,12 @@ def start_features(gateway: "Gateway", features: "Sequence[Feature]" = FEATURES)
                     raise
                 lack = isinstance(error, ImportError) and "this board has no network (%s)" % error
                 gateway.errors.note(feature.section, lack or error)
-            folder = feature.path("")
-            unload(lambda name, at=folder: name.startswith(at) and role(name) != "resident")  # type: ignore[misc]
+            _keep_only_resident(feature.path(""))
+
+
+def _keep_only_resident(folder: str) -> None:
+    role = load("weighgate.lifetime").role
+    unload(lambda name: name.startswith(folder) and role(name) != "resident")
 
 
 def release_lists(config: "Any") -> None:

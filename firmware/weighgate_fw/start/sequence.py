@@ -1,11 +1,8 @@
 """From a configuration file to a running gateway. Only what the configuration uses is imported."""
 
-import sys
-
-from weighgate.compat import MICROPYTHON, const
-from weighgate.errors import CannotStart, Refusal
+from weighgate.compat import const
+from weighgate.errors import Refusal
 from weighgate.heap import require_room
-from weighgate.lifetime import drop_marked
 from weighgate.ondemand import load, unload
 from weighgate.storage import Store, on_writing
 from weighgate_fw.error_log import say
@@ -17,16 +14,12 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from weighgate.shapes import Config, ListenerConfig, Profile
+    from weighgate.shapes import Config, Profile
     from weighgate_fw.adapters.hardware import Hardware
     from weighgate_fw.gateway import Gateway
 
 _MOST_PROBLEMS = const(20)
-_LEAST_MODBUS_CLIENTS = const(3)
-_MOST_CLIENTS = const(8)  # of each server
 _NETWORK_CODE_BYTES = const(15_000)  # less than the servers will take
-_EACCES = const(13)
-_NO_MEMORY = (12, 105, -203)  # ENOMEM, ENOBUFS, and what an ESP32's getaddrinfo says
 
 
 def build(
@@ -35,7 +28,7 @@ def build(
     store = Store(data_dir)
     cause, early_failures, unfit = last_restart.take(store)
     notes: list[str] = []
-    if unfit and load(stored.ADOPTING).give_way(store, config_path):
+    if unfit and stored.give_way(store, config_path):
         notes, unfit = [stored.GAVE_WAY, cause or ""], None
     if hasattr(platform, "start_afresh") and not unfit:
         config, problems = _configure_by_copy(platform, config_path, store, feed, cause)
@@ -43,6 +36,7 @@ def build(
         config, refused, problems = _check(config_path, platform.board, store, feed, unfit)
         problems = refused + problems
     problems = notes + problems
+    stored.let_go()
     feed()
     for port in platform.board["ports"] if platform.board else ():
         config["ports"].setdefault(port, {"echo": False})  # so that an empty port can be scanned
@@ -57,6 +51,7 @@ def build(
         "secrets.json", lambda: gateway.secrets.update(store.read_json("secrets.json") or {})
     )
     stored.take_up(gateway)
+    stored.let_go()
     feed()
     # An ESP32's radio aborts, with no exception, if the site or our own code takes its memory.
     require_room(_NETWORK_CODE_BYTES)
@@ -95,7 +90,7 @@ def _adopt(
     notes: "list[str]",
     feed: "Callable[[], None]",
 ) -> "Config":
-    adopting, given = load(stored.ADOPTING), stored.copies.checksum(path)
+    adopting, given = load(stored.ADOPTING), stored.copies().checksum(path)
     try:
         for words in adopting.adopt(store, path, config, feed):
             say(path, words)
@@ -105,11 +100,9 @@ def _adopt(
         if not stored.is_adopted(store, path):
             store.problem = "the changed configuration could not be stored: make room, and restart"
             notes += [store.problem, str(error)]
-    unload(
-        lambda name: name.startswith("weighgate.state.") and name[16:] not in ("copies", "ledger")
-    )
+    stored.let_go()
     feed()
-    if stored.copies.checksum(path) == given:
+    if stored.copies().checksum(path) == given:
         return config
     config.clear()  # type: ignore[attr-defined]
     return load("weighgate.config").load_file(path, board)
@@ -118,7 +111,7 @@ def _adopt(
 def may_give_way(data_dir: str, why: str) -> bool:
     """After a start that failed: whether the next will put the configuration before back."""
     store = Store(data_dir)
-    was_saved = stored.copies.exists(store.path(stored.copies.SAVED))
+    was_saved = stored.was_saved(store)
     if was_saved:
         leave_note(store, why, 0, True)
     return was_saved
@@ -130,6 +123,7 @@ def _configure_by_copy(
     """With a `cause` of the last restart to report, there is no fresh start: it would be lost."""
     copies = load("weighgate_fw.start.checked_copy")
     copy = copies.read(store, path, platform.firmware) if stored.is_adopted(store, path) else None
+    stored.let_go()
     if copy is None:
         config, refused, problems = _check(path, platform.board, store, feed, None)
         feed()
@@ -166,8 +160,8 @@ def start(gateway: "Gateway") -> None:
     config, radio_follows = gateway.config, networks.may_follow_wire(gateway)
     features.start_features(gateway)
     # Before the first sample: a calibration that was cut off has left its scale's weight wrong.
-    gateway.attempt("calibration", lambda: stored.resume_calibrations(gateway))
-    stored.resume_restore(gateway)
+    stored.resume_jobs(gateway)
+    stored.let_go()
     features.release_lists(config)
     pump, platform = gateway.site.pump, gateway.platform
     pump.start(platform.start_timer(pump.run), platform.wire_must_wait)
@@ -186,67 +180,11 @@ def start(gateway: "Gateway") -> None:
 
 async def go_online(gateway: "Gateway", console: bool) -> "list[Any]":
     """Starts console, networks and servers. Returns the servers, whose progress is watched."""
-    platform = gateway.platform
-    servers: list[Any] = []
     if console:
         gateway.spawn("console", load("weighgate_fw.console").run, gateway)
-    if networks.keep_up(gateway):
-        # One socket stays free, or a newcomer's handshake would go unanswered.
-        sockets = platform.max_sockets - 1 - gateway.outbound_sockets
-        if "tcp" in gateway.config["modbus"]:
-            servers.append(_open_modbus(gateway, sockets))
-        if "http" in gateway.config:
-            if MICROPYTHON:  # now, so that the largest code fills the holes
-                drop_marked()
-            servers.append(
-                await _open_http(gateway, sockets, servers[0].clients if servers else ())
-            )
-    for server in servers:
-        gateway.spawn("server", server.run)
-    if platform.board is not None:
-        _release_index(platform)
-    gateway.on_demand.keep_loaded()
-    return servers
-
-
-def _release_index(platform: "Any") -> None:
-    """Each import now reads its own part of the bundle's index."""
-    bundle: Any = sys.modules.get(getattr(platform, "install", {}).get("bundle", ""))
-    if bundle:
-        bundle.INDEX, bundle.mount = b"", None
-
-
-def _open_modbus(gateway: "Gateway", sockets: int) -> "Any":
-    from weighgate_fw.net.modbus_tcp import ModbusTcpServer
-
-    config = gateway.config["modbus"]["tcp"]
-    bind = config.get("bind", gateway.platform.default_bind)
-    most = max(_LEAST_MODBUS_CLIENTS, min(sockets // 2, _MOST_CLIENTS))
-    try:
-        return ModbusTcpServer(gateway.site, config, bind, most)
-    except OSError as error:
-        raise _cannot_listen("modbus.tcp", config, error)
-
-
-async def _open_http(gateway: "Gateway", sockets: int, modbus_clients: "Any") -> "Any":
-    from weighgate_fw.net.http_server import HttpServer
-
-    config = gateway.config["http"]
-    kind = HttpServer
-    if gateway.platform.name == "rp2":
-        kind = load("weighgate_fw.adapters.rp2_http").Rp2HttpServer
-    server = kind(gateway, sockets, modbus_clients)
-    try:
-        await server.listen(config.get("bind", gateway.platform.default_bind), config["port"])
-    except OSError as error:
-        raise _cannot_listen("http", config, error)
-    return server
-
-
-def _cannot_listen(key: str, config: "ListenerConfig", error: OSError) -> Exception:
-    if error.errno in _NO_MEMORY:
-        return MemoryError()
-    mend = "is another program using it, or is `bind` not an address of this machine?"
-    if error.errno == _EACCES:
-        mend = "ports below 1024 need privileges, so choose a higher one"
-    return CannotStart("%s.port: cannot listen on %d (%s): %s" % (key, config["port"], error, mend))
+    has_network = networks.keep_up(gateway)
+    unload(lambda name: name.endswith("features.table"))
+    opening = load("weighgate_fw.start.servers").open_all(gateway, has_network)
+    # The heap is fullest while the servers' code loads. From here on, this module has no names.
+    unload(lambda name: name == __name__, gateway.platform.board is not None)
+    return await opening
