@@ -49,9 +49,11 @@ def tour_a_platform(folder, call):
             sims=sims,
             run=lambda ms: time.sleep(2 * ms / 1000),  # twice, for a busy machine
             request=lambda *arguments: request(it, *arguments),
+            reboot=lambda: (it.stop(), it.start()),
         )
         wait_for(lambda: call("GET /api/scales/1")["quality"] == "ok")
         tour.calibrate_a_platform(call)
+        tour.restore(call)
 
 
 def test_every_route_works(tmp_path, monkeypatch):
