@@ -43,7 +43,7 @@ def _on_micropython(command: list[str], transactions: int, seed: int) -> int:
     print(f"Seed {seed}, on unix MicroPython", flush=True)
     with tempfile.TemporaryDirectory(prefix="weighgate-") as stage:
         return subprocess.call(
-            [*command, "-X", "heapsize=1M", "-m", run.__name__, str(transactions), str(seed)],
+            [*command, "-X", "heapsize=2M", "-m", run.__name__, str(transactions), str(seed)],
             env=micropython_environment(Path(stage)),
         )
 

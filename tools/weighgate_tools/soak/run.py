@@ -4,6 +4,7 @@ import gc
 import sys
 
 from weighgate_tools.soak import faults, layout
+from weighgate_tools.soak.attendant import Attendant
 from weighgate_tools.soak.checker import Checker, Violation
 from weighgate_tools.soak.dice import Dice
 from weighgate_tools.soak.fake_site import FakeSite
@@ -29,6 +30,7 @@ class Soak:
         stations = {name: Station(name, fake.simulators[name], dice) for name in names}
         self.checker = Checker(fake, stations)
         self.calibrator = Calibrator(fake, self.checker, Dice(seed + 1))
+        self.attendant = Attendant(fake, stations)
         self.outputs = Outputs(fake)
         self.troubles = []
         for port in sorted(fake.lines):
@@ -60,6 +62,7 @@ class Soak:
         self.checker.look()
         self.outputs.look()
         self.calibrator.go_on()
+        self.attendant.go_on()
         for trouble in self.troubles:
             trouble.go_on()
 

@@ -23,6 +23,7 @@ class Station:
         self.name = name
         self.module = module
         self.requests_seen = 0
+        self.lost_tare = False  # with its power, and nobody has seen to that yet
         self._dice = dice
         self._channels = range(1, len(module.cells) + 1)
         # Text protocols carry six digits, and a sum must stay within 32 bits.
@@ -36,6 +37,8 @@ class Station:
         for channel in self._channels:
             module.set_decimals(dice.below(4), channel)
             module.set_load(dice.between(-self._largest_load, self._largest_load), channel)
+        if isinstance(module, Tr010) and module.tare:
+            self.lost_tare = True
         if isinstance(module, Gm7701):
             module.low_byte_first = bool(dice.below(2))
             module.low_byte_order = dice.choice(_WORD_ORDERS)
@@ -49,7 +52,7 @@ class Station:
             if roll < 2 * _LARGEST_STEP:
                 cell.load = self._dice.between(-self._largest_load, self._largest_load)
                 if isinstance(self.module, Tr010):
-                    self.module.tare = self._dice.below(1000)
+                    self.module.tare = self._dice.between(1, 999)
             else:
                 cell.load += roll % (2 * _LARGEST_STEP) - _LARGEST_STEP or _LARGEST_STEP
             cell.stable = roll % 7 != 0
