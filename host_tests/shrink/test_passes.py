@@ -7,6 +7,7 @@ from textwrap import dedent
 
 import pytest
 
+from weighgate_tools import board_build, profiles
 from weighgate_tools.shrink import origins, shrink
 from weighgate_tools.shrink.merge import GROUPS
 
@@ -119,3 +120,9 @@ def test_an_edit_is_not_hidden_by_the_cache():
 def test_what_joining_would_break_stops_the_build(addition, complaint):
     with pytest.raises(ValueError, match=complaint):
         shrink({**PROGRAM, "app/main.py": addition})
+
+
+def test_the_configuration_is_checked_before_the_gateways_code_is_loaded():
+    built = shrink(board_build.board_sources(profiles.load("lilygo-t-can485")))
+    imports = re.findall(r"^from (\S+) import", built["weighgate_fw/start/sequence.py"], re.M)
+    assert "weighgate" in imports and "weighgate_fw.gateway" not in imports

@@ -5,7 +5,6 @@ from weighgate.errors import Refusal
 from weighgate.heap import require_room
 from weighgate.ondemand import load, unload
 from weighgate.storage import Store, on_writing
-from weighgate_fw.error_log import say
 from weighgate_fw.restart_note import leave_note
 from weighgate_fw.start import features, last_restart, networks, stored
 
@@ -93,7 +92,7 @@ def _adopt(
     adopting, given = load(stored.ADOPTING), stored.copies().checksum(path)
     try:
         for words in adopting.adopt(store, path, config, feed):
-            say(path, words)
+            _say(path, words)
     except (OSError, Refusal) as error:
         if adopting.give_way(store, path):
             notes += [stored.GAVE_WAY, str(error)]
@@ -151,8 +150,16 @@ def _read_config(
     except OSError:
         problems = ["there is no configuration yet"]
     for problem in problems:
-        say(path, problem)
+        _say(path, problem)
     return load("weighgate.config.rescue").rescue(path, board), problems
+
+
+def _say(path: str, words: str) -> None:
+    """Not `error_log.say`: a build joins that to the gateway, which leaves a check no room."""
+    try:
+        print("%s: %s" % (path, words))
+    except OSError:
+        pass  # on a PC, the output's disk may be full
 
 
 def start(gateway: "Gateway") -> None:

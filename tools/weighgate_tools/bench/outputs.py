@@ -133,7 +133,7 @@ def relay_pauses() -> Iterator[Figure]:
 
     writes, delays_ms = chip.flash.writes, []
     for _ in range(_SWITCHINGS):
-        running.plc.press_coil(_RECORD_COIL)
+        running.plc.press_coil(_RECORD_COIL, busy_retries=5)
         running.board.run_for(phase.uniform(0, 120))
         delays_ms += _delays_ms(running, relay, 1)
     assert chip.flash.writes > writes + _SWITCHINGS // 2
