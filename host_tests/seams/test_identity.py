@@ -203,3 +203,19 @@ def test_a_check_shows_the_tare_that_will_be_served(world, damaged, tare):
     assert world.get("/api/scales/1/check")["doubts"][0]["tare"] == tare
     assert world.post("/api/scales/1/check", {"confirm": True}).status == 200
     assert world.get("/api/scales/1")["tare"] == tare
+
+
+def test_with_no_room_to_compare_a_save_starts_and_all_that_was_stored_is_in_doubt(
+    world, monkeypatch
+):
+    def no_room(*_):
+        raise MemoryError
+
+    config = json.loads(world.config_path.read_text())
+    config["scales"][1]["name"] = "Other"
+    assert world.request("PUT", "/api/config", config).status == 200
+    monkeypatch.setattr("weighgate.state.changes.Match", no_room)
+    world.reboot()
+    world.run(ms=3000)
+    scales = world.get("/api/scales")["scales"]
+    assert [each["quality"] for each in scales] == ["fault"] * 3 and scales[1]["name"] == "Other"

@@ -47,10 +47,8 @@ def adopt(store: "Store", path: str, config: "Config", feed: "Callable[[], None]
             return []
         roll_back(store)
         head = ledger.read_head(store)
-    old = _running(store, head["copy"])
-    feed()
     mark = _restore_mark(path)
-    changes = load("weighgate.state.changes").Changes(store, old, config) if old else None
+    changes = _compare(store, head["copy"], config, feed)
     feed()
     texts: Any = {}
     if changes:
@@ -77,6 +75,16 @@ def adopt(store: "Store", path: str, config: "Config", feed: "Callable[[], None]
     ledger.rewrite(store, head, texts, lambda key: not (changes and key in changes.dropped))
     copies.copy(target, path)
     return changes.words if changes and not mark else []
+
+
+def _compare(store: "Store", number: int, config: "Config", feed: "Callable[[], None]") -> "Any":
+    """None without room for both: or a site that is too large could never be replaced."""
+    try:
+        old = _running(store, number)
+        feed()
+        return load("weighgate.state.changes").Changes(store, old, config) if old else None
+    except MemoryError:
+        return None
 
 
 def roll_back(store: "Store") -> None:
