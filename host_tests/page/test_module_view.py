@@ -34,7 +34,7 @@ def test_a_parameter_is_written_to_the_chosen_channel(make_site, open_page):
     expect(page.locator("#toasts .bad")).to_contain_text("Decimals")
     field(page, "Decimals").fill("2")
     press(page, "Write")
-    expect(page.locator("#toasts .good")).to_contain_text("written and read back")
+    expect(page.get_by_role("dialog")).to_contain_text("decimals or unit were changed")
     assert [parameter(site, "rack", f"decimals?channel={n}") for n in (1, 2)] == [0, 2]
 
 
