@@ -1,6 +1,7 @@
 // The gateway names keys and ids, which suits a program. A person knows labels and names.
 
 import { byId } from "./dom.js";
+import { features } from "./features.js";
 import { words } from "./format.js";
 import { t } from "./language.js";
 
@@ -13,14 +14,7 @@ export const labels = new Map([
 ]);
 
 // Save names these though their forms may never have been drawn.
-const WEIGHT_LABELS = {
-  on_at: "On at",
-  off_at: "Off at",
-  above: "By itself, once stable above",
-  empty_below: "Again after falling below",
-  motion_band: "Stable within",
-  deadband: "MQTT deadband",
-};
+const weightLabel = (key) => features.map((each) => each.weightLabels?.[key]).find(Boolean);
 
 // By id, as the gateway last gave them.
 export const scaleNames = new Map();
@@ -41,7 +35,7 @@ const labelOf = (key) => labels.get(key) ?? (isParameter(key) ? words(key) : key
 export const inUsersWords = (message, names = new Set(), nameById = scaleNames) =>
   message
     .replace(REQUEST_BODY, "")
-    .replace(CONVERTED, (key) => WEIGHT_LABELS[key] ?? words(key))
+    .replace(CONVERTED, (key) => weightLabel(key) ?? words(key))
     .replace(GLOSS, (found, key) => (labels.has(key) ? "" : found))
     .replace(/"(\w+)": \{\}/g, (_, key) => `"${labelOf(key)}"`)
     .replace(KEY, (found, isKey) => (isKey && !names.has(found) ? labelOf(found) : found))

@@ -33,6 +33,7 @@ const mqttFields = (mqtt) => [
 
 export const mqtt = {
   name: "mqtt",
+  weightLabels: { deadband: "MQTT deadband" },
   scaleForm: (scale) =>
     fields(decimalField("MQTT deadband", scale, "deadband", { placeholder: "any change" })),
   plantForm: () => optionalSection("Publish to an MQTT broker", draft.config, "mqtt", mqttFields),

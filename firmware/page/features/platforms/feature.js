@@ -27,6 +27,7 @@ function scaleHint({ sum, capacity, calibrated }) {
 
 export const platforms = {
   name: "platforms",
+  weightLabels: { motion_band: "Stable within" },
   // Its members read before their factors and zeros, so their shares would mislead.
   card: (scale) => scale.capacity && makeWarnings(),
   scaleHint,

@@ -40,6 +40,7 @@ const form = () =>
 
 export const setpoints = {
   name: "setpoints",
+  weightLabels: { on_at: "On at", off_at: "Off at" },
   overview: setpointChips,
   scalePage: setpointsPanel,
   registers: ["setpoints", "Set-points"],

@@ -20,6 +20,7 @@ const logFields = (log) =>
 
 export const weighings = {
   name: "weighings",
+  weightLabels: { above: "By itself, once stable above", empty_below: "Again after falling below" },
   view: {
     title: "Weighings",
     icon: "M9,6h11M9,12h11M9,18h11M4,6h1M4,12h1M4,18h1",
