@@ -1,12 +1,24 @@
-"""`make bench`. Ends with status 1 if a figure misses its target."""
+"""`make bench`. Ends with status 1 if a figure is worse than its record, or misses a target
+that is within reach."""
 
 import argparse
 import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
 
-from weighgate_tools.bench import esp32, fit, masters, memory, outputs, platforms, sites, timing
-from weighgate_tools.bench.figure import line
+from weighgate_tools.bench import (
+    esp32,
+    fit,
+    masters,
+    memory,
+    outputs,
+    platforms,
+    records,
+    sites,
+    timing,
+)
+from weighgate_tools.bench.figure import Figure, line
 from weighgate_tools.bench.profile import print_profile
 from weighgate_tools.bench.running import Running
 from weighgate_tools.bench.set_up_heap import set_up_heap
@@ -50,25 +62,28 @@ _MEASURES = {
 }
 
 
-def _measure(name: str) -> tuple[str, bool]:
-    """The lines to print, and whether every figure holds."""
-    lines, holds = [], True
+def _measure(name: str, record: bool) -> tuple[str, bool]:
+    """The lines to print, and whether the case passes."""
+    figures: list[Figure] = []
     try:
         for figure in _MEASURES[name]():
-            lines.append(str(figure))
-            holds &= figure.holds
+            figures.append(figure)
     except Exception as error:  # the other figures took minutes, and still stand
         if isinstance(error, Missing) and name.startswith("esp32"):
             return f"{name} is skipped. {error}", True
-        lines.append(f"{name} could not be measured:\n{traceback.format_exc()}")
-        holds = False
-    return "\n".join(lines), holds
+        failure = f"{name} could not be measured:\n{traceback.format_exc()}"
+        return "\n".join([*map(str, figures), failure]), False
+    if record:
+        records.write(name, figures)
+    lines, passes = records.compare(name, figures)
+    return "\n".join(lines), passes
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="make bench ARGS=...", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"only these of: {', '.join(_MEASURES)}")
     parser.add_argument("--profile", action="store_true", help="show where polling's time goes")
+    parser.add_argument("--record", action="store_true", help="compare later runs with this one")
     arguments = parser.parse_args()
     for name in arguments.names:
         if name not in _MEASURES:
@@ -82,13 +97,16 @@ def main() -> int:
     print("On an emulated RP2040 at 125 MHz with MicroPython 1.25, by the emulator's clock.")
     print("Lines that name the ESP32 are from QEMU.")
     print(line("", "weighgate", "umodbus", "target"), flush=True)
-    missed = False
+    failed = []
+    names = arguments.names or list(_MEASURES)
     firmware_files({})  # built once, here, so that every figure is of the same code
     with ProcessPoolExecutor() as pool:
-        for lines, holds in pool.map(_measure, arguments.names or _MEASURES):
+        results = pool.map(_measure, names, repeat(arguments.record))
+        for name, (lines, passes) in zip(names, results):
             print(lines, flush=True)
-            missed |= not holds
-    return int(missed)
+            failed += [] if passes else [name]
+    print(f"Failed: {', '.join(failed)}" if failed else "Passed.")
+    return int(bool(failed))
 
 
 if __name__ == "__main__":

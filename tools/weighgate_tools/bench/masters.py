@@ -43,7 +43,8 @@ def reply_in_step() -> Iterator[Figure]:
     }
     worst = max(medians_ms, key=lambda delay_ms: medians_ms[delay_ms])
     name = "RTU reply, 124 registers, PLC in step: median"
-    yield Figure(f"{name} at the worst delay, {worst} ms", medians_ms[worst], "ms", at_most=3)
+    at_worst = f"{name} at the worst delay"
+    yield Figure(at_worst, medians_ms[worst], "ms", at_most=3, detail=f", {worst} ms")
     yield Figure(f"{name} at the best", min(medians_ms.values()), "ms")
 
 

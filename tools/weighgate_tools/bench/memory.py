@@ -76,7 +76,7 @@ def heap_small() -> Iterator[Figure]:
     yield Figure(
         "  the first RTU request beyond the weight table waits", waited_ms, "ms", None, 400
     )
-    yield Figure("  heap free after that", free_kb(running), "KB")
+    yield Figure("  heap free after that", free_kb(running), "KB", more_is_better=True)
 
 
 def heap_large() -> Iterator[Figure]:

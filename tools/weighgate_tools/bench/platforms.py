@@ -113,7 +113,7 @@ def platform_pico_w() -> Iterator[Figure]:
         cells = [cell for module in running.modules.values() for cell in module.cells][:count]
         _calibrate(ask, 27, cells, lambda: running.board.run_for(300), nullcontext())  # noqa: B023
         name = f"Pico W, 26 scales: a platform of {count} calibrates; heap free before"
-        yield Figure(name, free_kb, "KB")
+        yield Figure(name, free_kb, "KB", more_is_better=True)
 
 
 def esp32_platform() -> Iterator[Figure]:
