@@ -18,17 +18,22 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_START_UP = "assembly config facts families.table features.table lifetime start"
+# The wire already runs, and each collection stops it. So this file makes little garbage.
+_START_UP = ".assembly. .config. .facts. .families.table. .features.table. .lifetime. .start."
 _ON_DEMAND = (
-    "backup calibration commissioning discovery metrics parameters probe register_map routes state"
+    ".backup. .calibration. .commissioning. .discovery. .metrics. .parameters. .probe. "
+    ".register_map. .routes. .state."
 )
+_ROLES = (("start-up", _START_UP.split()), ("on demand", _ON_DEMAND.split()))
 
 
 def role(name: str) -> str:
     if name.startswith("weighgate") and not name.endswith("drivers.state"):
-        for kind, words in (("start-up", _START_UP), ("on demand", _ON_DEMAND)):
-            if any(".%s." % word in name + "." for word in words.split()):
-                return kind
+        name += "."
+        for kind, words in _ROLES:
+            for word in words:
+                if word in name:
+                    return kind
     return "resident"
 
 
@@ -37,8 +42,10 @@ def is_spent(name: str) -> bool:
     if name in heap.marked or role(name) != "resident":
         return True
     inside = sys.modules[name].__dict__
-    names = [key for key in inside if not (key.startswith("__") or name + "." + key in sys.modules)]
-    return name.startswith("weighgate") and "__path__" in inside and not names
+    is_package = name.startswith("weighgate") and "__path__" in inside
+    return is_package and all(
+        it.startswith("__") or name + "." + it in sys.modules for it in inside
+    )
 
 
 def drop_marked() -> "list[tuple[Any, str, Any]]":
@@ -47,7 +54,9 @@ def drop_marked() -> "list[tuple[Any, str, Any]]":
     for name in [name for name in sys.modules if name.startswith("weighgate")]:
         module = sys.modules[name]
         for owner in [module] + [it for it in module.__dict__.values() if isinstance(it, type)]:
-            for key, value in list(owner.__dict__.items()):
+            inside = owner.__dict__
+            for key in inside:
+                value = inside[key]
                 if type(value) is type(role) and value in marked:
                     setattr(owner, key, None)
                     if not MICROPYTHON:
