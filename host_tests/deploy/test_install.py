@@ -115,7 +115,7 @@ def test_an_update_needs_no_board_name(board, monkeypatch):
     with pytest.raises(UserError, match="--board one of .*pico-max485"):
         board.deploy(None, profile=None)
     board.deploy(OLD)
-    monkeypatch.setattr(board_build, "bundle_for", lambda profile: version(profile["name"]))
+    monkeypatch.setattr(board_build, "bundle_for", lambda profile, _: version(profile["name"]))
     board.deploy(None, profile=None)
     assert board.start_until_running() == ["pico-max485"]
 

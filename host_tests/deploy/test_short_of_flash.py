@@ -12,7 +12,7 @@ from weighgate_tools.errors import UserError
 
 KB = 1024
 USERS_FILES_KB = {"data/log": 200, "data/tares": 8, "config.json": 30, "data/copy": 30}
-MOST_CODE_KB, MOST_PAGE_KB = small_flash.MOST_CODE_BYTES // KB, 128  # as in docs/install.md
+MOST_CODE_KB, MOST_PAGE_KB = small_flash.MOST_CODE_BYTES // KB, 160  # as in docs/install.md
 
 
 def sized(name, code_kb, page_kb, **faults):

@@ -131,6 +131,7 @@ class Profile(TypedDict, total=False):
     chip: str
     ports: dict[str, dict[str, int]]
     leaves_out: list[str]  # features
+    no_room_for: str  # features and families, as the build has chosen
     hold_high: list[int]
     led: int | str
     ws2812: int

@@ -7,14 +7,14 @@ import subprocess
 import tempfile
 from collections.abc import Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from pprint import pformat
 
 import mpy_cross
 
 from weighgate.serve.claims import claim_all
-from weighgate_tools import bundle_format, page_pack, profiles, small_flash, sources
+from weighgate_tools import bundle_format, contents, page_pack, profiles, small_flash, sources
 from weighgate_tools.errors import UserError
 from weighgate_tools.profiles import Profile
 from weighgate_tools.shrink import shrink
@@ -25,6 +25,7 @@ PROFILE = "weighgate_fw/board_profile.py"
 BUNDLE_NAME = re.compile(r"weighgate_[0-9a-f]{8}")
 
 _HEAD = "weighgate_fw/bundle.py"
+_FAMILIES = "weighgate/families/table.py"
 _ADAPTERS = "weighgate_fw/adapters/"
 _TYPES_ONLY = ("interfaces.py", "needs.py", "shapes.py", "hardware.py")
 _MOVED = "weighgate/moved/"  # old import paths, for programs that use the library as source
@@ -35,6 +36,7 @@ _MACHINES = ("rp2", "esp32", "host")
 class Bundle:
     content: bytes
     page: Mapping[str, bytes] = field(default_factory=dict)  # its files, which lie beside the code
+    no_room_for: tuple[str, ...] = ()  # features and families
 
     @property
     def name(self) -> str:
@@ -55,9 +57,9 @@ def owner(file_name: str) -> str | None:
     return name if BUNDLE_NAME.fullmatch(name) else None
 
 
-def build(board_name: str | Path, out_dir: Path) -> Path:
+def build(board_name: str | Path, out_dir: Path, wanted: Collection[str] = ()) -> Path:
     """Leave in `out_dir` exactly the board's file system, less config.json."""
-    return write(bundle_for(profiles.load(board_name)), Path(out_dir))
+    return write(bundle_for(profiles.load(board_name), wanted), Path(out_dir))
 
 
 def write(bundle: Bundle, out_dir: Path) -> Path:
@@ -82,15 +84,28 @@ def write(bundle: Bundle, out_dir: Path) -> Path:
     return out_dir
 
 
-def bundle_for(profile: Profile) -> Bundle:
+def bundle_for(profile: Profile, wanted: Collection[str] = ()) -> Bundle:
+    """`wanted` names the features and families that a board with little flash must hold."""
     try:
         claim_all()
     except ValueError as error:
         raise UserError(str(error)) from error
+    wanted = contents.deciding(profile, wanted)
+    profile = contents.first_choice(profile, wanted)
+    while True:
+        members = _members(profile)
+        bundle = pack_to_fit(profile, members)
+        excess_bytes = len(bundle.content) - small_flash.MOST_CODE_BYTES
+        if not wanted or excess_bytes <= 0:
+            return replace(bundle, no_room_for=tuple(contents.left_out(profile)))
+        profile = contents.with_room(profile, wanted, members, excess_bytes)
+
+
+def _members(profile: Profile) -> dict[str, bytes]:
     modules = shrink(board_sources(profile))
     usable = {path: text for path, text in modules.items() if small_flash.can_use(profile, path)}
     usable = {path: text for path, text in usable.items() if not _is_bare_package(path, text)}
-    return pack_to_fit(profile, compile_all(usable, profile["march"]) | page_pack.files())
+    return compile_all(usable, profile["march"]) | page_pack.files()
 
 
 def _is_bare_package(path: str, source: str) -> bool:
@@ -108,17 +123,19 @@ def pack_to_fit(profile: Profile, members: Mapping[str, bytes]) -> Bundle:
 
 def board_sources(profile: Profile) -> dict[str, str]:
     """The source of every module that this board gets, by its path there."""
-    found = {}
+    found, absent = {}, contents.absent_folders(profile)
     for package in sources.OWN_PACKAGES:
         folder = sources.package_dir(package)
         for file in sorted(folder.rglob("*.py")):
             path = file.relative_to(folder.parent).as_posix()
-            if _belongs(path, profile["chip"]):
+            if _belongs(path, profile["chip"]) and not path.startswith(absent):
                 found[path] = file.read_text("utf-8")
     top = "weighgate/__init__.py"
     found[top] = re.sub(r"^from weighgate import moved\b.*", "", found[top], flags=re.M)
-    wanted = {key: value for key, value in profile.items() if key not in ("source", "title")}
-    found[PROFILE] = f"PROFILE = {pformat(wanted)}\n"  # sorted, so that builds are repeatable
+    for name in contents.left_out(profile):
+        found[_FAMILIES] = found[_FAMILIES].replace(f'    "{name}",\n', "\n")
+    kept = {key: value for key, value in profile.items() if key not in ("source", "title")}
+    found[PROFILE] = f"PROFILE = {pformat(kept)}\n"  # sorted, so that builds are repeatable
     return found
 
 

@@ -20,7 +20,7 @@ def lay_out(
         if stem in members:
             raise ValueError(f"{path} has the name of a folder")
         members[stem] = content
-        if path in deflated and len(smaller := _deflate(content)) < len(content):
+        if path in deflated and len(smaller := deflate(content)) < len(content):
             members[stem] = smaller
             flagged.add(stem)
     stems = sorted(members, key=_crc)
@@ -48,6 +48,6 @@ def _crc(stem: str) -> int:
     return zlib.crc32(stem.encode())
 
 
-def _deflate(content: bytes) -> bytes:
+def deflate(content: bytes) -> bytes:
     packer = zlib.compressobj(9, zlib.DEFLATED, -_WINDOW_BITS, 9)
     return packer.compress(content) + packer.flush()

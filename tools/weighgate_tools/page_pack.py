@@ -21,7 +21,7 @@ from weighgate_tools.languages import packed as packed_language
 from weighgate_tools.languages import scripts
 
 PAGE = "page.html.gz"
-MAX_BYTES = 64_000  # of each file; a Pico W keeps them all beside the code and a full log
+MAX_BYTES = 96_000  # of each file; a Pico W keeps them all beside the code and a full log
 
 _TRANSLATOR = "core/language.js"
 _STYLE_LINK = re.compile(r'<link rel="stylesheet" href="([^"]+)">\n')

@@ -1,11 +1,11 @@
 """Keeps a bundle small enough that a Pico W holds two of them beside a full log."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from fnmatch import fnmatch
 
 from weighgate.features.table import FEATURES
 from weighgate.lifetime import role
-from weighgate_tools import profiles
+from weighgate_tools import bundle_format, profiles
 from weighgate_tools.profiles import Profile
 
 _SHORT_OF_FLASH = "RPI_PICO_W"  # 848 KB; every other image leaves 1.3 MB or more
@@ -35,6 +35,17 @@ _AT_EVERY_START = (
 _IN_DAILY_USE = ("*/scales/commands", "*/status_routes", "*/metrics/*", "*/weighings/routes")
 
 
+def is_short(profile: Profile) -> bool:
+    """Whether the board may be a Pico W."""
+    return profile["chip"] == "rp2" and _SHORT_OF_FLASH in profile.get("images", [_SHORT_OF_FLASH])
+
+
+def least_bytes(members: Mapping[str, bytes], folder: str) -> int:
+    """What the members in that folder take of a bundle, deflated."""
+    inside = (content for path, content in members.items() if path.startswith(folder))
+    return sum(min(len(content), len(bundle_format.deflate(content))) for content in inside)
+
+
 def can_use(profile: Profile, path: str) -> bool:
     if path == "weighgate/wire/bytes_plain.py":
         return not profile["march"]  # its twin in machine code is loaded instead
@@ -52,7 +63,7 @@ def ways_to_deflate(profile: Profile, members: Collection[str]) -> list[list[str
 
     Inflating takes time and heap, so only a board that may be a Pico W does any.
     """
-    if profile["chip"] != "rp2" or _SHORT_OF_FLASH not in profile.get("images", [_SHORT_OF_FLASH]):
+    if not is_short(profile):
         return [[]]
     least_wanted = (_RARELY, _DAILY, _ALWAYS, _AWAITED)
     return [[path for path in members if _wanted(path) <= most] for most in least_wanted]

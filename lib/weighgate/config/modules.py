@@ -3,13 +3,14 @@
 from weighgate.config import limits
 from weighgate.config.parts import pack
 from weighgate.config.problems import loose, show, to_text
-from weighgate.config.section import REQUIRED, Section, to_whole
+from weighgate.config.section import REQUIRED, Section, has_room, to_whole
 from weighgate.drivers.facts import Facts, claims
 from weighgate.families.table import ALL_FACTS, MODELS, facts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.config.ports import Ports
+    from weighgate.shapes import Profile
 
 _LINE_KEYS = ("protocol", "address", "baud", "format")
 _TIMING_KEYS = ("poll_ms", "timeout_ms", "offline_ms")
@@ -37,7 +38,7 @@ def read_modules(top: Section, ports: "Ports") -> "dict[str, Facts | None]":
         name = module.text("name", REQUIRED, limits.NAME_CHARS) or name
         if name in families:
             module.refuse("name", "an earlier module has that name, so choose another")
-        family = _read_model(module)
+        family = _read_model(module, ports.board)
         if name and name not in families:
             families[name] = family
         port = ports.read_use(module)
@@ -62,8 +63,10 @@ def read_modules(top: Section, ports: "Ports") -> "dict[str, Facts | None]":
     return families
 
 
-def _read_model(module: Section) -> "Facts | None":
+def _read_model(module: Section, board: "Profile | None") -> "Facts | None":
     written = loose(to_text(module.written.get("model")) or "")
+    if not has_room(module, written, board):
+        return None
     plate = {name: model for model in MODELS for name in facts(model).PLATES}.get(written)
     model = module.keep("model", plate) or module.choice("model", MODELS, REQUIRED)
     return model and facts(model)

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 class Ports:
     def __init__(self, board: "Profile | None") -> None:
-        self._board = board
+        self.board = board
         self._names = sorted(board["ports"]) if board else []
         self.settings: dict[str, PortConfig] = {}
         self.plc: str | None = None
@@ -51,13 +51,13 @@ class Ports:
         return section.keep("port", name)
 
     def _canonical(self, name: str) -> "str | None":
-        if self._board:
+        if self.board:
             return match(name, self._names)
         # On a PC any device path will do; a board's own names still get their one spelling.
         word = loose(name)
         return "rs485_" + word[5:] if word.startswith("rs485") and word[5:].isdigit() else name
 
     def _mend(self) -> str:
-        if self._board:
-            return "on %s use %s" % (self._board["name"], alternatives(self._names))
+        if self.board:
+            return "on %s use %s" % (self.board["name"], alternatives(self._names))
         return 'use "rs485_1" on a board, or a device such as "/dev/ttyUSB0" on a PC'

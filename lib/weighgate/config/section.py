@@ -165,8 +165,19 @@ class Section:
 
 def is_held(section: Section, feature: "Feature", board: "Profile | None") -> bool:
     """Else the board's build lacks the feature, and that is noted."""
-    if board is not None and feature.is_left_out(board):
+    if board is None or not feature.is_left_out(board):
+        return True
+    if has_room(section, feature.name, board):
         section.note("the board %s has no %s; remove that" % (board["name"], feature.title))
+    return False
+
+
+def has_room(section: Section, name: str, board: "Profile | None") -> bool:
+    """Else that feature or family was left out to save flash, and that is noted."""
+    if board and name in board.get("no_room_for", "").split():
+        section.note(
+            "this board's firmware lacks that; add it with weighgate deploy --with %s" % name
+        )
         return False
     return True
 

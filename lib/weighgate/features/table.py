@@ -54,9 +54,8 @@ class Feature:
         """Of that board's build, for want of room or of hardware."""
         if board is None:
             return False
-        return self.name in board.get("leaves_out", ()) or bool(
-            self.needs and self.needs not in board
-        )
+        named = board.get("leaves_out", []) + board.get("no_room_for", "").split()
+        return self.name in named or bool(self.needs and self.needs not in board)
 
 
 # fmt: off

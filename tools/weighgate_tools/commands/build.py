@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from weighgate_tools import profiles
+from weighgate_tools import contents, profiles
 from weighgate_tools.errors import UserError
 
 
@@ -12,6 +12,7 @@ def register(subparsers: Any) -> None:
     parser = subparsers.add_parser("build", help="compile the firmware for a board")
     parser.add_argument("--board", help=f"{', '.join(profiles.names())}, or a profile's path")
     parser.add_argument("--out", type=Path, metavar="FOLDER", help="default: build/BOARD")
+    contents.add_argument(parser)
     parser.set_defaults(run=run)
 
 
@@ -20,6 +21,10 @@ def run(arguments: argparse.Namespace) -> None:
 
     if not arguments.board:
         raise UserError(f"which board? {profiles.choices()}")
-    folder = arguments.out or Path("build", profiles.load(arguments.board)["name"])
-    for file in sorted(board_build.build(arguments.board, folder).iterdir()):
+    profile = profiles.load(arguments.board)
+    bundle = board_build.bundle_for(profile, arguments.also)
+    folder = board_build.write(bundle, arguments.out or Path("build", profile["name"]))
+    for file in sorted(folder.iterdir()):
         print(f"{file.stat().st_size:8} {file}")
+    if bundle.no_room_for:
+        print(contents.tell(bundle.no_room_for))

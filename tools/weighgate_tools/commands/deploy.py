@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from weighgate_tools import profiles
+from weighgate_tools import contents, profiles
 from weighgate_tools.errors import UserError
 
 
@@ -17,6 +17,7 @@ def register(subparsers: Any) -> None:
     add("--force", action="store_true", help="go on though the site is broken or too large")
     add("--new-secrets", action="store_true", help="make a new token and access point password")
     add("--timeout", type=float, default=60, metavar="SECONDS", help="for each step (default: 60)")
+    contents.add_argument(parser)
     parser.set_defaults(run=run)
 
 
@@ -24,7 +25,9 @@ def run(arguments: argparse.Namespace) -> None:
     from weighgate_tools import usb_device
     from weighgate_tools.deploy import board, flow, report
 
-    order = flow.Order(force=arguments.force, new_secrets=arguments.new_secrets)
+    order = flow.Order(
+        force=arguments.force, new_secrets=arguments.new_secrets, also=arguments.also
+    )
     if arguments.config:
         try:
             order.config, order.config_name = arguments.config.read_bytes(), str(arguments.config)

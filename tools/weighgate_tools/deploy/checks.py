@@ -3,6 +3,7 @@
 from typing import Any
 
 from weighgate import config
+from weighgate_tools import contents
 from weighgate_tools.errors import UserError
 from weighgate_tools.fit import verdict
 from weighgate_tools.profiles import Profile, for_firmware
@@ -64,6 +65,14 @@ def check_fit(content: bytes, profile: Profile, facts: dict[str, Any], force: bo
     if not (runs or force):
         raise UserError(f"nothing was changed. {words} --force installs it all the same.")
     print(words)
+
+
+def used_by(content: bytes | None, profile: Profile) -> set[str]:
+    """The features and families of that configuration."""
+    try:
+        return contents.used_by(config.load(content, for_firmware(profile))) if content else set()
+    except config.ConfigError:
+        return set()
 
 
 def has_own_token(content: bytes | None, profile: Profile) -> bool:

@@ -1,10 +1,11 @@
 """A deployment from the moment that the board is stopped: check, copy, switch over."""
 
 import sys
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from weighgate import __version__
-from weighgate_tools import board_build, profiles
+from weighgate_tools import board_build, contents, profiles
 from weighgate_tools.board_build import Bundle
 from weighgate_tools.deploy import board_secrets, checks, image, install
 from weighgate_tools.deploy.board import Board
@@ -25,13 +26,21 @@ class Order:
     config_name: str = ""
     force: bool = False
     new_secrets: bool = False
+    also: Collection[str] = ()  # features and families to hold, though the site does not use them
+    built_for: frozenset[str] = frozenset()
     page_owed: install.Files = field(default_factory=dict)  # by `deploy`; `finish` copies it
 
     def prepare(self, profile: Profile) -> Bundle:
         """The part that needs no board, so that a running one is stopped only briefly."""
         if self.config is not None:
             checks.check_config(self.config, profile, self.config_name)
-        self.bundle = board_build.bundle_for(profile)
+        return self.build(profile, self.config)
+
+    def build(self, profile: Profile, config: bytes | None) -> Bundle:
+        """Again only if that configuration needs other features than the last did."""
+        wanted = contents.deciding(profile, {*self.also, *checks.used_by(config, profile)})
+        if self.bundle is None or wanted != self.built_for:
+            self.bundle, self.built_for = board_build.bundle_for(profile, wanted), wanted
         return self.bundle
 
 
@@ -47,12 +56,17 @@ def deploy(board: Board, order: Order) -> Bundle:
     checks.check_chip(facts, profile)
     if warning := image.check(facts, profile):
         print(f"Warning: {warning}")
-    bundle = order.bundle or board.fed_during(lambda: order.prepare(profile))
+    profile = contents.as_written(profile)
     config = board.read(install.CONFIG) if order.config is None else order.config
-    if order.config is None and config is not None and not order.force:
+    if order.config is not None:
+        checks.check_config(order.config, profile, order.config_name)
+    elif config is not None and not order.force:
         checks.check_config(config, profile, "the board's configuration", _BROKEN_CONFIG_MEND)
     if config is not None:
         checks.check_fit(config, profile, facts, order.force)
+    bundle = board.fed_during(lambda: order.build(profile, config))
+    if bundle.no_room_for:
+        print(contents.tell(bundle.no_room_for))
 
     print(f"Installing weighgate {__version__} for {profile['name']} ({bundle.name})")
     order.page_owed = install.copy_bundle(board, bundle, _ProgressBar())

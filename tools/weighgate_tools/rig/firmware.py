@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from weighgate_tools import board_build, peers, profiles, sim
+from weighgate_tools import board_build, contents, peers, profiles, sim
 from weighgate_tools.rig.board import Board
 from weighgate_tools.rig.flash import read_folder
 
@@ -14,11 +14,11 @@ Config = dict[str, Any]
 
 
 @functools.cache
-def _built(profile: str, shrunk: bool) -> dict[str, bytes]:
+def _built(profile: str, shrunk: bool, wanted: frozenset[str]) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as folder:
         if shrunk:
-            return read_folder(board_build.build(profile, Path(folder)))
-        board = profiles.load(profile)
+            return read_folder(board_build.build(profile, Path(folder), wanted))
+        board = contents.first_choice(profiles.load(profile), wanted)
         modules = board_build.board_sources(board)
         bundle = board_build.pack(board_build.compile_all(modules, board["march"]))
         return read_folder(board_build.write(bundle, Path(folder)))
@@ -28,7 +28,8 @@ def firmware_files(
     config: Config, profile: str = "pico-max485", shrunk: bool = True
 ) -> dict[str, bytes]:
     """Not `shrunk`, the code keeps the names of its source, but too much heap for a Pico W."""
-    return {**_built(profile, shrunk), "config.json": json.dumps(config).encode()}
+    wanted = contents.deciding(profiles.load(profile), contents.used_by(config))
+    return {**_built(profile, shrunk, wanted), "config.json": json.dumps(config).encode()}
 
 
 def umodbus_files(main: str) -> dict[str, bytes]:

@@ -24,10 +24,10 @@ from weighgate_tools.shrink.syntax import strip_types, unparse_on_same_lines
 
 def shrink(modules: Mapping[str, str]) -> dict[str, str]:
     """`modules` is the whole program for MicroPython: each module's source by its path."""
-    # This takes seconds, so the last result for each set of paths is kept.
+    # This takes seconds, so up to 256 results are kept.
     passes = [path.read_text("utf-8") for path in sorted(Path(__file__).parent.glob("*.py"))]
     key = _digest([modules, passes])
-    cached = sources.cache_dir("shrunk") / f"{_digest(sorted(modules))[:2]}.json"
+    cached = sources.cache_dir("shrunk") / f"{key[:2]}.json"
     with contextlib.suppress(OSError, ValueError, KeyError):
         return dict(json.loads(cached.read_bytes())[key])
     shrunk = _shrink(modules)

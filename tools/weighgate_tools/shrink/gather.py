@@ -9,6 +9,7 @@ _TABLE = "weighgate.families.table"
 
 
 def spell_out_gathers(program: Program) -> None:
+    held = [model for model in MODELS if f"weighgate.families.{model}" in program]
     for module, tree in program.items():
         body: list[ast.stmt] = []
         for node in tree.body:
@@ -18,7 +19,7 @@ def spell_out_gathers(program: Program) -> None:
                 case ast.ImportFrom() if node.module == _TABLE:
                     node.names = [alias for alias in node.names if alias.name != "gather"]
                 case ast.Assign(value=ast.Call(ast.Name("gather"), [ast.Constant(str(file))])):
-                    imports = [_import(program, model, file) for model in MODELS]
+                    imports = [_import(program, model, file) for model in held]
                     body += [ast.copy_location(each, node) for each in imports]
                     names = [ast.Name(each.names[0].name, ast.Load()) for each in imports]
                     node.value = ast.Tuple([*names], ast.Load())
