@@ -36,6 +36,20 @@ export async function repeat(signal, everyMs, path, show, urgent = false) {
   }
 }
 
+// A `repeat` that can be stopped, and started again with another path. It ends with `signal`.
+export function follower(signal, everyMs, show) {
+  let run;
+  const stop = () => run?.abort();
+  signal.addEventListener("abort", stop);
+
+  function start(path) {
+    stop();
+    run = new AbortController();
+    if (!signal.aborted) repeat(run.signal, everyMs, path, show);
+  }
+  return { start, stop };
+}
+
 // For replies with weights: `show` sees each with `fresh` true, and again once that has ended.
 // By then a newer reply has usually replaced it, and `latest` is false.
 export function live(signal, everyMs, path, show) {

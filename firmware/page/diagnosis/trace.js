@@ -4,7 +4,7 @@ import { get, post, request } from "../core/api.js";
 import { el, saveFile, setText } from "../core/dom.js";
 import { choiceField, fields } from "../core/fields.js";
 import { grouped, lineText } from "../core/format.js";
-import { repeat } from "../core/live.js";
+import { follower } from "../core/live.js";
 import { withStorage } from "../core/token.js";
 import { button, hint, loading, panel } from "../core/widgets.js";
 
@@ -71,7 +71,7 @@ function tracePanel(signal, ports) {
   const start = button(
     "Start",
     async () => {
-      following.abort();
+      following.stop();
       const first = await post("/api/trace", wishes);
       Object.assign(trace, { lines: [], next: 0, port: first.port });
       show(first);
@@ -79,12 +79,13 @@ function tracePanel(signal, ports) {
     },
     ".primary",
   );
-  let following;
+  const following = follower(signal, EVERY_MS, show);
+  const follow = () => following.start(() => `/api/trace?since=${trace.next}`);
 
   function show(reply) {
     const running = reply.state === "running";
     if (reply.events) collect(reply);
-    if (!running && (!reply.events || reply.next === trace.next)) following.abort();
+    if (!running && (!reply.events || reply.next === trace.next)) following.stop();
     const atEnd = text.scrollHeight - text.scrollTop - text.clientHeight < 40;
     setText(text, trace.lines.slice(-SHOWN_LINES).join("\n"));
     if (atEnd) text.scrollTop = text.scrollHeight;
@@ -96,14 +97,7 @@ function tracePanel(signal, ports) {
     save.hidden = text.hidden = !trace.lines.length;
   }
 
-  function follow() {
-    following = new AbortController();
-    if (!signal.aborted)
-      repeat(following.signal, EVERY_MS, () => `/api/trace?since=${trace.next}`, show);
-  }
-
   stop.hidden = save.hidden = text.hidden = true;
-  signal.addEventListener("abort", () => following.abort());
   follow();
   return panel(
     "",

@@ -15,8 +15,8 @@ import { t } from "../core/language.js";
 import { button, hint, notice, panel } from "../core/widgets.js";
 import { draft, isObject } from "./draft.js";
 import { addressFields, ethernetPanel, hasRadioBesideCable } from "./ethernet.js";
+import { MASK } from "./save.js";
 
-const MASK = "********";
 const SCAN_TIMEOUT_MS = 15_000;
 
 const strength = (dbm) => (dbm > -60 ? t("strong") : dbm > -75 ? t("fair") : t("weak"));

@@ -4,7 +4,7 @@ import { poll, post, request } from "../core/api.js";
 import { el, redrawer, setText } from "../core/dom.js";
 import { choiceField, fields, sameValue } from "../core/fields.js";
 import { duration, lineText, sentence } from "../core/format.js";
-import { repeat } from "../core/live.js";
+import { follower } from "../core/live.js";
 import { badge, button, hint, notice, panel } from "../core/widgets.js";
 import { addScale, draft, freeModuleName, freeScaleId, isObject } from "./draft.js";
 
@@ -78,7 +78,7 @@ export function scanPanel(signal, added) {
   const stop = button("Stop", async () => show(await request("DELETE", "/api/scan")));
   let scan = {};
   let silentNames = [];
-  let following = new AbortController();
+  const following = follower(signal, EVERY_MS, show);
 
   const drawResults = redrawer(results, ({ finds, empty }) => [
     finds.map(({ find, entry, known, movers }) => {
@@ -134,7 +134,7 @@ export function scanPanel(signal, added) {
     const running = scan.state === "running";
     stop.hidden = bar.hidden = !running;
     start.hidden = running;
-    if (!running) following.abort();
+    if (!running) following.stop();
     if (!scan.found || !draft.config) return; // there is none while it is being saved
     Object.assign(bar, { max: scan.total || 1, value: scan.done });
     setText(progress, progressWords(scan));
@@ -149,14 +149,11 @@ export function scanPanel(signal, added) {
   }
 
   function follow(first) {
-    following.abort();
-    following = new AbortController();
+    following.start("/api/scan");
     if (first) show(first);
-    if (!signal.aborted) repeat(following.signal, EVERY_MS, "/api/scan", show);
   }
 
   stop.hidden = true;
-  signal.addEventListener("abort", () => following.abort());
   follow();
   return panel(
     "Find modules",

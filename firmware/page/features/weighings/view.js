@@ -5,7 +5,7 @@ import { ask } from "../../core/dialogs.js";
 import { el, fill, redrawer } from "../../core/dom.js";
 import { digits, duration, grouped, sentence, weightText } from "../../core/format.js";
 import { t } from "../../core/language.js";
-import { repeat } from "../../core/live.js";
+import { follower, repeat } from "../../core/live.js";
 import { showStatus, withStatus } from "../../core/status.js";
 import {
   button,
@@ -135,7 +135,7 @@ function logPanel(signal, onNewest) {
         ]
       : hint("None yet. Press Record on a scale."),
   );
-  let following = new AbortController();
+  const following = follower(signal, EVERY_MS, show);
 
   function show({ askedMs, ...reply }) {
     draw((log = reply));
@@ -145,15 +145,12 @@ function logPanel(signal, onNewest) {
   }
 
   function follow() {
-    following.abort();
-    following = new AbortController();
     const query = from === null ? `latest=${PAGE}` : `from=${from}&limit=${PAGE}`;
-    if (!signal.aborted) repeat(following.signal, EVERY_MS, `/api/weighings?${query}`, show);
+    following.start(`/api/weighings?${query}`);
   }
 
   newer.hidden = older.hidden = true;
   link.addEventListener("void", follow, { signal });
-  signal.addEventListener("abort", () => following.abort());
   follow();
   return panel("Log", body, el(".actions", newer, older));
 }
