@@ -41,13 +41,13 @@ def open_log(store: "Store", capacity: int, on_flash: bool = False) -> Log:
     _take_recent(log)
     if on_flash:
         log.most_recent = MOST_RECENT
-        log.unmarked_store = None if _has_recent(log) else store
+        log.unmarked_store = None if has_file(log, RECENT) else store
     log.boot = 1 + max([saved_boot] + [Weighing(each).boot for each in log.latest.values()])
     return log
 
 
 def save_boot(store: "Store", log: Log) -> None:
-    log.save_state(store, WITH_RECENT if _has_recent(log) else PLAIN, {})
+    log.save_state(store, WITH_RECENT if has_file(log, RECENT) else PLAIN, {})
 
 
 def replay_latest(log: Log) -> None:
@@ -70,9 +70,9 @@ def _note_latest(log: Log, record: bytes) -> None:
         log.latest[weighing.scale_id] = record
 
 
-def _has_recent(log: Log) -> bool:
+def has_file(log: Log, name: str) -> bool:
     try:
-        os.stat(log.folder + "/" + RECENT)
+        os.stat(log.folder + "/" + name)
     except OSError:
         return False
     return True

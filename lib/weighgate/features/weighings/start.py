@@ -1,7 +1,5 @@
 """Opens the log, and gives its triggers to the scales that record by themselves."""
 
-import os
-
 from weighgate.features.weighings import owners, recovery, registers
 from weighgate.features.weighings.record import Weighing
 from weighgate.features.weighings.recorder import Recorder
@@ -25,7 +23,7 @@ def start(gateway: "Needs", supplies: "Supplies") -> Recorder:
     log.unsaved = gateway.store, owners.find_owners(gateway.store, log, site.scales, recording)
     gateway.attempt("weighings", log.save_start)
     recorder, wall_clock.boot = Recorder(site, log, wall_clock), log.boot
-    if _has_marks(log.folder):
+    if recovery.has_file(log, "marks.json"):
         gateway.attempt("weighings", lambda: log.state().read_marks(gateway.store, log))
     if not all(Weighing(record).unix_s for record in log.latest.values()):
         log.state().date_latest(log)
@@ -43,10 +41,3 @@ def start(gateway: "Needs", supplies: "Supplies") -> Recorder:
     if any(recorder.automatic.values()):
         gateway.spawn("weighings", recorder.run, gateway.errors.note)
     return recorder
-
-
-def _has_marks(folder: str) -> bool:
-    try:
-        return "marks.json" in os.listdir(folder)
-    except OSError:
-        return False
