@@ -27,21 +27,10 @@ class Run(Firmware):
 
     prefix = ()
 
-    def start(self):
-        command = [*WEIGHGATE, "run", self.config_path, "--data", self.folder / "data"]
-        with self.log_path.open("ab") as log:
-            self.process = subprocess.Popen(
-                [*self.prefix, *command] + ["--cpython"] * self.cpython,
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
-            )
-        try:
-            wait_for(self._answers)
-        except BaseException:
-            self.stop()
-            raise
-        return self
+    def _launch(self, log):
+        run = [*WEIGHGATE, "run", self.config_path, "--data", self.folder / "data"]
+        command = [*self.prefix, *run] + ["--cpython"] * self.cpython
+        return subprocess.Popen(command, stdout=log, stderr=log, start_new_session=True)
 
     def _answers(self):
         assert self.process.poll() is None

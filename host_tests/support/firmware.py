@@ -73,16 +73,19 @@ class Firmware:
     def __exit__(self, *error):
         self.stop()
 
-    def start(self):
+    def _launch(self, log):
         command, environment = firmware_command(
             self.config_path, self.folder / "data", self.folder / "stage", self.cpython
         )
         if self.script:
             command[command.index("-m") :] = ["-c", self.script]
+        return subprocess.Popen(
+            command, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+        )
+
+    def start(self):
         with self.log_path.open("ab") as log:
-            self.process = subprocess.Popen(
-                command, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-            )
+            self.process = self._launch(log)
         try:
             wait_for(self._answers)
         except BaseException:
