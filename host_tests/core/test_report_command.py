@@ -1,12 +1,14 @@
 """`weighgate report`, against a gateway whose every corner holds a secret."""
 
 import json
+import re
 from contextlib import nullcontext
+from pathlib import Path
 
 import pytest
 
 from support.world import FIELD, module, scale
-from weighgate_tools import bug_report, cli, client
+from weighgate_tools import bench_trial, bug_report, cli, client
 
 TOKEN = "SECRET-token"
 SITE = {
@@ -121,3 +123,26 @@ def test_no_file_is_overwritten(tmp_path, capsys):
     (tmp_path / "mine").write_text("mine")
     assert cli.main(["report", str(tmp_path / "mine"), "--url", "127.0.0.1:1"]) == 1
     assert "exists" in capsys.readouterr().err and (tmp_path / "mine").read_text() == "mine"
+
+
+def test_the_trials_results_are_recorded(report):
+    made = report("--trace", "0", "--check", "13=Fail: no link: LED=off", "--check", "11=pass")
+    assert made["trial"] == [
+        {"check": 11, "name": "Relays", "result": "pass", "note": None},
+        {"check": 13, "name": "Ethernet", "result": "fail", "note": "no link: LED=off"},
+    ]
+
+
+@pytest.mark.parametrize(
+    "checks, words",
+    [(["15=pass"], "1 to 14"), (["3"], "pass, fail or skip"), (["3=pass", "3=fail"], "two")],
+)
+def test_a_result_that_is_not_understood_is_refused_at_once(tmp_path, capsys, checks, words):
+    assert cli.main(["report", str(tmp_path / "report.json"), *(f"--check={it}" for it in checks)])
+    assert words in capsys.readouterr().err and not (tmp_path / "report.json").exists()
+
+
+def test_the_checks_are_those_of_the_docs():
+    text = (Path(__file__).parents[2] / "docs/bench-trial.md").read_text("utf-8")
+    rows = re.findall(r"^\| (\d+) \| \d+ \| \*\*(.+?)\.\*\*", text, re.M)
+    assert rows == [(str(number), name) for number, name in enumerate(bench_trial.CHECKS, 1)]

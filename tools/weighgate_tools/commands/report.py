@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from weighgate_tools import client
+from weighgate_tools import bench_trial, client
 from weighgate_tools.errors import UserError
 
 _LONGEST_TRACE_S = 60
@@ -27,6 +27,13 @@ def register(subparsers: Any) -> None:
     parser.add_argument(
         "--no-parameters", action="store_true", help="do not ask the modules for their settings"
     )
+    parser.add_argument(
+        "--check",
+        action="append",
+        default=[],
+        metavar="N=RESULT",
+        help='a result of the bench trial, such as 11=pass or "12=fail: what you saw"; repeat it',
+    )
     client.add_connection_arguments(parser)
     parser.set_defaults(run=run)
 
@@ -36,11 +43,13 @@ def run(arguments: argparse.Namespace) -> None:
 
     if not 0 <= arguments.trace <= _LONGEST_TRACE_S:
         raise UserError(f"--trace takes 0 to {_LONGEST_TRACE_S} seconds")
+    trial = bench_trial.results(arguments.check)
     path = arguments.file or Path(time.strftime("weighgate-report-%Y%m%d-%H%M%S.json"))
     if path.exists():
         raise UserError(f"{path} exists: name a new file")
     with client.connect(arguments) as gateway:
         report = Report(gateway).collect(arguments.trace, not arguments.no_parameters)
+    report["trial"] = trial
     # A weight becomes a text, which keeps its digits.
     text = json.dumps(report, indent=1, ensure_ascii=False, default=str)
     try:
