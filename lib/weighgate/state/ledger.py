@@ -12,6 +12,7 @@ from binascii import crc32
 from weighgate import storage
 from weighgate.compat import const
 from weighgate.errors import Refusal
+from weighgate.ondemand import load, may_drop
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ def lines(store: "Store") -> "Iterator[tuple[Key, str]]":
     is_whole, key = True, None
     try:
         with open(store.path(FILE), "rb") as file:
-            while line := file.readline():
+            for line in file if may_drop else load("weighgate.read_ahead").lines(file):
                 if line[:8] != _crc(line[8:]):
                     is_whole = False
                     continue

@@ -2,6 +2,7 @@
 
 import json
 
+from weighgate.ondemand import load, may_drop
 from weighgate.storage import replace_file
 
 TYPE_CHECKING = False
@@ -21,8 +22,7 @@ def _lines(store: "Store", name: str) -> "Iterator[bytes]":
     except OSError:
         return
     with file:
-        while line := file.readline():
-            yield line
+        yield from file if may_drop else load("weighgate.read_ahead").lines(file)
 
 
 def line_of(kind: str, key: object, value: object) -> bytes:

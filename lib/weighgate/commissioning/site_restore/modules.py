@@ -5,6 +5,7 @@ import json
 from weighgate.commissioning.basics import open_link
 from weighgate.commissioning.parts import Part
 from weighgate.commissioning.site_restore.files import entries, write_report
+from weighgate.compat import sleep_ms
 from weighgate.errors import Refusal
 from weighgate.ondemand import load
 from weighgate.polling.command import NoReply, NotSent
@@ -65,6 +66,7 @@ async def differs(job: "Job", module: "Module", channels: "list[str]") -> bool:
             return True  # its restore will say what is wrong
         if scale and any(part == "calibration" and name in held[part] for part, name in unequal):
             load("weighgate.state.stamps").renew(job.gateway.store, scale)
+            await sleep_ms(0)  # ten such writes in a row could outlast the watchdog
         is_other = is_other or bool(unequal)
     return is_other
 
