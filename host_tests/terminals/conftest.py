@@ -20,6 +20,7 @@ WIRING = {
     "waveshare-s3-eth-8di-8ro": (Tca9554, range(8), Gpio, range(4, 12), 0),
     "m5-stamplc": (Aw9523, range(4), Aw9523, (4, 5, 6, 7, 12, 13, 14, 15), 1),
     "kincony-kc868-a2": (Gpio, (15, 2), Gpio, (36, 39), 0),
+    "esp32-wrover": (Gpio, (25, 26, 27, 32), Gpio, (18, 19, 23, 33), 0),
     "pico-max485-relays": (Gpio, range(8, 12), Gpio, range(12, 16), 0),
 }
 

@@ -10,7 +10,7 @@ fails at once. Tests on CPython drop it too.
 
 import sys
 
-from weighgate import heap
+from weighgate import heap, ondemand
 from weighgate.compat import MICROPYTHON
 from weighgate.ondemand import unload
 
@@ -67,6 +67,7 @@ def drop_marked() -> "list[tuple[Any, str, Any]]":
 
 
 def end_start_up() -> None:
-    drop_marked()
-    unload(is_spent)
+    if ondemand.may_drop:
+        drop_marked()
+        unload(is_spent)
     heap.marked = None

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 _IDLE_S = const(20)
 COMMAND_BYTES = const(12_000)  # what a zero or a tare may come to take
 
+may_drop = MICROPYTHON  # not on a board with PSRAM either
+
 
 def load(name: str) -> "Any":
     if name in sys.modules:
@@ -32,8 +34,8 @@ def unload(unwanted: "Callable[[str], bool]", for_good: bool = False) -> None:
     So does any word in memory that merely looks like a pointer into it. Where nobody can be using
     them, say `for_good`: they are emptied, and such a word then keeps little.
     """
-    if not MICROPYTHON:
-        return  # a PC has the memory, and its tools expect a class to stay itself
+    if not may_drop:
+        return  # there is room, and a PC's tools expect a class to stay itself
     for name in list(filter(unwanted, sys.modules)):
         module: Any = sys.modules.pop(name)
         if for_good:

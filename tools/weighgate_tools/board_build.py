@@ -27,6 +27,8 @@ BUNDLE_NAME = re.compile(r"weighgate_[0-9a-f]{8}")
 _HEAD = "weighgate_fw/bundle.py"
 _FAMILIES = "weighgate/families/table.py"
 _ADAPTERS = "weighgate_fw/adapters/"
+_AS_NEEDED = (_ADAPTERS, *(f"weighgate_fw/{it}/" for it in ("battery_clock", "start", "terminals")))
+_MODULE_LIST = "weighgate_fw/module_list.py"  # for start/large_heap.py
 _TYPES_ONLY = ("interfaces.py", "needs.py", "shapes.py", "hardware.py")
 _MOVED = "weighgate/moved/"  # old import paths, for programs that use the library as source
 _MACHINES = ("rp2", "esp32", "host")
@@ -105,7 +107,15 @@ def _members(profile: Profile) -> dict[str, bytes]:
     modules = shrink(board_sources(profile))
     usable = {path: text for path, text in modules.items() if small_flash.can_use(profile, path)}
     usable = {path: text for path, text in usable.items() if not _is_bare_package(path, text)}
+    if profile["chip"] == "esp32":
+        usable[_MODULE_LIST] = f"MODULES = {' '.join(_loaded_with_psram(usable))!r}\n"
     return compile_all(usable, profile["march"]) | page_pack.files()
+
+
+def _loaded_with_psram(paths: Collection[str]) -> list[str]:
+    """All but the start's own steps and the code for hardware, which it loads as needed."""
+    wanted = (path for path in paths if not path.startswith(_AS_NEEDED))
+    return sorted(path[:-3].removesuffix("/__init__").replace("/", ".") for path in wanted)
 
 
 def _is_bare_package(path: str, source: str) -> bool:

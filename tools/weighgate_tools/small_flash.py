@@ -49,6 +49,8 @@ def least_bytes(members: Mapping[str, bytes], folder: str) -> int:
 def can_use(profile: Profile, path: str) -> bool:
     if path == "weighgate/wire/bytes_plain.py":
         return not profile["march"]  # its twin in machine code is loaded instead
+    if path in ("weighgate_fw/start/large_heap.py", "weighgate/read_ahead.py"):
+        return profile["chip"] == "esp32"
     if path == "weighgate_fw/host_start.py":
         return False
     for feature in FEATURES:

@@ -38,6 +38,8 @@ def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any
         each_second = watch.second_passed
     if is_tight:
         prepare_small_heap(platform, state)
+    else:
+        load("weighgate_fw.start.large_heap").prepare_large_heap()
     unload(lambda name: name == "weighgate_fw.board_start", True)  # main.py's stack holds it
     dropped_after_start("weighgate_fw.board_profile")
     on_started = end_trial if install["on_trial"] else None

@@ -2,7 +2,8 @@
 
 import sys
 
-from weighgate.compat import MICROPYTHON, const
+from weighgate import ondemand
+from weighgate.compat import const
 from weighgate.errors import CannotStart
 from weighgate.ondemand import load
 
@@ -28,7 +29,7 @@ async def open_all(gateway: "Gateway", has_network: bool) -> "list[Any]":
         if "tcp" in gateway.config["modbus"]:
             servers.append(_open_modbus(gateway, sockets))
         if "http" in gateway.config:
-            if MICROPYTHON:  # now, so that the largest code fills the holes
+            if ondemand.may_drop:  # now, so that the largest code fills the holes
                 load("weighgate.lifetime").drop_marked()
             servers.append(
                 await _open_http(gateway, sockets, servers[0].clients if servers else ())

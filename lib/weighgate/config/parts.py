@@ -3,7 +3,6 @@
 import gc
 
 from weighgate import ondemand
-from weighgate.compat import MICROPYTHON
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,5 +45,5 @@ def pack(step: int, every: int) -> None:
     Left alone, it would lie scattered among its garbage over all the free heap, and MicroPython
     never moves an object: with 50 KB free, there would be no room for one of 1 KB.
     """
-    if MICROPYTHON and step % every == 0:
+    if ondemand.may_drop and step % every == 0:
         gc.collect()

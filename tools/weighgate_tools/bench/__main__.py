@@ -53,6 +53,7 @@ _MEASURES = {
         outputs.relay_pauses,
         outputs.heap_outputs,
         fit.fit_pico_w,
+        esp32.esp32_psram,
         esp32.esp32_endurance,
         esp32.esp32_heap,
         esp32.esp32_set_up,

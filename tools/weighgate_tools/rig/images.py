@@ -59,6 +59,11 @@ ESP32 = {
         "cd7820d02c35d34dd403b44263129c6a511b350aea8446c229890753fe240784",
     ),
 }
+ESP32_PSRAM = Image(
+    "WEIGHGATE_ESP32_PSRAM_IMAGE",
+    "ESP32_GENERIC-SPIRAM-20251209-v1.27.0.bin",
+    "95002cc6efc8d903523d0d6199f1be8fc44427f852b661947fb0ca9bebb7df1f",
+)
 
 
 def find_image(model: Image, downloads_url: str = _DOWNLOADS) -> Path:

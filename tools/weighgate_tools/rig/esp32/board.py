@@ -33,7 +33,10 @@ _TRY_S = 20
 
 
 class Esp32:
-    """A context manager. The board reaches the loopback `peer_ports` at `qemu.PEER_ADDRESS`."""
+    """A context manager. The board reaches the loopback `peer_ports` at `qemu.PEER_ADDRESS`.
+
+    With PSRAM there is only one image, so `release` does not count.
+    """
 
     def __init__(
         self,
@@ -41,9 +44,12 @@ class Esp32:
         modules: Sequence[sim.Module] = (),
         release: str = "1.28",
         peer_ports: Sequence[int] = (),
+        has_psram: bool = False,
+        instruction_ns: int = qemu.INSTRUCTION_NS,
     ) -> None:
         qemu.find()
-        image = images.find_image(images.ESP32[release]).read_bytes()
+        stock = images.ESP32_PSRAM if has_psram else images.ESP32[release]
+        image = images.find_image(stock).read_bytes()
         self.http_port, self.modbus_port = _free_ports(2)
         self.url = f"http://127.0.0.1:{self.http_port}"
         forwarded = {HTTP_PORT: self.http_port, MODBUS_PORT: self.modbus_port}
@@ -54,7 +60,7 @@ class Esp32:
             wire_in_use = stack.enter_context(ExitStack())
             wire_in_use.enter_context(self.wire)
             network = qemu.network_option(forwarded, peer_ports)
-            self.qemu = qemu.Qemu(flash_path, self.wire.path, network)
+            self.qemu = qemu.Qemu(flash_path, self.wire.path, network, has_psram, instruction_ns)
             self.wire.read_words = self.qemu.read_words
             self.console = Console(self.qemu.console)
             for step in (self.qemu.close, self.console.close, wire_in_use.close, self.qemu.stop):

@@ -17,6 +17,7 @@ from weighgate_tools.rig.images import Missing
 
 _WEIGHTS_AT = 100
 _VALID = 1
+_MOST_REGISTERS = 124  # whole scales in one request
 _PLC_EVERY_S = 0.1
 _PLC_TIMEOUT_S = 30
 
@@ -33,21 +34,26 @@ def plc(board: Esp32) -> ModbusTcpClient:
 
 def read_weights(client: ModbusTcpClient, count: int) -> list[int | None]:
     """The net counts of the first scales. None stands for one that is not valid."""
-    reply = client.read_holding_registers(_WEIGHTS_AT, count=4 * count)
-    if reply.isError():
-        raise ValueError(f"Modbus exception {reply.exception_code}")
-    rows = struct.iter_unpack(">iHH", struct.pack(f">{4 * count}H", *reply.registers))
+    registers: list[int] = []
+    while wanted := min(4 * count - len(registers), _MOST_REGISTERS):
+        reply = client.read_holding_registers(_WEIGHTS_AT + len(registers), count=wanted)
+        if reply.isError():
+            raise ValueError(f"Modbus exception {reply.exception_code}")
+        registers += reply.registers
+    rows = struct.iter_unpack(">iHH", struct.pack(f">{4 * count}H", *registers))
     return [net if status & _VALID else None for net, status, _ in rows]
 
 
 @contextmanager
-def plc_reading(board: Esp32, expected: list[int]) -> Iterator[Tally]:
-    """Reads ten times a second. A read fails unless every scale is valid and as `expected`."""
+def plc_reading(
+    board: Esp32, expected: list[int], every_s: float = _PLC_EVERY_S
+) -> Iterator[Tally]:
+    """A read fails unless every scale is valid and as `expected`."""
     tally, stopping = Tally(), threading.Event()
 
     def read() -> None:
         with plc(board) as client:
-            while not stopping.wait(_PLC_EVERY_S):
+            while not stopping.wait(every_s):
                 tally.reads += 1
                 try:
                     if (weights := read_weights(client, len(expected))) != expected:

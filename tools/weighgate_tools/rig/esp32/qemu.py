@@ -21,14 +21,15 @@ PEER_ADDRESS = "192.168.4.100"  # where the board finds what a test serves
 
 _PROGRAM = "qemu-system-xtensa"
 _MACHINE = "esp32-picsimlab"
-# While the chip computes, its clock counts instructions (8 ns each), so that a busy host does not
+# While the chip computes, its clock counts instructions, so that a busy host does not
 # trip the watchdog. The two cores then take turns, and one spins during each flash access by the
 # other. A turn lasts until the next timer, so an idle packet filter supplies two a millisecond.
-_CLOCK = (
-    *("-icount", "shift=3"),
+INSTRUCTION_NS = 8  # a power of two
+_TURNS = (
     *("-netdev", "hubport,id=idle,hubid=0"),
     *("-object", "filter-buffer,id=turns,netdev=idle,interval=500"),
 )
+_PSRAM = ("-m", "4M")
 _RELAY = Path(__file__).with_name("relay.py")
 
 
@@ -70,7 +71,14 @@ def _socket_pair() -> tuple[socket.socket, socket.socket]:
 class Qemu:
     """`console` is UART0, the terminal `wire_path` is UART1, and `probe` is UART2."""
 
-    def __init__(self, flash: Path, wire_path: str, network: str) -> None:
+    def __init__(
+        self,
+        flash: Path,
+        wire_path: str,
+        network: str,
+        has_psram: bool = False,
+        instruction_ns: int = INSTRUCTION_NS,
+    ) -> None:
         pairs = {name: _socket_pair() for name in ("console", "probe", "control")}
         self.console, self.probe, self._control = (ours for ours, _ in pairs.values())
         self._answers = self._control.makefile("r")
@@ -81,7 +89,8 @@ class Qemu:
         command = [
             *tether,
             *(find(), "-machine", _MACHINE, "-display", "none", "-nic", network),
-            *_CLOCK,
+            *("-icount", f"shift={instruction_ns.bit_length() - 1}", *_TURNS),
+            *(_PSRAM if has_psram else ()),
             *("-drive", f"file={flash},if=mtd,format=raw,cache=unsafe"),
             *("-chardev", f"serial,id=wire,path={wire_path}"),
             *("-serial", "chardev:console", "-serial", "chardev:wire", "-serial", "chardev:probe"),
