@@ -21,6 +21,17 @@ DRIVER_START_US = 40  # from write() until the first start bit; txdone() is true
 CONSOLE_FIFO_BYTES = 128
 CONSOLE_BYTE_US = 87  # at 115200 baud
 S3_PIN_SIGNALS = 0x60004554
+RESET_STATES = (0x3FF48034, 0x60008038)  # a classic ESP32's register, and an S3's
+# What MicroPython says, and the chip. ESP-IDF's handlers end a brown-out and a panic by software.
+RESETS = {
+    "power-on": (1, 1),
+    "brown-out": (1, 12),
+    "deep brown-out": (1, 15),
+    "panic": (2, 12),
+    "machine.reset": (2, 12),
+    "watchdog": (3, 12),
+}
+LED_ORDERS = {4: ("green", "red", "blue"), 38: ("red", "green", "blue")}  # LILYGO's, Waveshare's
 ADAPTERS = ("chip", "esp32", "esp32_timer", "esp32_enable", "esp32_s3_enable")
 
 
@@ -33,9 +44,12 @@ class FakeEsp32:
         self.timers = {}
         self.uarts = {}
         self.pixels = []
-        self.cause = 1
-        self.pulled_up = set()
         self.registers = {}
+        self.reset("power-on")
+        self.implementation = SimpleNamespace(_machine="Generic ESP32 module with ESP32")
+        self.console_pins = {43, 44}  # an S3's UART 0 has them until they are set up as pins
+        self.pulled_down = set()
+        self.pulled_up = set()
         self.group_counts = [1, 1]  # ESP-IDF's users of each timer group: a watchdog in each
         self.watchdog_runs = True
         self.clock_runs = True
@@ -43,6 +57,18 @@ class FakeEsp32:
         self.console_empty_us = 0
         self.lateness_us = []  # of each timer callback
         self.in_callback = False
+
+    def reset(self, why):
+        self.cause, own_reason = RESETS[why]
+        self.registers.update(dict.fromkeys(RESET_STATES, 0x3000 | own_reason << 6 | own_reason))
+        if why == "power-on":
+            self.rtc_memory = b""
+
+    def memory(self, content=None):
+        """Of `machine.RTC`."""
+        if content is None:
+            return self.rtc_memory
+        self.rtc_memory = content
 
     def use_group(self, group):
         if self.group_counts[group] == 0:
@@ -96,13 +122,17 @@ class FakeEsp32:
 
 
 class FakePin:
-    IN, OUT, PULL_UP = 1, 3, 2
+    IN, OUT, PULL_UP, PULL_DOWN = 1, 3, 2, 1
 
     def __init__(self, chip, id, *arguments, **options):
         self.chip, self.id = chip, id
         self.init(*arguments, **options)
 
     def init(self, mode=None, pull=None, value=None):
+        if mode is not None:
+            self.chip.console_pins.discard(self.id)
+        if pull == self.PULL_DOWN:
+            self.chip.pulled_down.add(self.id)
         if pull == self.PULL_UP:
             self.chip.pulled_up.add(self.id)
         if mode == self.OUT:
@@ -203,13 +233,18 @@ def esp32(request, monkeypatch):
         return FakePin(chip, *arguments, **options)
 
     def neopixel(pin, count):
-        colour = []
-        return SimpleNamespace(
-            fill=colour.extend, write=lambda: chip.pixels.append((pin.id, any(colour)))
-        )
+        def write():
+            lit = [colour for colour, level in zip(LED_ORDERS[pin.id], sent) if level]
+            chip.pixels.append((pin.id, lit))
+
+        sent = bytearray(3 * count)
+        return SimpleNamespace(buf=sent, write=write)
 
     pin.IN, pin.OUT, pin.PULL_UP = FakePin.IN, FakePin.OUT, FakePin.PULL_UP
+    pin.PULL_DOWN = FakePin.PULL_DOWN
     machine = SimpleNamespace(
+        RTC=lambda: chip,
+        WDT=lambda timeout: SimpleNamespace(feed=lambda: None),
         Pin=pin,
         Timer=lambda id: chip.timers.setdefault(id, FakeTimer(chip, id)),
         mem32=chip.registers,
@@ -234,7 +269,8 @@ def esp32(request, monkeypatch):
         for name, fake in (("machine", machine), ("time", clock), ("_time", clock)):
             monkeypatch.setattr(module, name, fake, raising=False)
     monkeypatch.setattr(modules["esp32_timer"], "_alarms", [])
-    monkeypatch.setattr(modules["esp32"], "sys", SimpleNamespace(stdout=chip))
+    system = SimpleNamespace(stdout=chip, implementation=chip.implementation)
+    monkeypatch.setattr(modules["esp32"], "sys", system)
     chip.platform = lambda name, **changes: modules["esp32"].Esp32Platform(
         profiles.load(name) | changes
     )

@@ -158,6 +158,7 @@ def test_rx_is_pulled_up(esp32, board):
 def test_an_s3s_uart_can_be_given_driver_enable(esp32, uart, base, signal):
     port = {"uart": uart, "tx": 17, "rx": 18, "driver_enable": ENABLE_PIN, "enable_by_uart": True}
     platform = esp32.platform(BOARD, ports={"a": port})
+    esp32.registers.clear()
     line = platform.open_line("a")
     line.configure(LineSettings(9600, "8N1"))
     assert list(esp32.registers.items()) == [(base + 0x4C, 0x11), (0x600045A8, signal)]
@@ -197,7 +198,7 @@ def test_the_t_can485_gets_its_power_pins_led_and_button(esp32):
     assert esp32.uarts[1].pins == (22, 21)
     for lit in (True, True, False):
         platform.set_led(lit)
-    assert esp32.pixels == [(4, True), (4, False)]
+    assert esp32.pixels == [(4, ["green"]), (4, [])]
     assert not platform.button_held()
     esp32.levels[0] = 0
     assert platform.button_held()
@@ -210,7 +211,36 @@ def test_a_board_without_led_or_button_touches_no_pin(esp32):
     assert (esp32.levels, esp32.pixels) == ({}, [])
 
 
-@pytest.mark.parametrize("cause, words", [(1, "power-on"), (2, "restart"), (3, "watchdog")])
-def test_reset_causes(esp32, cause, words):
-    esp32.cause = cause
-    assert esp32.platform(BOARD).reset_cause() == words
+def test_the_waveshare_boards_led_is_green_too(esp32):
+    esp32.platform("waveshare-s3-eth-8di-8ro").set_led(True)
+    assert esp32.pixels == [(38, ["green"])]
+
+
+def test_the_console_lets_go_of_a_stamplcs_can_receiver_and_buzzer(esp32):
+    esp32.platform("m5-stamplc")
+    assert (esp32.console_pins, esp32.pulled_down) == (set(), {43, 44})
+
+
+@pytest.mark.parametrize("chip, other_register", [("ESP32", 0x60008038), ("ESP32S3", 0x3FF48034)])
+@pytest.mark.parametrize(
+    "why, words",
+    [
+        ("power-on", "power-on"),
+        ("brown-out", "brown-out"),
+        ("deep brown-out", "brown-out"),
+        ("panic", "crash"),
+        ("machine.reset", "restart"),
+        ("watchdog", "watchdog"),
+    ],
+)
+def test_reset_causes(esp32, chip, other_register, why, words):
+    esp32.implementation._machine = f"Generic module with {chip}"
+    before = esp32.platform(BOARD)
+    before.start_watchdog(8000)
+    if why == "machine.reset":
+        before.stop()
+    esp32.reset(why)
+    del esp32.registers[other_register]
+    after = esp32.platform(BOARD)
+    after.start_watchdog(8000)
+    assert after.reset_cause() == words

@@ -30,7 +30,7 @@ def test_none_of_ours_gives_a_pin_two_jobs(name):
     not_pins = ("uart", "id", "spi", "chip", "address")
     pins = [pin for group in groups for key, pin in group.items() if key not in not_pins]
     pins += [profile[key] for key in ("led", "ws2812", "button") if key in profile]
-    pins += profile.get("hold_high", [])
+    pins += profile.get("hold_high", []) + profile.get("pull_down", [])
     assert sorted(map(str, pins)) == sorted(map(str, set(pins)))
 
 
@@ -43,6 +43,9 @@ def test_an_s3_may_leave_driver_enable_to_its_uart(tmp_path):
     "name, change, message",
     [
         ("pico-max485", {"images": "RPI_PICO"}, '"images" must be a list'),
+        ("lilygo-t-can485", {"ws2812_order": "bgr"}, 'must be "grb" or "rgb"'),
+        ("m5-stamplc", {"pull_down": 43}, '"pull_down" must be a list'),
+        ("pico-max485", {"pull_down": [9]}, "only for an ESP32"),
         ("pico-max485", {"psram_mb": "8 MB"}, '"psram_mb" must be a whole number'),
         ("pico-max485", {"i2c": {"id": 0, "sda": 8}}, 'i2c: "scl" is missing'),
         ("pico-max485", {"i2c": [8, 9]}, "i2c: write it as an object with id, sda, scl"),
@@ -59,3 +62,14 @@ def test_an_s3_may_leave_driver_enable_to_its_uart(tmp_path):
 def test_a_mistake_is_named(tmp_path, name, change, message):
     with pytest.raises(UserError, match=message):
         load_changed(tmp_path, name, change)
+
+
+@pytest.mark.parametrize(
+    "name, key", [("waveshare-s3-eth-8di-8ro", "ws2812_order"), ("m5-stamplc", "pull_down")]
+)
+def test_an_update_mends_the_older_profile_that_a_board_kept(name, key):
+    older = profiles.load(name)
+    del older[key]
+    assert profiles.brought_up_to_date(older) == profiles.load(name)
+    for own in (older | {"name": "mine"}, older | {"ports": {"a": S3_PORT}}):
+        assert profiles.brought_up_to_date(own) == own

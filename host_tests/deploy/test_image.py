@@ -52,3 +52,14 @@ def test_an_s3s_registers_are_not_written_on_another_chip():
     port = WAVESHARE["ports"]["rs485_1"] | {"enable_by_uart": True}
     with pytest.raises(UserError, match="needs an ESP32-S3"):
         image.check(facts("ESP32_GENERIC"), WAVESHARE | {"ports": {"a": port}})
+
+
+def test_an_s3_on_1_26_is_refused_unless_forced(board):
+    s3 = {"chip": "esp32", "mpy": 10 << 10 | 3 << 8 | 6, "machine": "A module with ESP32S3"}
+    board.facts = PICO | s3 | facts(OCTAL, 8) | {"release": (1, 26, 1)}
+    with pytest.raises(UserError, match="USB is faulty on MicroPython 1.26.1"):
+        board.deploy(version("new"), profile=WAVESHARE)
+    board.deploy(version("new"), profile=WAVESHARE, force=True)
+    board.facts |= {"release": (1, 27, 0)}
+    board.deploy(version("new"), profile=WAVESHARE)
+    assert board.start_until_running() == ["new"]

@@ -58,6 +58,7 @@ class Board(world.World):
         self.air = TimedAir(self.profile["chip"])
         self.air.networks["plant"] = "plant password"
         self.cable = Cable(lambda: clock.now_us / 1e6, self._delay)
+        self.cable.radio_is_on = self.radio_is_on
         network = self.air.module()
         (self.cable.fit_pico if self.profile["chip"] == "rp2" else self.cable.fit_esp32)(network)
         machine = SimpleNamespace(

@@ -82,3 +82,11 @@ def test_a_clock_left_stopped_by_a_broken_off_setting_is_not_believed(boot, name
     assert board.get("/api/time")["time"] == "2027-02-28T13:00:05Z"
     board.clock_chip.transfers_left = -1
     assert after_power_cut(board, 5000)["time"] is None
+
+
+def test_a_full_heap_costs_only_the_chips_setting(boot, name):
+    board = boot(name, SITE)
+    board.clock_chip.heap_is_full = True
+    tell(board, NOON)
+    assert "cannot be set" in complaints(board)[-1]
+    assert board.get("/api/time")["time"] == "2027-02-28T12:00:05Z"

@@ -159,7 +159,7 @@ def test_a_picos_driver_that_gave_up_is_started_again_while_polling_goes_on(boot
 @dhcp_and_fixed
 @pytest.mark.parametrize("event", ["joined", "lost", "phone"])
 def test_an_esp32_does_not_take_the_radios_events_for_the_cables(boot, config, ip, event):
-    board = boot(KINCONY, WIFI | config)
+    board = boot(WAVESHARE, WIFI | config)
     board.run(5000)
     board.cable.driver.hear_of_wifi(event)
     assert not board.cable.driver.isconnected()
@@ -259,3 +259,23 @@ def test_mqtt_and_the_time_wait_for_whichever_network_there_is(boot, name, wifi,
         board.cable.plug()
         board.run(5000)
         assert found.result() == ("10.1.0.2", 1883)
+
+
+@pytest.mark.parametrize("by_button", [False, True])
+def test_the_kinconys_link_fails_beside_its_radio_and_the_cable_is_not_blamed(boot, by_button):
+    board = boot(KINCONY, SITE if by_button else SITE | WIFI)
+    if by_button:
+        press_button(board)
+    seen = [board.status_after(2) for _ in range(12)]
+    assert {each["ethernet"]["link"] for each in seen} == {True, False}
+    (problem,) = {each["ethernet"]["problem"] for each in seen}
+    assert "Wi-Fi makes this board's Ethernet unreliable" in problem
+    assert [each["count"] for each in seen[-1]["errors"] if each["source"] == "ethernet"] == [1]
+
+
+@pytest.mark.parametrize(
+    "name, wifi, warns", [(KINCONY, WIFI, True), (KINCONY, {}, False), (WAVESHARE, WIFI, False)]
+)
+def test_a_check_warns_of_wifi_where_it_disturbs_the_cable(boot, name, wifi, warns):
+    reply = boot(name, {}).post("/api/config/check", {"version": 1, **wifi})
+    assert any("use only one" in each for each in reply.json.get("warnings", ())) == warns

@@ -13,6 +13,7 @@ class ClockChip:
 
     def __init__(self):
         self.answers = True
+        self.heap_is_full = False
         self.transfers_left = -1
         self.lose_battery()
 
@@ -38,6 +39,8 @@ class ClockChip:
         return bytes(self.registers[register : register + count])
 
     def writeto_mem(self, address, register, data):
+        if self.heap_is_full:  # from MicroPython 1.29 it allocates
+            raise MemoryError
         self._select(address)
         self.registers[register : register + len(data)] = data
 

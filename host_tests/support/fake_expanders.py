@@ -15,6 +15,7 @@ class Chip:
         self.ever_high = set()
         self.failing_writes = 0
         self.garbled_writes = 0
+        self.heap_is_full = False
         self.answers = True
         self.is_powered = lambda: True
         self.on_failure = lambda: None
@@ -24,6 +25,12 @@ class Chip:
         return {pin for pin in range(self.pins) if self.drives(pin) == 1}
 
     def writeto_mem(self, address, register, data):
+        if self.heap_is_full:  # from MicroPython 1.29 it joins the two in a new buffer
+            raise MemoryError
+        self.writeto(address, bytes((register, *data)))
+
+    def writeto(self, address, pair):
+        register, *data = pair
         self._select(address)
         if self.failing_writes:
             self.failing_writes -= 1

@@ -25,6 +25,7 @@ class Cable:
         self.start_fails = False
         self.driver = None
         self.wiring = None
+        self.radio_is_on = lambda: False
 
     def pull(self):
         self.driver and self.driver.catch_up()
@@ -88,6 +89,11 @@ class Lan(Driver):
     state = INITIALIZED
     was_linked = False
     starts = 0
+
+    def has_link(self):
+        """A clock that comes out of the ESP32 fails now and then while its radio is on."""
+        is_disturbed = "ref_clk" in self.cable.wiring and self.cable.radio_is_on()
+        return super().has_link() and not (is_disturbed and self.cable.now_s() % 20 >= 15)
 
     def active(self, on=None):
         if on and self.started_s is None:

@@ -50,6 +50,15 @@ class machine:
         def feed(self):
             pass
 
+    class Pin:
+        OUT = 1
+
+        def __init__(self, number, mode=None, value=None):
+            pass
+
+    def I2C(id, sda, scl):
+        raise OSError("there is no bus")
+
     def reset():
         raise Halt("reset")
 

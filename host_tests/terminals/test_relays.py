@@ -1,12 +1,17 @@
 """Relays, on fakes of each board's pins and expander."""
 
 import json
+import runpy
+import sys
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from support.variants import one_scale
 from support.world import World
 from weighgate_tools import profiles
+from weighgate_tools.deploy import flow
 
 WAVESHARE, STAMPLC = "waveshare-s3-eth-8di-8ro", "m5-stamplc"
 on_expanders = pytest.mark.parametrize("name", [WAVESHARE, STAMPLC])
@@ -152,3 +157,28 @@ def test_a_pc_says_that_it_has_none(tmp_path):
     with World(tmp_path, one_scale("gm7701") | {"setpoints": steps(1), "inputs": inputs}) as world:
         assert world.get("/api/setpoints/1")["relay_problem"] == "a PC has no relays"
         assert world.get("/api/status")["errors"][0]["message"] == "a PC has no inputs"
+
+
+@on_expanders
+def test_a_full_heap_holds_no_relay_on(with_one_on, name):
+    board = with_one_on(name)
+    board.chip.heap_is_full = True
+    board.weigh(0)
+    assert board.relays_on() == []
+
+
+@on_expanders
+def test_deploy_switches_off_what_a_board_that_was_flashed_anew_left_on(with_one_on, name, capsys):
+    board = with_one_on(name)
+    board.gpio.reset()
+    assert board.relays_on() == [1]
+    sys.modules["machine"].WDT = lambda timeout: SimpleNamespace(feed=None)
+    on_board = runpy.run_path(str(Path(flow.__file__).with_name("on_board.py")))
+    prompt = SimpleNamespace(call=lambda function, *arguments: on_board[function](*arguments))
+    flow._switch_expander_off(prompt, board.profile)
+    assert board.relays_on() == [] and board.relays_ever_on() == [1]
+    printed = capsys.readouterr().out
+    assert "stay as they are while MicroPython is flashed" in printed and "Warning" not in printed
+    board.chip.answers = False
+    flow._switch_expander_off(prompt, board.profile)
+    assert "may still be on" in capsys.readouterr().out

@@ -133,8 +133,10 @@ class Profile(TypedDict, total=False):
     leaves_out: list[str]  # features
     no_room_for: str  # features and families, as the build has chosen
     hold_high: list[int]
+    pull_down: list[int]
     led: int | str
     ws2812: int
+    ws2812_order: str
     button: int | str
     i2c: dict[str, int]
     battery_clock: str

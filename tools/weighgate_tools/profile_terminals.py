@@ -40,10 +40,10 @@ def _pins_in_use(profile: dict[str, Any]) -> list[object]:
     ports = profile["ports"].values() if isinstance(profile.get("ports"), dict) else ()
     groups = [*ports, profile.get("i2c"), profile.get("ethernet"), profile.get("expander")]
     items = (item for group in groups if isinstance(group, dict) for item in group.items())
-    held = profile.get("hold_high")
     pins = [pin for key, pin in items if key not in _NOT_PINS]
     pins += [profile.get(key) for key in ("led", "ws2812", "button")]
-    return pins + (held if isinstance(held, list) else [])
+    lists = (profile.get(key) for key in ("hold_high", "pull_down"))
+    return pins + [pin for held in lists if isinstance(held, list) for pin in held]
 
 
 def _group_problems(

@@ -17,6 +17,7 @@ _MARCHES = {"rp2": ("armv6m", "armv7emsp"), "esp32": ("xtensawin", "rv32imc")}
 _KEYS = {"version", "name", "title", "chip", "march", "source", "ports"}
 _IMAGE_KEYS = {"images", "psram_mb", "leaves_out"}
 _EXTRA_KEYS = {"led", "ws2812", "button", "hold_high", "i2c", "battery_clock", "ethernet"}
+_LATER_KEYS = {"ws2812_order", "pull_down"}  # which our first profiles lacked
 _PORT_KEYS = ("uart", "tx", "rx")
 _I2C_KEYS = ("id", "sda", "scl")
 _BATTERY_CLOCKS = ("pcf85063", "rx8130")
@@ -44,6 +45,14 @@ def load(name_or_path: str | Path) -> Profile:
     return profile
 
 
+def brought_up_to_date(kept: Profile) -> Profile:
+    """A board keeps its profile. An older one of ours gains what we have since learnt of it."""
+    ours = load(kept["name"]) if kept["name"] in names() else {}
+    if any(kept.get(key) != ours.get(key) for key in ("ports", "ws2812")):
+        return kept  # somebody's own, under our name
+    return {key: ours[key] for key in _LATER_KEYS if key in ours} | kept
+
+
 def for_firmware(profile: Profile) -> shapes.Profile:
     """The same object: `load` has checked its shape."""
     return cast(shapes.Profile, profile)
@@ -65,7 +74,7 @@ def is_s3_image(image: str) -> bool:
 def _problems(profile: Any) -> list[str]:
     if not isinstance(profile, dict):
         return ["it must be a JSON object"]
-    known = _KEYS | _IMAGE_KEYS | _EXTRA_KEYS | profile_terminals.KEYS
+    known = _KEYS | _IMAGE_KEYS | _EXTRA_KEYS | _LATER_KEYS | profile_terminals.KEYS
     problems = [f'"{key}" is not a known key' for key in profile if key not in known]
     if profile.get("version", _VERSION) != _VERSION:
         problems.append(f'"version" must be {_VERSION}')
@@ -79,7 +88,7 @@ def _problems(profile: Any) -> list[str]:
         problems.append(f'"chip" must be {" or ".join(_MARCHES)}')
     elif profile.get("march") not in _MARCHES[chip]:
         problems.append(f'"march" must be {" or ".join(_MARCHES[chip])} for this chip')
-    problems += _image_problems(profile) + _i2c_problems(profile)
+    problems += _image_problems(profile) + _i2c_problems(profile) + _pin_problems(profile)
     problems += profile_terminals.problems(profile)
     problems += [f"ethernet: {problem}" for problem in _ethernet_problems(profile)]
     if not isinstance(ports, dict) or not ports:
@@ -95,6 +104,18 @@ def _image_problems(profile: Profile) -> list[str]:
     if not isinstance(images, list) or not all(isinstance(image, str) for image in images):
         problems.append('"images" must be a list of names, such as ["ESP32_GENERIC_S3"]')
     return problems + _number_problems({"psram_mb": profile.get("psram_mb", 0)}, ("psram_mb",))
+
+
+def _pin_problems(profile: Profile) -> list[str]:
+    problems = []
+    if profile.get("ws2812_order", "grb") not in ("grb", "rgb"):
+        problems.append('"ws2812_order" must be "grb" or "rgb"')
+    pins = profile.get("pull_down", [])
+    if not isinstance(pins, list) or any(type(pin) is not int for pin in pins):
+        problems.append('"pull_down" must be a list of pins, such as [43, 44]')
+    elif pins and profile.get("chip") != "esp32":
+        problems.append('"pull_down" is only for an ESP32')
+    return problems
 
 
 def _i2c_problems(profile: Profile) -> list[str]:

@@ -10,12 +10,19 @@ from weighgate_tools.client import Unreachable
 from weighgate_tools.errors import UserError
 
 _BOARD_VENDORS = (0x2E8A, 0x303A, 0xF055)  # Raspberry Pi, Espressif, MicroPython
+# An ESP32-S3's ROM, by either of its USB ports. An ESP32-C3 is the first with MicroPython too.
+_LOADERS = ((0x303A, 0x1001), (0x303A, 0x0009))
+IN_LOADER = (
+    "is an ESP32's boot loader, not MicroPython. Let go of BOOT and press RESET, or cut the power."
+    " If it comes back so, flash MicroPython (docs/install.md)"
+)
 
 
 def find() -> str:
     """Go by what USB says alone: a probe sent to an RS485 adapter would land on its wire."""
     ports = sorted(port for port in list_ports.comports() if port.vid is not None)
     likely = [port for port in ports if port.vid in _BOARD_VENDORS] or ports
+    likely = [port for port in likely if (port.vid, port.pid) not in _LOADERS] or likely
     if not likely:
         raise Unreachable(
             "no board found on USB. Check that the cable carries data, and that MicroPython is "
@@ -25,6 +32,11 @@ def find() -> str:
         listed = (f"--usb {port.device}    {port.description}" for port in likely)
         raise UserError("\n  ".join(["several USB devices could be the board; name one:", *listed]))
     return likely[0].device
+
+
+def may_be_loader(device: str) -> bool:
+    """Then it is one, unless it answers."""
+    return any(p.device == device and (p.vid, p.pid) in _LOADERS for p in list_ports.comports())
 
 
 def serial_number(device: str) -> str | None:

@@ -73,6 +73,8 @@ class UsbLink:
                 if not answer and self.on_log:
                     self.on_log(line.decode(errors="replace").rstrip())
             wait_s = min(2 * wait_s, _LAST_RESEND_S)
+        if usb_device.may_be_loader(self.device):
+            raise Unreachable(f"{self.device} {usb_device.IN_LOADER}")
         raise Unreachable(f"no answer from weighgate on {self.device}")
 
     def _read_line(self, deadline: float) -> bytes:

@@ -57,7 +57,8 @@ class ChipPlatform:
             import neopixel
 
             pixel = neopixel.NeoPixel(machine.Pin(self._profile["ws2812"]), 1)
-            pixel.fill((0, 16 * lit, 0))
+            green_at = 1 if self._profile.get("ws2812_order") == "rgb" else 0
+            pixel.buf[green_at] = 16 * lit
             pixel.write()
 
     def button_held(self) -> bool:

@@ -32,6 +32,11 @@ _STACK_BYTES = const(15_360)
 _TIMER = const(1)
 _CONSOLE_BYTES = const(127)  # its FIFO, less the \r that a line gains
 _CONSOLE_BYTE_US = const(88)
+# RTC_CNTL_RESET_STATE_REG, whose lowest six bits are the chip's own reason for its reset.
+_RESET_AT = const(0x3FF48034)
+_S3_RESET_AT = const(0x60008038)
+_POWER_CAME_ON = const(1)
+_RUNNING = b"w"  # in the memory that outlasts a reset, until the firmware stops by choice
 
 _time: "Any" = time
 
@@ -84,6 +89,20 @@ class _Console(io.IOBase):
         return len(data)
 
 
+@dropped_after_start
+def _find_reset_cause() -> str:
+    """MicroPython calls a brown-out a power-on, and a panic a restart."""
+    cause = machine.reset_cause()
+    if cause == machine.WDT_RESET:
+        return "watchdog"
+    if cause == machine.PWRON_RESET:
+        chip = getattr(sys.implementation, "_machine", "")
+        at = _S3_RESET_AT if chip.endswith("S3") else _RESET_AT if chip.endswith(" ESP32") else 0
+        return "brown-out" if at and machine.mem32[at] & 0x3F != _POWER_CAME_ON else "power-on"
+    was_running = cause == machine.HARD_RESET and machine.RTC().memory() == _RUNNING
+    return "crash" if was_running else "restart"
+
+
 class Esp32Platform(ChipPlatform):
     name = "esp32"
     max_sockets = 7  # of lwIP's ten, two listen and one asks for the time or for a name
@@ -93,6 +112,18 @@ class Esp32Platform(ChipPlatform):
         super().__init__(board, _TIMER)
         self.console = _Console()
         self._timer_is_shared = False
+        self._reset_cause = _find_reset_cause()
+        for pin in board.get("pull_down", ()):  # which takes it from the console's UART
+            machine.Pin(pin, machine.Pin.IN, machine.Pin.PULL_DOWN)
+
+    @dropped_after_start
+    def start_watchdog(self, timeout_ms: int) -> "Callable[[], None]":
+        machine.RTC().memory(_RUNNING)
+        return super().start_watchdog(timeout_ms)
+
+    def stop(self) -> None:
+        machine.RTC().memory(b"")
+        super().stop()
 
     @dropped_after_start
     def open_line(self, port: str) -> "Line":
@@ -123,7 +154,4 @@ class Esp32Platform(ChipPlatform):
         return stack_use() > _STACK_BYTES - 2 * WIRE_STACK_BYTES  # calls may be larger here
 
     def reset_cause(self) -> str:
-        cause = machine.reset_cause()
-        if cause == machine.WDT_RESET:
-            return "watchdog"
-        return "power-on" if cause == machine.PWRON_RESET else "restart"
+        return self._reset_cause

@@ -46,7 +46,7 @@ class BatteryClock(WallClock):
             digits = bytes(int(text[at : at + 2], 16) for at in (17, 14, 11, 8, 5, 2))
             try:
                 self._chip.write(open_bus(self._board), digits, (unix_s // _DAY_S + _THURSDAY) % 7)
-            except OSError as error:
+            except (OSError, MemoryError) as error:  # from 1.29, a write allocates
                 self._note("time", "the battery clock cannot be set (%s)" % error)
 
 

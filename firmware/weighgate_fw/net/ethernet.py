@@ -41,6 +41,8 @@ class Cable:
         adapter = "weighgate_fw.adapters.%s_ethernet" % gateway.platform.name
         board = gateway.platform.board
         assert board is not None
+        # The clock that an ESP32 gives out is unstable while its radio is on (erratum CLK-3.22).
+        self._radio_disturbs = "clock_out" in board["ethernet"]
         try:
             self._port = load(adapter).Ethernet(board["ethernet"])
         except (OSError, ValueError, AttributeError) as error:
@@ -94,6 +96,10 @@ class Cable:
         had_link, self._has_link = self._has_link, self._port.has_link(by_dhcp)
         address = interface.ifconfig()[0]
         self.address = address if self._has_link and address != "0.0.0.0" else None
+        if self._radio_disturbs and (self._way_in_is_open or "wifi" in self._gateway.config):
+            return self._note(
+                "Wi-Fi makes this board's Ethernet unreliable; use only one of the two"
+            )
         if self.address or had_link != self._has_link:
             self._waited_s, self._problem = 0, None
         self._waited_s = min(self._waited_s + 1, _ADDRESS_S)

@@ -63,6 +63,7 @@ class Expander:
             time.sleep(0.005)  # for the chip to leave its reset
         self._bus = open_bus(board)
         self._byte = bytearray(1)
+        self._pair = bytearray(2)  # a register and its value
         self._turn = 0
 
     def switch(self, name: str, on: bool) -> None:
@@ -126,9 +127,10 @@ class Expander:
         print("relays: they may still be on:", self.problem)
 
     def _write(self, index: int) -> bool:
-        self._byte[0] = self._values[index]
+        self._pair[0], self._pair[1] = self._registers[index], self._values[index]
         try:
-            self._bus.writeto_mem(self._address, self._registers[index], self._byte)
+            # From MicroPython 1.29 `writeto_mem` allocates, and a full heap must not hold a relay.
+            self._bus.writeto(self._address, self._pair)
         except OSError:
             self.problem = "the I/O expander did not take a write"
             return False

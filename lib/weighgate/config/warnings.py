@@ -11,7 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from weighgate.shapes import Config, ModuleConfig
+    from weighgate.shapes import Config, ModuleConfig, Profile
 
 _OFFLINE_MS = const(1000)  # as `polling.limits` has them
 _OFFLINE_CYCLES = const(3)
@@ -21,8 +21,10 @@ _LONG_WAIT = (
 )
 
 
-def warnings(config: "Config") -> "list[str]":
+def warnings(config: "Config", board: "Profile | None" = None) -> "list[str]":
     found = list(_long_waits(config["modules"]))
+    if board and "clock_out" in board.get("ethernet", ()) and "wifi" in config:
+        found.append("Wi-Fi makes this board's Ethernet unreliable; use only one of the two")
     ids: dict[str, int] = {}
     for scale in config["scales"]:
         first = ids.setdefault(scale["name"].lower(), scale["id"])

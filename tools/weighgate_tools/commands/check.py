@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
             " stored ones, but `run` and `deploy` need the real ones.",
             file=sys.stderr,
         )
-    for warning in warnings(config):
+    for warning in warnings(config, profiles.for_firmware(board) if board else None):
         print(f"Warning: {warning}", file=sys.stderr)
     if board:
         runs, words = verdict.tell(config, board, has_psram=bool(board.get("psram_mb")))

@@ -25,6 +25,7 @@ INCOMING = "/incoming.tmp"
 _CHUNK_BYTES = 3072
 _READ_TIMEOUT_S = 5
 _INTERRUPT_EVERY_S = 0.2
+_LOADER_S = 5  # MicroPython would have answered by then
 
 
 class Board:
@@ -105,7 +106,8 @@ def stopped(device: str, timeout_s: float) -> Iterator[Board]:
 def _enter_raw_prompt(device: str, timeout_s: float) -> SerialTransport:
     number = usb_device.serial_number(device)
     transport = usb_device.open_device(device, _READ_TIMEOUT_S)
-    deadline = time.monotonic() + timeout_s
+    wait_s = min(timeout_s, _LOADER_S) if usb_device.may_be_loader(device) else timeout_s
+    deadline = time.monotonic() + wait_s
     while time.monotonic() < deadline:
         try:
             if transport.serial.is_open and _interrupt(transport, deadline):
@@ -120,6 +122,8 @@ def _enter_raw_prompt(device: str, timeout_s: float) -> SerialTransport:
                 device = usb_device.find_again(device, number)
                 transport = usb_device.open_device(device, _READ_TIMEOUT_S)
     usb_device.close_device(transport)
+    if usb_device.may_be_loader(device):
+        raise UserError(f"{device} {usb_device.IN_LOADER}")
     raise UserError(f"MicroPython does not answer on {device}. Is it installed (docs/install.md)?")
 
 

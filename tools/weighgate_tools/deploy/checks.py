@@ -3,6 +3,7 @@
 from typing import Any
 
 from weighgate import config
+from weighgate.config.warnings import warnings
 from weighgate_tools import contents
 from weighgate_tools.errors import UserError
 from weighgate_tools.fit import verdict
@@ -27,6 +28,14 @@ def check_micropython(facts: dict[str, Any]) -> None:
         raise UserError(
             f"MicroPython {release(facts)} does not load the .mpy format that this weighgate "
             "compiles to; update weighgate, or flash MicroPython 1.25"
+        )
+
+
+def check_usb(facts: dict[str, Any]) -> None:
+    if facts["release"][:2] == (1, 26) and facts["machine"].endswith("S3"):
+        raise UserError(
+            f"nothing was changed: an ESP32-S3's USB is faulty on MicroPython {release(facts)}. "
+            "Flash 1.27 or later (docs/install.md); --force installs it all the same"
         )
 
 
@@ -61,6 +70,8 @@ def check_fit(content: bytes, profile: Profile, facts: dict[str, Any], force: bo
         site = config.load(content, for_firmware(profile))
     except config.ConfigError:  # forced through, and then there is no site
         return
+    for warning in warnings(site, for_firmware(profile)):
+        print(f"Warning: {warning}")
     runs, words = verdict.tell(site, profile, has_psram=bool(facts.get("psram_bytes")))
     if not (runs or force):
         raise UserError(f"nothing was changed. {words} --force installs it all the same.")

@@ -13,6 +13,10 @@ from weighgate_tools.errors import UserError
 from weighgate_tools.profiles import Profile
 
 _BAR_WIDTH = 30
+_RELAYS_STAY_ON = (
+    "Note: this board's relays stay as they are while MicroPython is flashed. "
+    "Cut the power of what they switch before you do that."
+)
 _BROKEN_CONFIG_MEND = "\nGive a mended one with --config, or install all the same with --force."
 
 
@@ -49,14 +53,20 @@ def deploy(board: Board, order: Order) -> Bundle:
     facts = board.call("facts")
     print(f"Board: {facts['machine']}, MicroPython {checks.release(facts)}")
     checks.check_micropython(facts)
+    if not order.force:
+        checks.check_usb(facts)
     checks.check_file_system(board.call("file_system"))
     profile = order.profile or board.call("installed_profile")
     if not profile:
         raise UserError(f"weighgate is not installed here yet. {profiles.choices()}")
+    if not order.profile:
+        profile = profiles.brought_up_to_date(profile)
     checks.check_chip(facts, profile)
     if warning := image.check(facts, profile):
         print(f"Warning: {warning}")
     profile = contents.as_written(profile)
+    if profile.get("relays", {}).get("expander"):
+        _switch_expander_off(board, profile)
     config = board.read(install.CONFIG) if order.config is None else order.config
     if order.config is not None:
         checks.check_config(order.config, profile, order.config_name)
@@ -84,6 +94,13 @@ def finish(board: Board, order: Order) -> None:
     """Once the trial has ended, if a page is owed."""
     board.call("relays_off")
     install.copy_page(board, order.page_owed, _ProgressBar())
+
+
+def _switch_expander_off(board: Board, profile: Profile) -> None:
+    """A board that was flashed anew has no firmware to do it, and its relays are as they were."""
+    if not board.call("expander_off", {key: profile[key] for key in ("i2c", "expander", "relays")}):
+        print("Warning: the I/O expander does not answer, so its relays may still be on.")
+    print(_RELAYS_STAY_ON)
 
 
 def _print_secrets(secrets: dict[str, str], config_has_token: bool) -> None:

@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import sys
+import time
 
 import machine
 
@@ -66,6 +67,22 @@ def relays_off() -> None:
             __import__("weighgate_fw.terminals.safe").terminals.safe.disarm(profile)
         except Exception:  # a damaged version must not stand in the way of its replacement
             pass
+
+
+def expander_off(profile: "dict[str, Any]") -> bool:
+    """Sets only the outputs' levels, and so turns no pin into an output."""
+    wires, chip = profile["i2c"], profile["expander"]
+    off = 0xFF if profile["relays"].get("active_low") else 0
+    try:
+        if "enable" in chip:
+            machine.Pin(chip["enable"], machine.Pin.OUT, value=1)
+            time.sleep(0.005)  # for the chip to leave its reset
+        bus = machine.I2C(wires["id"], sda=machine.Pin(wires["sda"]), scl=machine.Pin(wires["scl"]))
+        for register in (1,) if chip["chip"] == "tca9554" else (2, 3):
+            bus.writeto(chip["address"], bytes((register, off)))
+    except (OSError, ValueError):
+        return False
+    return True
 
 
 def free_bytes() -> int:

@@ -39,7 +39,7 @@ _LONE_WORDS = {
     "a module's state": "online none",
     "a calibration with no reading": "waiting",
     "a weighing's trigger": "command automatic",
-    "a reset's cause": "power-on watchdog restart start",
+    "a reset's cause": "power-on brown-out crash watchdog restart start",
     "messages": "missing span parameter action settings calibration relays",
 }
 _JOINTS = (": ", "; ", ", ", " or ")

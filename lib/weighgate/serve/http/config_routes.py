@@ -150,7 +150,7 @@ async def _take(path: str, gateway: "Needs", save: bool) -> "list[str]":
     http, warnings = None, []
 
     def review(config: "Any") -> None:
-        warnings.extend(part("warnings").warnings(config))
+        warnings.extend(part("warnings").warnings(config, gateway.platform.board))
         forget("warnings")
         warnings.extend(load("weighgate.state.adopting").foresee(gateway.store, config, path))
         unload(lambda name: name.startswith("weighgate.state."))
