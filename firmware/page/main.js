@@ -3,10 +3,11 @@
 // A view gives its nodes at once, and keeps them up to date until `signal` says that it has gone.
 
 import { fill } from "./core/dom.js";
-import { features, having } from "./core/features.js";
+import { features, having, instruments } from "./core/features.js";
 import { watchStatus } from "./core/status.js";
 import { diagnosisView } from "./diagnosis/view.js";
 import { FEATURES } from "./features/table.js";
+import { INSTRUMENTS } from "./instruments/table.js";
 import { modulesView } from "./modules/view.js";
 import { scalesView } from "./scales/view.js";
 import { setupView } from "./setup/view.js";
@@ -60,6 +61,7 @@ addEventListener("hashchange", () => {
   scrollTo(0, 0);
 });
 features.push(...FEATURES);
+Object.assign(instruments, INSTRUMENTS);
 having("view").reverse().forEach(addView);
 showView();
 watchStatus();

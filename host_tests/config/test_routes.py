@@ -7,6 +7,7 @@ import pytest
 from support.world import TOKEN, module, scale
 from weighgate import storage
 from weighgate.config import ConfigError, load, schema
+from weighgate.families.table import MODELS
 
 SITE = {
     "modules": [module("rack", "SJ-101T")],
@@ -183,4 +184,6 @@ def test_every_choice_offered_is_accepted(world):
     ]
     assert len(entries) > 200 and choices["ports"] == ["rs485_1"]
     for entry in entries:
-        assert load(json.dumps({"modules": [entry]}).encode())["modules"] == [entry]
+        own = {"map": "laumas"} if entry["model"] == "modbus" else {}
+        (loaded,) = load(json.dumps({"modules": [entry | own]}).encode())["modules"]
+        assert loaded == entry if entry["model"] in MODELS else loaded.items() > entry.items()

@@ -33,7 +33,7 @@ def test_polled_under_its_plate_and_with_its_own_key(world):
 
 
 def test_offered(world):
-    toy = world.get("/api/config/choices")["models"][-1]
+    (toy,) = (it for it in world.get("/api/config/choices")["models"] if it["model"] == "toy")
     assert (toy["model"], toy["title"]) == ("toy", "Toy transmitter")
     assert toy["options"] == {"mounting": ["standing", "hanging"]}
 

@@ -161,6 +161,12 @@ def restore(call):
     assert call("DELETE /api/restore")["state"] == "given-up"
 
 
+def try_instruments(call, make_world):
+    call.world = make_world({"modules": [module("m", "modbus", map="laumas")]})
+    layout = call("GET /api/instruments/modbus/maps")["maps"]["laumas"]
+    assert call("POST /api/instruments/modbus/trial", {"port": FIELD, "map": layout})["readings"]
+
+
 def join_wifi(call, monkeypatch):
     air = Air("rp2")
     air.heard = [(b"hall", b"", 1, -50, 3, 0)]
@@ -180,6 +186,7 @@ def test_every_operation_succeeds_as_described(call, make_world, monkeypatch, tm
     call.world = make_world(deck.configuration())
     calibrate_a_platform(call)
     restore(call)
+    try_instruments(call, make_world)
     call.world = make_world({})
     join_wifi(call, monkeypatch)
     assert call.succeeded == set(OPERATIONS)

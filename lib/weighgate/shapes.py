@@ -18,7 +18,14 @@ class LineConfig(TypedDict, total=False):
     format: str
 
 
-class ModuleConfig(LineConfig, total=False):
+class _Derived(TypedDict, total=False):
+    """What an instrument's own `config` adds. No user writes these."""
+
+    origin: str  # where its numbers come from: with another, it weighs something else
+    own_unit: bool  # in place of its family's OWN_UNIT
+
+
+class ModuleConfig(LineConfig, _Derived, total=False):
     name: str
     model: str
     port: str

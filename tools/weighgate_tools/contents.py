@@ -8,7 +8,7 @@ import argparse
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from weighgate.families.table import MODELS
+from weighgate.families.table import INSTRUMENTS, MODELS
 from weighgate.features.table import FEATURES
 from weighgate_tools import profiles, small_flash
 from weighgate_tools.errors import UserError
@@ -19,11 +19,12 @@ _USUAL = {
     *("platforms", "never_empty", "weighings", "setpoints", "flow", "inputs"),
     *("sntp", "mqtt", "metrics"),
 }
+_FAMILIES = MODELS + INSTRUMENTS
 _KEY = "no_room_for"  # in the profile that a board gets: names, with a space between
 
 
 def names() -> list[str]:
-    return [*(feature.name for feature in FEATURES), *MODELS]
+    return [*(feature.name for feature in FEATURES), *_FAMILIES]
 
 
 def add_argument(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +42,7 @@ def add_argument(parser: argparse.ArgumentParser) -> None:
 def used_by(config: Mapping[str, Any]) -> set[str]:
     site = {"scales": [], **config}
     models = {module.get("model") for module in config.get("modules", ())}
-    return {each.name for each in FEATURES if each.is_in(site)} | models & set(MODELS)
+    return {each.name for each in FEATURES if each.is_in(site)} | models & set(_FAMILIES)
 
 
 def deciding(profile: Profile, wanted: Collection[str]) -> frozenset[str]:
@@ -94,7 +95,7 @@ def _without(profile: Profile, absent: list[str]) -> Profile:
 
 
 def folder(name: str) -> str:
-    return f"weighgate/{'families' if name in MODELS else 'features'}/{name}/"
+    return f"weighgate/{'families' if name in _FAMILIES else 'features'}/{name}/"
 
 
 def absent_folders(profile: Profile) -> tuple[str, ...]:

@@ -19,7 +19,7 @@ from weighgate_tools.fit import model
 
 _NOT_CORE = ("families", "features", "moved")
 # Only as a module's name: the firmware has a `platform`, and a board and a slave have `inputs`.
-_EVERYDAY = ("platforms", "inputs")
+_EVERYDAY = ("platforms", "inputs", "modbus", "strings")
 _LOOKED_FOR = ("start", "metrics", "register_map", "mqtt", "discovery", "earlier", "backup")
 
 

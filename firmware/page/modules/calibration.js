@@ -165,7 +165,16 @@ function asScale({ reading, decimals, unit, stable, fresh }) {
 
 async function wizard(signal, id) {
   const path = `/api/scales/${id}/calibration`;
-  const first = await get(path);
+  let first;
+  try {
+    first = await get(path);
+  } catch (error) {
+    if (error.code !== "read-only-module") throw error;
+    return [
+      notice("info", sentence(error.message)),
+      await Promise.all(gather("calibrationInstead", id)),
+    ];
+  }
   const [another] = gather("calibration", signal, id, first);
   if (another) return another;
   const scale = await get(`/api/scales/${id}`);

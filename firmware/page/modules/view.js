@@ -2,6 +2,7 @@
 
 import { get } from "../core/api.js";
 import { el, redrawer } from "../core/dom.js";
+import { instruments } from "../core/features.js";
 import { lineText, sentence } from "../core/format.js";
 import { t } from "../core/language.js";
 import { repeat } from "../core/live.js";
@@ -92,21 +93,21 @@ async function describe(name) {
 function oneModule(signal, name, wanted) {
   const [key, , part] = PARTS.find(([each]) => each === wanted) ?? PARTS[0];
   const title = el("span.hint");
+  const parts = tabs(addressOf(name), PARTS, key);
   const body = loading(async () => {
     if (!wanted || described?.name !== name) described = await describe(name);
     if (!described)
       return emptyState("There is no such module", "It may have been renamed in the set-up.");
     title.append(described.family.title);
     if (signal.aborted) return [];
+    if (instruments[described.model]) {
+      parts.remove();
+      const why = hint("The gateway only reads it. Change its settings with its own keys.");
+      return [why, calibratePart(described)];
+    }
     return part(described, signal);
   });
-  return el(
-    ".narrow",
-    backLink("All modules", "#/modules"),
-    heading(name, title),
-    tabs(addressOf(name), PARTS, key),
-    body,
-  );
+  return el(".narrow", backLink("All modules", "#/modules"), heading(name, title), parts, body);
 }
 
 export const modulesView = (signal, name, part) =>

@@ -1,6 +1,7 @@
 // Step 2: which modules there are, and how each is reached.
 
 import { el, fill, setText } from "../core/dom.js";
+import { instruments } from "../core/features.js";
 import {
   checkbox,
   choiceField,
@@ -20,8 +21,11 @@ import { removeScales } from "./references.js";
 import { scanPanel } from "./scan.js";
 import { makeSearch } from "./search.js";
 
-export const modelOf = (module) =>
-  draft.choices.models.find(({ model }) => sameValue(model, module?.model));
+// An instrument's channels and unit may depend on its own keys.
+export function modelOf(module) {
+  const found = draft.choices.models.find(({ model }) => sameValue(model, module?.model));
+  return found && { ...found, ...instruments[found.model]?.facts(module) };
+}
 
 // A board's ports have names. On a PC any device will do.
 export const portField = (object) =>
@@ -37,10 +41,11 @@ export function lineFields(model, line, changed) {
   const names = protocols.map(({ protocol }) => protocol);
   return [
     choiceField("Protocol", line, "protocol", names, { fallback: names[0], after: changed }),
-    wholeField("Address", line, "address", {
-      placeholder: addresses[0],
-      note: `${addresses[0]} to ${addresses[1]}`,
-    }),
+    addresses[0] < addresses[1] &&
+      wholeField("Address", line, "address", {
+        placeholder: addresses[0],
+        note: `${addresses[0]} to ${addresses[1]}`,
+      }),
     choiceField("Baud rate", line, "baud", model.bauds, { fallback: model.factory_baud }),
     choiceField("Format", line, "format", formats, { fallback: formats[0] }),
   ];
@@ -58,12 +63,19 @@ function rareFields(module, model) {
         const labelled = choices.map((choice) => [choice, t(choice, key)]);
         return choiceField(words(key), module, key, labelled, { fallback: choices[0] });
       }),
+      instruments[model?.model] && [
+        wholeField("Stable within (counts)", module, "motion_counts", {
+          placeholder: 1,
+          note: "Only where it does not say whether it is stable.",
+        }),
+        wholeField("Stable after (ms)", module, "motion_ms", { placeholder: 1000 }),
+      ],
     ),
     model?.streams && flagField("It sends continuously, alone on its port", module, "stream"),
   );
 }
 
-function moduleEditor(module, removed) {
+function moduleEditor(module, removed, signal) {
   const [title, summary, body] = [el("b"), el("span.hint"), el(".stack")];
   // By identity: while a name is being typed, it may pass through another module's.
   const scales = draft.config.scales.filter(
@@ -85,7 +97,9 @@ function moduleEditor(module, removed) {
 
   function modelChanged() {
     const ownKeys = draft.choices.models.flatMap(({ options }) => Object.keys(options));
+    ownKeys.push(...Object.values(instruments).flatMap(({ keys }) => keys));
     for (const key of ["protocol", "baud", "format", "stream", ...ownKeys]) delete module[key];
+    if (!modelOf(module)?.protocols[0].addresses[1]) delete module.address;
     draw(1);
   }
 
@@ -106,9 +120,10 @@ function moduleEditor(module, removed) {
         portField(module),
         model && lineFields(model, module, () => draw(3)),
       ),
-      hint(
-        "These say how the module is set now. To change the module itself, open it under Modules.",
-      ),
+      instruments[model?.model]?.form(module, signal, draw) ??
+        hint(
+          "These say how the module is set now. To change the module itself, open it under Modules.",
+        ),
       rareFields(module, model),
       el(".actions", button("Remove", remove, ".small")),
     );
@@ -130,7 +145,7 @@ export function modulesStep(signal) {
   const [list, echoes, search] = [el(""), el(""), makeSearch("Find a module")];
 
   function draw() {
-    const editors = draft.config.modules.map((module) => moduleEditor(module, draw));
+    const editors = draft.config.modules.map((module) => moduleEditor(module, draw, signal));
     search.among(editors.map((editor) => [editor, () => editor.firstChild.textContent]));
     fill(list, editors.length ? editors : hint("None yet."));
     fill(echoes, draft.choices.ports.map(echoSwitch));

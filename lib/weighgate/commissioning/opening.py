@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
 def create(module: "Module", channel: object, to_calibrate: bool) -> "Link":
     model, count = module.config["model"], len(module.channels)
+    if "NO_LINK" in family(model).__dict__:
+        words = "the gateway only reads %s: set it up and calibrate it with its own keys"
+        raise Refusal("read-only-module", words % module.name)
     if module.config.get("stream"):
         raise Refusal("streaming", "%s sends continuously and takes no command" % module.name)
     if str(channel) not in [str(index + 1) for index in range(count)]:

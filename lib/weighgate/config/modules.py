@@ -3,9 +3,10 @@
 from weighgate.config import limits
 from weighgate.config.parts import pack
 from weighgate.config.problems import loose, show, to_text
-from weighgate.config.section import REQUIRED, Section, has_room, to_whole
+from weighgate.config.section import REQUIRED, Section, has_room, match, to_whole
+from weighgate.drivers.base import family as file_of
 from weighgate.drivers.facts import Facts, claims
-from weighgate.families.table import ALL_FACTS, MODELS, facts
+from weighgate.families.table import ALL_FACTS, INSTRUMENTS, MODELS, facts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,7 +17,8 @@ _LINE_KEYS = ("protocol", "address", "baud", "format")
 _TIMING_KEYS = ("poll_ms", "timeout_ms", "offline_ms")
 _OWNERS = {key: model for model in MODELS for key in facts(model).OPTIONS}
 _OPTION_KEYS = tuple(sorted(_OWNERS)) + ("stream", "pending")
-_KEYS = ("name", "model", "port") + _LINE_KEYS + _TIMING_KEYS + _OPTION_KEYS
+_COMMON_KEYS = ("name", "model", "port") + _LINE_KEYS + _TIMING_KEYS
+_KEYS = _COMMON_KEYS + _OPTION_KEYS
 
 
 def read_modules(top: Section, ports: "Ports") -> "dict[str, Facts | None]":
@@ -34,31 +36,38 @@ def read_modules(top: Section, ports: "Ports") -> "dict[str, Facts | None]":
         if not isinstance(written, dict):
             top.problems.add(where, "this is %s; use an object, in { }" % show(written))
             continue
-        module = Section(written, _KEYS, where, top.problems)
+        instrument = match(written.get("model"), INSTRUMENTS)
+        own = instrument and file_of(instrument, "config")
+        module = Section(written, _COMMON_KEYS + own.KEYS if own else _KEYS, where, top.problems)
         name = module.text("name", REQUIRED, limits.NAME_CHARS) or name
         if name in families:
             module.refuse("name", "an earlier module has that name, so choose another")
         family = _read_model(module, ports.board)
-        if name and name not in families:
-            families[name] = family
         port = ports.read_use(module)
         if port and port == ports.plc:
             module.refuse("port", "modbus.rtu uses it for the PLC, so move one to another port")
         _read_timing(module)
         if family:
             _read_line(module, family)
-            _read_options(module, family)
-            _read_pending(module, family)
+            if own:
+                family = own.read(module)
+            else:
+                _read_options(module, family)
+                _read_pending(module, family)
+        if name and name not in families:
+            families[name] = family
         if port:
             sharing[port] = sharing.get(port, 0) + 1
             if family:
                 _claim_addresses(module, family, taken)
             if module.values.get("stream"):
-                streaming.append((where, port))
+                streaming.append((where, port, bool(own)))
         entries[index] = module.values
-    for where, port in streaming:
+    for where, port, always in streaming:
         if sharing[port] > 1:
             message = "stream is true, but it shares %s; give it a port alone, or remove stream"
+            if always:
+                message = "it needs a port alone, but it shares %s"
             top.problems.add(where, message % show(port))
     return families
 
@@ -68,7 +77,7 @@ def _read_model(module: Section, board: "Profile | None") -> "Facts | None":
     if not has_room(module, written, board):
         return None
     plate = {name: model for model in MODELS for name in facts(model).PLATES}.get(written)
-    model = module.keep("model", plate) or module.choice("model", MODELS, REQUIRED)
+    model = module.keep("model", plate) or module.choice("model", MODELS + INSTRUMENTS, REQUIRED)
     return model and facts(model)
 
 

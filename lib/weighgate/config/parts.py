@@ -19,22 +19,20 @@ def part(name: str) -> "Any":
 
 
 def forget(*names: str) -> None:
-    """These parts, and each feature's."""
+    """These parts, and those of each feature and family."""
     unwanted = [_PACKAGE + name for name in names]
-    ondemand.unload(lambda name: name in unwanted or _is_a_features(name), has_one_user)
+    ondemand.unload(lambda name: name in unwanted or _is_a_folders(name), has_one_user)
 
 
-def _is_a_features(name: str) -> bool:
-    return name.startswith("weighgate.features.") and name.endswith(".config")
+def _is_a_folders(name: str) -> bool:
+    return name.startswith(("weighgate.features.", "weighgate.families.")) and ".config" in name
 
 
 def forget_all() -> None:
     """All but the small files whose names their users hold."""
     ondemand.unload(
         lambda name: (
-            name.startswith(_PACKAGE)
-            and name[len(_PACKAGE) :] not in _SMALL
-            or _is_a_features(name)
+            name.startswith(_PACKAGE) and name[len(_PACKAGE) :] not in _SMALL or _is_a_folders(name)
         )
     )
 

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
         OWN_UNIT: bool
         OWN_TARE: bool
         SLIM_LINK: bool  # only if its `calibration` file has a smaller link for that job
+        NO_LINK: bool  # only if it is one of the table's INSTRUMENTS
+        OwnModule: Any  # only if it needs a subclass of `Module`
 
         def create(self, config: ModuleConfig) -> "Driver": ...
 
@@ -66,6 +68,7 @@ class Driver:
     address: int
     poll: "Query"
     give_way: "Callable[[], None]"  # set where there are several channels: see `Pump.give_way`
+    send_zero: "Callable[..., Any]"  # (site, scale, took_effect), where one `zero` will not do
 
     @dropped_after_start
     def check(self, index: int) -> "Query":

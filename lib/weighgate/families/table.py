@@ -12,6 +12,13 @@ MODELS = (
     "gm7701",
     "tr010",
 )
+# We only read these: they have no scan, parameters or calibration. Each checks its own keys, and
+# none of their files loads unless it is asked for.
+# fmt: off
+INSTRUMENTS = (
+    "modbus",
+)
+# fmt: on
 
 
 def gather(file: str) -> tuple:
@@ -23,7 +30,7 @@ ALL_FACTS: "tuple[Facts, ...]" = gather("facts")
 
 
 def facts(model: str) -> "Facts":
-    return ALL_FACTS[MODELS.index(model)]
+    return ALL_FACTS[MODELS.index(model)] if model in MODELS else family(model, "facts").FACTS
 
 
 def is_complaint(protocol: str, code: int) -> bool:

@@ -85,4 +85,6 @@ def find_routes(word: str, gateway: "Any") -> None:
     for feature in FEATURES:
         if word in feature._routes.split() and not feature.is_left_out(gateway.platform.board):
             gateway.on_demand.kept[word] = feature.path("routes")
+    if word == "instruments":
+        gateway.on_demand.kept[word] = "weighgate.families.routes"
     unload(lambda name: name == __name__)

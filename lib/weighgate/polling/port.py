@@ -12,6 +12,7 @@ limit. So for one round after a silence, a crowded port gives each little more t
 """
 
 from weighgate.compat import TICKS_MASK, const, ticks_add, ticks_diff
+from weighgate.drivers.base import family
 from weighgate.heap import dropped_after_start
 from weighgate.polling.module import Module
 from weighgate.polling.pump import SEND_LEAD_US
@@ -83,7 +84,7 @@ class FieldPort:
 
     @dropped_after_start
     def add(self, config: "ModuleConfig") -> Module:
-        module = Module(config, self)
+        module = getattr(family(config["model"]), "OwnModule", Module)(config, self)
         self.modules.append(module)
         self.schedule.add(module)
         return module

@@ -30,7 +30,7 @@ class ChannelScale(Scale):
     @dropped_after_start
     def __init__(self, config: "ScaleConfig", table: "ScaleTable", module: "Module") -> None:
         super().__init__(config, table, module)
-        own_unit = family(module.config["model"]).OWN_UNIT
+        own_unit = module.config.get("own_unit", family(module.config["model"]).OWN_UNIT)
         self._unit_bits = 0 if own_unit else self.state & FORM
         if own_unit:
             self.configured_unit = config.get("unit")

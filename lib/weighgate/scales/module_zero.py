@@ -135,7 +135,10 @@ async def _zero_channel(site: "ScaleSite", scale: "Any", before: int) -> None:
         return bool(state & AT_ZERO or state & VALID and abs(gross) <= driver.division)
 
     try:
-        payload = await order(site, scale, driver.zero(scale.channel()), at_zero)
+        if hasattr(driver, "send_zero"):
+            payload = await driver.send_zero(site, scale, at_zero)
+        else:
+            payload = await order(site, scale, driver.zero(scale.channel()), at_zero)
     except Refused as error:
         if error.module_code in (1, 2, driver.line_error_code):
             raise  # it did not understand the request

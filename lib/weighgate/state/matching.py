@@ -92,15 +92,15 @@ class Match:
 def _old_module_names(old: "Config", new: "Config") -> "dict[str, str]":
     """By each module's new name. It is where it was, or else it is called what it was."""
     found: dict[str, str] = {}
-    for keys in (("model", "port", "protocol", "address"), ("model", "name")):
+    for keys in (("model", "origin", "port", "protocol", "address"), ("model", "origin", "name")):
         modules: Any = old["modules"], new["modules"]
         left = {
-            tuple(it[key] for key in keys): it["name"]
+            tuple(it.get(key) for key in keys): it["name"]
             for it in modules[0]
             if it["name"] not in found.values()
         }
         for module in modules[1]:
-            key = tuple(module[key] for key in keys)
+            key = tuple(module.get(key) for key in keys)
             if module["name"] not in found and key in left:
                 found[module["name"]] = left[key]
     return found

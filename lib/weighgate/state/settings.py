@@ -26,7 +26,9 @@ class Settings:
         self.unbound: dict[str, list] = {}  # the entries' ids or inputs, by section
         self.converted: dict[Place, dict[str, tuple[str, str]]] = {}  # old and new number, by key
         self._match = match
-        self._own_unit = [it["name"] for it in new["modules"] if facts(it["model"]).OWN_UNIT]
+        self._own_unit = [
+            it["name"] for it in new["modules"] if it.get("own_unit", facts(it["model"]).OWN_UNIT)
+        ]
         for index, scale in enumerate(new["scales"]):
             if scale["id"] in match.was:
                 self._review_scale(index, match.old[match.was[scale["id"]]], scale)

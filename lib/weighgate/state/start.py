@@ -85,7 +85,8 @@ def hold_tare(scale: "Any", value: "Any") -> None:
     """The first sample is compared with the form that it has here."""
     counts, decimals, unit_name, is_own = value
     unit, now = units.code(unit_name), scale.state >> UNIT_SHIFT
-    if scale.module and not family(scale.module.config["model"]).OWN_UNIT:
+    module = scale.module and scale.module.config
+    if module and not module.get("own_unit", family(module["model"]).OWN_UNIT):
         unit = now  # only the name of its counts has changed
     elif scale.members and now not in (unit, units.NO_UNIT) or scale.capacity:
         if not units.same_kind(unit, now):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, TypedDict
 
 from weighgate.drivers.base import family
-from weighgate.families.table import MODELS
+from weighgate.families.table import INSTRUMENTS, MODELS
 from weighgate.features.table import FEATURES
 from weighgate_tools.errors import UserError
 
@@ -51,7 +51,7 @@ class Model(TypedDict):
 def load() -> Model:
     model: Model = json.loads(PATH.read_text("utf-8"))
     priced = {path for cost in model["costs"].values() for path in cost["at"]}
-    if missing := [name for name in MODELS if f"modules.model={name}" not in priced]:
+    if missing := [name for name in MODELS + INSTRUMENTS if f"modules.model={name}" not in priced]:
         raise UserError(f"{PATH} has no cost for the driver of: {', '.join(missing)}")
     for room in model["boards"].values():
         if "set_up_more" in room:

@@ -13,7 +13,13 @@ _MODELS = (
     "gm7701",
     "tr010",
 )
-_FAMILIES = {model: __import__(__name__ + "." + model, None, None, ("",)) for model in _MODELS}
+# Those that the gateway only reads. They are no VARIANTS, which can all be scanned and calibrated.
+_INSTRUMENTS = {"modbus": "transmitters"}
+_FOLDERS = dict(zip(_MODELS, _MODELS), **_INSTRUMENTS)
+_FAMILIES = {
+    model: __import__(__name__ + "." + folder, None, None, ("",))
+    for model, folder in _FOLDERS.items()
+}
 
 VARIANTS = tuple((model, each) for model in _MODELS for each in _FAMILIES[model].PROTOCOLS)
 
@@ -26,7 +32,7 @@ def create(
     format: "str | None" = None,
 ) -> Module:
     """A powered, started, stable and empty module; what is omitted is the factory's."""
-    if model not in _FAMILIES or (protocol and (model, protocol) not in VARIANTS):
+    if model not in _FAMILIES or (protocol and protocol not in _FAMILIES[model].PROTOCOLS):
         raise ValueError("no simulator for model %r with protocol %r" % (model, protocol))
     module = _FAMILIES[model].Simulator(protocol)
     module.install(

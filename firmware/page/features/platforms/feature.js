@@ -3,6 +3,7 @@
 import { decimalField, fields, wholeField } from "../../core/fields.js";
 import { hint } from "../../core/widgets.js";
 import { platformWizard } from "./calibration.js";
+import { offerOneCell } from "./one_cell.js";
 import { makeWarnings } from "./warnings.js";
 
 const sumForm = (sum) =>
@@ -32,5 +33,6 @@ export const platforms = {
   card: (scale) => scale.capacity && makeWarnings(),
   scaleHint,
   calibration: (signal, id, state) => state.cells && platformWizard(signal, id, state),
+  calibrationInstead: offerOneCell,
   sumForm,
 };

@@ -77,11 +77,12 @@ def mount(app: "Router", gateway: "Needs") -> None:
     @app.get("/api/config/choices")
     async def choices(request: "Request") -> Response:
         board, features = gateway.platform.board, load("weighgate.features.table").FEATURES
+        table = load(_FACTS)
         return reply(
             {
                 "board": board["name"] if board else None,
                 "ports": sorted(gateway.config["ports"]),
-                "models": [_describe_model(model) for model in load(_FACTS).MODELS],
+                "models": [_describe_model(model) for model in table.MODELS + table.INSTRUMENTS],
                 "units": units.NAMES,
                 "relays": sorted((board or {}).get("relays", {}).get("pins", ())),
                 "inputs": sorted((board or {}).get("inputs", {}).get("pins", ())),

@@ -1,0 +1,1 @@
+"""Any transmitter on Modbus RTU, as a map of its registers describes it."""
