@@ -29,7 +29,7 @@ if TYPE_CHECKING:
         OWN_TARE: bool
         SLIM_LINK: bool  # only if its `calibration` file has a smaller link for that job
         NO_LINK: bool  # only if it is one of the table's INSTRUMENTS
-        OwnModule: Any  # only if it needs a subclass of `Module`
+        module: Any  # only if it needs a subclass of `Module`: that class
 
         def create(self, config: ModuleConfig) -> "Driver": ...
 

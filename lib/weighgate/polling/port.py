@@ -84,7 +84,7 @@ class FieldPort:
 
     @dropped_after_start
     def add(self, config: "ModuleConfig") -> Module:
-        module = getattr(family(config["model"]), "OwnModule", Module)(config, self)
+        module = getattr(family(config["model"]), "module", Module)(config, self)
         self.modules.append(module)
         self.schedule.add(module)
         return module

@@ -146,4 +146,4 @@ class OwnModule(Module):
         Module._count_sample(self, ticks_add(asked_ms, -self.driver.lag_ms))
 
 
-create = Described
+create, module = Described, OwnModule
