@@ -46,7 +46,11 @@ def run(
         supervisor = Supervisor(_build(platform, config_path, data_dir, feed), feed)
         supervisor.gateway.status_parts += status_parts
         supervisor.each_second = each_second
-        asyncio.run(_main(supervisor, on_started, console))
+        if MICROPYTHON:  # as `asyncio.run`, less one call of the stack under every task
+            main = asyncio.create_task(_main(supervisor, on_started, console))
+            asyncio.run_until_complete(main)  # type: ignore[attr-defined, unused-ignore]
+        else:
+            asyncio.run(_main(supervisor, on_started, console))
     except MemoryError:
         if supervisor and supervisor.is_running:
             supervisor.gateway.restart_because("the heap was full")

@@ -7,6 +7,7 @@ serves the rest of itself as a read-only file system. The page's files lie besid
 """
 
 import binascii
+import io
 import struct
 import sys
 
@@ -16,7 +17,7 @@ from micropython import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import BinaryIO
+    from typing import Any, BinaryIO
 
 # An entry of the index is the CRC-32 of a path without ".mpy", and a place: twice the distance from
 # the member's start to the bundle's end, plus 1 if it is deflated. A folder is an empty member.
@@ -29,6 +30,8 @@ _SEARCH_BYTES = const(0)
 _WINDOW_BITS = const(0)  # 0 if no member is deflated
 
 _ENOENT = const(2)
+_ASKS_BUFFER_SIZE = const(11)  # as a stream's `ioctl`; the only other request is to close
+_PIECE_BYTES = const(128)
 
 INDEX = b""  # a copy, which speeds up the many imports at start-up
 _latest = bytearray(16)  # an entry and the next: an import asks about one path three times
@@ -59,6 +62,21 @@ def _look_up(path: str) -> "tuple[int, int]":
             file.close()
         at = entries.find(key)
         _latest[:] = key + bytes(12) if at % 8 else entries[at : at + 16]
+
+
+if sys.platform == "rp2":
+
+    class _InPieces(io.IOBase):
+        """An import takes 12 ms a KB, and the wire can run only where Python code does: here."""
+
+        def __init__(self, file: "Any") -> None:
+            self.file = file
+
+        def readinto(self, buffer: bytearray) -> int:
+            return self.file.readinto(buffer) or 0  # callbacks run at a jump, such as this `or`
+
+        def ioctl(self, request: int, argument: int) -> int:
+            return _PIECE_BYTES if request == _ASKS_BUFFER_SIZE else self.file.close() or 0
 
 
 class _Members:
@@ -94,13 +112,13 @@ class _Members:
             raise OSError(_ENOENT)
         if admit:
             admit(path, size)
-        file = _open_at(place >> 1)  # the bundle itself, so that it is read at full speed
+        file: Any = _open_at(place >> 1)  # the bundle itself, so that it is read at full speed
         if _WINDOW_BITS:
             if place & 1:
                 import deflate
 
-                return deflate.DeflateIO(file, deflate.RAW, _WINDOW_BITS, True)
-        return file
+                file = deflate.DeflateIO(file, deflate.RAW, _WINDOW_BITS, True)
+        return file if INDEX or sys.platform != "rp2" else _InPieces(file)  # type: ignore[name-defined, unused-ignore]
 
 
 def mount() -> None:

@@ -10,6 +10,7 @@ import socket
 
 from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_add, ticks_diff
 from weighgate.heap import dropped_after_start
+from weighgate.ondemand import load
 from weighgate.serve.slave import Slave
 from weighgate.serve.tcp_session import BROKEN, HEADER_BYTES, TcpSession
 
@@ -140,6 +141,11 @@ class ModbusTcpServer:
     def _answer(self, client: _Client, now_ms: int) -> bool:
         self._busy_ms = _BUSY_FOR_MS
         while True:
+            try:
+                if name := client.missing_code():
+                    load(name)  # now, or the wire would be held for all that time
+            except MemoryError:
+                pass  # `respond` says "busy"
             with self._site.pump:
                 length = client.respond()
             if length <= 0:

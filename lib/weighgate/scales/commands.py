@@ -3,7 +3,10 @@
 None of them is sent twice. When a reply is lost, the next sample says whether it took effect.
 """
 
-from weighgate.compat import const, sleep_ms, ticks_diff
+import sys
+from asyncio import create_task
+
+from weighgate.compat import MICROPYTHON, const, sleep_ms, ticks_diff
 from weighgate.drivers.base import family
 from weighgate.drivers.state import FORM, STABLE, VALID
 from weighgate.errors import Refusal
@@ -25,6 +28,9 @@ if TYPE_CHECKING:
 SETTLE_MS = const(3000)  # the longest wait for a stable, valid weight
 READ_BACK_MS = const(2000)
 _LOST_TARE = "weighgate.scales.lost_tare"
+_COMMAND = "weighgate.polling.command"
+_MODULE_ZERO = "weighgate.scales.module_zero"
+TARE_CODE = "weighgate.state.tares"
 _LOOK_MS = const(10)
 
 _WORDS = {
@@ -36,6 +42,16 @@ _WORDS = {
 
 def refusal(code: str) -> Refusal:
     return Refusal(code, _WORDS[code])
+
+
+async def load_ahead(name: str) -> None:
+    """From the bottom of the stack. Where it is needed, the wire would have no room meanwhile."""
+
+    async def job() -> None:
+        load(name)
+
+    if MICROPYTHON and name not in sys.modules:
+        await create_task(job())
 
 
 def _module(scale: "Scale") -> "Module":
@@ -67,7 +83,7 @@ async def watch(
             fastest_ms = max(module.driver.sample_ms, module.driver.spacing_ms)
             if module.period_us > 1000 * fastest_ms and not module.failures:
                 # Loaded only when a module is spoken to: a full ESP32 can then still tare.
-                load("weighgate.polling.command").poll_now(module)
+                load(_COMMAND).poll_now(module)
 
 
 async def settle(
@@ -122,10 +138,20 @@ async def zero(
             if getattr(above, "kind", None):
                 words = "scale %d is a cell of the platform %s: zero that instead"
                 raise Refusal("refused", words % (channel.id, above.name))
-    return await load("weighgate.scales.module_zero").zero_channels(site, scale, store)
+    await load_ahead(_MODULE_ZERO)
+    await load_ahead("weighgate.scales.doubt")
+    return await load(_MODULE_ZERO).zero_channels(site, scale, store)
+
+
+async def prepare_tare(scale: "Scale") -> None:
+    """Not a part of `preset_tare`, whose counts hold only for the decimals of the moment."""
+    await load_ahead(TARE_CODE)
+    if has_own_tare(scale):
+        await load_ahead(_COMMAND)
 
 
 async def tare(site: "ScaleSite", scale: "Scale", tares: "TareStore") -> None:
+    await prepare_tare(scale)
     if scale.doubt == TARE_LOST:
         return await load(_LOST_TARE).renew(site, scale, tares, None)
     if has_own_tare(scale):

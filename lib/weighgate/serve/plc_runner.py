@@ -39,6 +39,7 @@ async def carry_out(
     site = gateway.site
     try:
         if runs_once:
+            await commands.load_ahead(commands.TARE_CODE)
             site.scales.tares_changed = True
             gateway.tares.save(0)
         if not ZERO <= command <= RECORD:
@@ -49,6 +50,7 @@ async def carry_out(
         elif command == TARE:
             await commands.tare(site, scale, gateway.tares)
         elif command in (CLEAR_TARE, PRESET_TARE):
+            await commands.prepare_tare(scale)
             counts = argument if command == PRESET_TARE else 0
             await commands.preset_tare(site, scale, gateway.tares, counts)
         elif gateway.record is None:

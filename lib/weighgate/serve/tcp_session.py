@@ -5,6 +5,7 @@ Its first request shows whether the client sends RTU frames instead.
 
 from weighgate.compat import const
 from weighgate.ondemand import load
+from weighgate.serve.image import TABLE_END
 from weighgate.serve.slave import BUSY, request_bytes
 from weighgate.wire.core import copy_bytes, crc16
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 HEADER_BYTES = const(7)  # transaction, protocol, length, unit
 MAX_ADU_BYTES = const(260)
 _LONG_WRITES = (15, 16, 23)  # as RTU frames, they may outlast what looks like their length
+_REGISTER_READS = (3, 4, 23)
 NEED_MORE = const(0)
 BROKEN = const(-1)  # the stream has lost its framing, and nothing can find it again
 
@@ -41,6 +43,17 @@ class TcpSession:
         """Take up to `room()` bytes."""
         copy_bytes(self._buffer, self.held, chunk, 0, count)
         self.held += count
+
+    def missing_code(self) -> "str | None":
+        """The module that `respond` would load for the first request held."""
+        request = self._buffer
+        at = 1 if self._rtu or request[2] or request[3] else HEADER_BYTES
+        if self.held > at + 3:
+            if request[at] not in _REGISTER_READS:
+                return None if self._slave.functions else "weighgate.serve.functions"
+            if (request[at + 1] << 8) + request[at + 2] + request[at + 4] > TABLE_END:
+                return None if self._slave.image.block_reader else "weighgate.serve.blocks"
+        return None
 
     def _is_rtu(self, request: bytearray, end: int) -> bool:
         """An RTU request for address 0 begins like a header, but no sound request follows that."""

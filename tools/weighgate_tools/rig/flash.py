@@ -23,6 +23,7 @@ class Flash(ssi.RPSSI):
         super().__init__(mcu, "SSI")
         self._stall = stall
         self.writes = 0  # sector erases and page programs
+        self.write_times_us: list[float] = []
 
     def _shift_byte(self, byte_out: int) -> int:
         answer = super()._shift_byte(byte_out)
@@ -34,6 +35,7 @@ class Flash(ssi.RPSSI):
     def _apply_command(self) -> None:
         if self._tx_buffer and self._tx_buffer[0] in _BUSY_US:
             self.writes += 1
+            self.write_times_us.append(self.rp2040.clock.nanos / 1000)
             self._stall(_BUSY_US[self._tx_buffer[0]] * 1000)
         super()._apply_command()
 

@@ -92,6 +92,7 @@ async def _carry_out(gateway: "Needs", scale: "Scale", action: str) -> None:
     elif action == "tare":
         await commands.tare(site, scale, gateway.tares)
     elif action == "clear_tare":
+        await commands.prepare_tare(scale)
         await commands.preset_tare(site, scale, gateway.tares, 0)
     elif gateway.record is None:
         raise Refusal("not-recording", "the log of weighings did not start")

@@ -49,6 +49,7 @@ def mount(app: "Router", gateway: "Zeroing") -> None:
         value = (await read_json(request)).get("tare")
         if value is None:
             raise Refusal("bad-value", 'send the tare in the scale\'s unit: {"tare": 1.5}', 422)
+        await commands.prepare_tare(scale)
         commands.require_valid(site, scale)
         await _require_capacity(scale, _counts(scale, value))
         counts = _counts(scale, value)  # anew: the scale's decimals may have changed meanwhile
@@ -58,6 +59,7 @@ def mount(app: "Router", gateway: "Zeroing") -> None:
     @app.post("/api/scales/<int:scale_id>/clear-tare")
     async def clear_tare(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
+        await commands.prepare_tare(scale)
         await commands.preset_tare(site, scale, gateway.tares, 0)
         return done(scale)
 
