@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 _ONE_SHOT = const(0)
 WIRE_STACK_BYTES = const(3300)  # the pump and ten calls of 272 bytes, and an interrupt's share
 
-_init_timer: "Any" = None
+_timer: "Any" = None
+_callback: "Any" = None
 
 
 class ChipPlatform:
@@ -38,12 +39,13 @@ class ChipPlatform:
 
     @dropped_after_start
     def start_timer(self, callback: "Callable[[Any], None]") -> "Callable[[int], None]":
-        # A global: with one more variable, each call of `arm` would take its frame from the heap.
-        global _init_timer
-        _init_timer = self._timer.init
+        # Globals: with one more variable, each call of `arm` would take its frame from the heap.
+        # So would the arguments of a bound method, and that counts towards the next collection.
+        global _timer, _callback
+        _timer, _callback = self._timer, callback
 
         def arm(delay_us: int) -> None:
-            _init_timer(mode=_ONE_SHOT, period=delay_us, tick_hz=1_000_000, callback=callback)
+            _timer.init(mode=_ONE_SHOT, period=delay_us, tick_hz=1_000_000, callback=_callback)
 
         return arm
 

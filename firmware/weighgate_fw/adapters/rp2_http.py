@@ -45,6 +45,8 @@ class _PacedWriter:
     length. An acknowledgement can come too soon for that, but then there is no need yet.
     """
 
+    _places: "Any" = range(_ROOM_SEARCH_AT, _CONTROL_BLOCK_BYTES, 2)  # until it has been found
+
     def __init__(self, stream: "Any") -> None:
         self._stream = stream
         self._room_at = self._full_room = self._sent_ahead = 0
@@ -75,10 +77,11 @@ class _PacedWriter:
         before = bytes_at(block, _CONTROL_BLOCK_BYTES)
         self._stream.write(data)
         after = bytes_at(block, _CONTROL_BLOCK_BYTES)
-        for at in range(_ROOM_SEARCH_AT, _CONTROL_BLOCK_BYTES, 2):
+        for at in self._places:
             room = before[at] | before[at + 1] << 8
             if room - (after[at] | after[at + 1] << 8) == len(data):
                 self._room_at, self._full_room = at, room
+                _PacedWriter._places = (at,)
 
     async def drain(self) -> None:
         await self._stream.drain()

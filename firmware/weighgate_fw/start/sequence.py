@@ -174,6 +174,10 @@ def start(gateway: "Gateway") -> None:
     pump.start(platform.start_timer(pump.run), platform.wire_must_wait)
     if platform.board is not None and gateway.site.rtu_slave is not None:
         on_writing[0] = gateway.site.rtu_slave.guard_replies
+        if platform.name == "rp2":
+            from weighgate.quiet import collect_early
+
+            pump.collect = collect_early
     if radio_follows:
         networks.power_up(gateway, lambda: None)
     if "rtu" in config["modbus"] or config["modbus"].get("tcp", {}).get("allow_writes"):

@@ -33,6 +33,8 @@ class Pump:
     started = False
     on_long_step: "Callable[[], None] | None" = None
     plc_waits: "Callable[[], object]" = int  # a quick look at whether to `give_way`
+    has_garbage = False  # set by a server at work; the RTU slave then finds a moment to `collect`
+    collect: "Callable[[], object]" = int
 
     @dropped_after_start
     def __init__(self, clock: "Clock", on_crash: "Callable[[str, Exception], None]") -> None:

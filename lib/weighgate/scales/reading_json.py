@@ -44,9 +44,9 @@ def readings_json(
 ) -> "Iterator[str]":
     """The readings with commas between them, a few at a time."""
     out: Any = None
-    opening = '{"id":'
+    pump, opening, channel = site.pump, '{"id":', 0
     for scale in scales:
-        with site.pump:
+        with pump:
             site.freshness.expire()
             gross, tare, state, at_fault = scale.gross, scale.tare, scale.state, scale.at_fault
             reason = None if state & VALID else scale.why_not()
@@ -57,6 +57,7 @@ def readings_json(
         quote = "" if unit == units.NO_UNIT else '"'
         if out is None:
             out = io.StringIO(_BUFFER_BYTES if MICROPYTHON else "")  # type: ignore[arg-type]
+            pump.has_garbage = True
         print(opening, scale.id, ',"name":', sep="", end="", file=out)
         opening = ',{"id":'
         json.dump(scale.name, out)
@@ -67,26 +68,27 @@ def readings_json(
             ',"net":', to_text(gross - tare, decimals) if state & VALID and tare else gross_text,
             ',"decimals":', decimals,
             ',"stable":', "true" if state & STABLE else "false",
-            ',"unit":', quote, units.NAMES[unit] if quote else "null", quote,
-            sep="", end="", file=out,
+            ',"unit":', quote, units.NAMES[unit] if quote else "null",
+            sep="", end=quote, file=out,
         )  # fmt: skip
         if brief is not None:
             brief += (gross, tare, state)
         else:
+            module = scale.module
+            if module:  # the next channel is the likeliest, and a search takes 0.1 ms
+                is_next = channel < len(module.channels) and module.channels[channel] is scale
+                channel = channel + 1 if is_next else scale.channel()
             print(
                 ',"at_zero":', "true" if state & AT_ZERO else "false",
                 ',"tared":', "true" if state & TARED else "false",
                 ',"age_ms":', "null" if age_ms is None else age_ms,
                 ',"reason":', json.dumps(reason) if reason else "null",
                 ',"notice":', json.dumps(scale.notice) if scale.notice else "null",
-                sep="", end="", file=out,
+                ',"channel":' if module else ',"at_fault":',
+                channel if module else at_fault.id if at_fault else "null",
+                sep="", end=',"module":' if module else ',"sum":', file=out,
             )  # fmt: skip
-            if scale.module:
-                print(',"channel":', scale.channel(), ',"module":', sep="", end="", file=out)
-                json.dump(scale.module.name, out)
-            else:
-                print(',"at_fault":', at_fault.id if at_fault else "null", sep="", end="", file=out)
-                print(',"sum":', [member.id for member in scale.members], sep="", end="", file=out)
+            json.dump(module.name if module else [member.id for member in scale.members], out)
         for index in range(len(snapshots)):
             out.write(scale.extras[index].json_fields(snapshots[index], state))
         out.write("}")

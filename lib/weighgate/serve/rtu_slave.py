@@ -44,6 +44,7 @@ _IDENTIFY_BYTES = const(7)  # the shortest request that we serve
 _AFTER_POLL_US = const(1000)  # a field port's next request may go first, within our t3.5
 _FIFO_BYTES = const(16)  # that a UART surely sends by itself
 _LONGEST_HOLD_US = const(300_000)  # at 9600 baud. At less, a full FIFO outlasts an erase
+_LONG_REPLY_US = const(10_000)
 _LATEST_ECHO_US = const(20_000)
 _CODE_LOOK_US = const(5000)
 _CODE_PATIENCE_US = const(400_000)  # then it gets "busy", before its master gives up
@@ -137,7 +138,11 @@ class RtuSlave:
             if self._end - self._burst_at < _READ_BYTES:
                 return self._rest_of_request_us()
         elif self._reply_bytes:
-            return self._answer()
+            due_us = self._answer()
+            if self._pump.has_garbage and ticks_diff(due_us, now_us) > _LONG_REPLY_US:
+                self._pump.has_garbage = False
+                self._pump.collect()  # the UART sends by itself, and the master can only listen
+            return due_us
         elif self._burst_at == self._end:
             return self._idle(now_us)
         elif ticks_diff(now_us, self._heard_us) >= self._settings.t35_us:

@@ -4,6 +4,7 @@ import math
 import random
 import statistics
 from collections.abc import Iterator
+from dataclasses import replace
 
 from weighgate_tools.bench import sites
 from weighgate_tools.bench.figure import Figure
@@ -20,7 +21,8 @@ _PLANT_S = 25
 _PLC_EVERY_MS = 50
 _PAGE_EVERY_MS = {"/api/scales": 400, "/api/status": 5000}
 _RECORD_COIL = 3
-_GETS = 5
+_GETS = 15  # one may meet a collection or a long poll, or neither
+_WHY_GETS_ARE_SLOW = "sending the text and polling meanwhile take that long, without printing it"
 
 
 def _delays_in_step_us(running: Running, delay_ms: float) -> list[float]:
@@ -110,15 +112,17 @@ def reply_plant() -> Iterator[Figure]:
     name = "RTU reply with the page, MQTT and a weighing a second"
     slow_ms = delays_ms[math.ceil(0.99 * len(delays_ms)) - 1]
     yield Figure(f"{name}: median", statistics.median(delays_ms), "ms")
-    yield Figure(f"{name}: 99th percentile", slow_ms, "ms", at_most=25)
-    yield Figure(f"{name}: maximum", delays_ms[-1], "ms", at_most=80)
+    yield Figure(f"{name}: 99th percentile", slow_ms, "ms", at_most=10, noise=5)
+    # Where in an erase a request falls is chance.
+    slowest = Figure(f"{name}: maximum", delays_ms[-1], "ms", at_most=30, noise=20)
+    yield replace(slowest, out_of_reach="an erase of the flash stops the chip for 45 ms")
     yield Figure("  reads with no sound reply", failed, "", at_most=0)
     weighings = sum(topic.endswith("/weighings") for topic, _ in broker.messages)
     yield Figure("  weighings that reached the broker", weighings, "", at_least=_PLANT_S)
 
 
 def http_scales() -> Iterator[Figure]:
-    for config in (sites.mixed(), sites.largest()):
+    for config, target_ms in ((sites.mixed(), 35), (sites.largest(), 150)):
         board, times_ms = Running(sites.with_servers(config)).settle().board, []
         for _ in range(_GETS):
             since_us = board.now_us
@@ -126,4 +130,10 @@ def http_scales() -> Iterator[Figure]:
             assert status == 200
             times_ms.append((board.now_us - since_us) / 1000)
         name = f"GET /api/scales, {len(config['scales'])} scales, default polling"
-        yield Figure(name, statistics.median(times_ms), "ms")
+        yield Figure(
+            name,
+            statistics.median(times_ms),
+            "ms",
+            at_most=target_ms,
+            out_of_reach=_WHY_GETS_ARE_SLOW,
+        )

@@ -63,7 +63,7 @@ GROUPS = {
     "weighgate_fw.app": ["weighgate_fw.supervisor"],
     "weighgate_fw.net.modbus_tcp": ["weighgate.serve.tcp_session"],
     "weighgate_fw.net.wifi_radio": ["weighgate_fw.net.access_point"],
-    "weighgate_fw.adapters.rp2": ["weighgate_fw.adapters.chip"],
+    "weighgate_fw.adapters.rp2": ["weighgate_fw.adapters.chip", "weighgate.quiet"],
     "weighgate_fw.adapters.esp32": _in("weighgate_fw.adapters", "chip esp32_memory"),
     "weighgate_fw.start.board": [
         "weighgate_fw.adapters.esp32_pieces",
