@@ -4,6 +4,7 @@
 
 import { fill } from "./core/dom.js";
 import { features, having, instruments } from "./core/features.js";
+import { offerSetUpMode } from "./core/set_up_mode.js";
 import { watchStatus } from "./core/status.js";
 import { diagnosisView } from "./diagnosis/view.js";
 import { FEATURES } from "./features/table.js";
@@ -63,5 +64,6 @@ addEventListener("hashchange", () => {
 features.push(...FEATURES);
 Object.assign(instruments, INSTRUMENTS);
 having("view").reverse().forEach(addView);
+offerSetUpMode();
 showView();
 watchStatus();

@@ -38,6 +38,7 @@ class Gateway:
     portal: "Any" = None  # while the access point is on
     outbound_sockets = 0  # that features keep open
     spent_files: "Any" = ()  # of the data folder: they go once this start is sure to hold
+    paused: "dict[str, str] | None" = None  # in set-up mode, the titles of what is, by name
     cable: "Any" = None  # on a board with Ethernet
 
     @dropped_after_start

@@ -46,8 +46,10 @@ def test_a_missing_cost_is_an_error_and_a_given_one_counts(tree):
     status, output = weighgate(tree, *check)
     assert status != 0 and f"{tree / COSTS} has no cost for the driver of: toy" in output
     add_cost(tree, TOY)
-    status, output = weighgate(tree, *check)
-    assert status == 0 and "the Toy driver (0.9 KB)" in output, output
+    assert weighgate(tree, *check)[0] == 0
+    script = "from weighgate_tools.fit import model as m; import json"
+    script += "; print(dict(m.shares(m.load(), json.load(open('site.json')))))"
+    assert "'the Toy driver': 9" in python(tree, "-c", script)[1]
 
 
 @pytest.mark.slow

@@ -1,11 +1,14 @@
 """The model's arithmetic and words. `make bench` checks its figures against the emulators."""
 
 import json
+import re
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pytest
 
 from weighgate.config import ConfigError
-from weighgate_tools import sim
+from weighgate_tools import client
 from weighgate_tools.cli import main
 from weighgate_tools.fit import model, sites, table
 from weighgate_tools.fit.verdict import judge
@@ -13,9 +16,9 @@ from weighgate_tools.fit.verdict import judge
 ESP32 = "lilygo-t-can485"
 
 
-def check(tmp_path, capsys, document, board):
+def check(tmp_path, capsys, document, board, *more):
     (tmp_path / "site.json").write_text(json.dumps(document))
-    code = main(["check", str(tmp_path / "site.json"), "--board", board])
+    code = main(["check", str(tmp_path / "site.json"), "--board", board, *more])
     return code, "".join(capsys.readouterr())
 
 
@@ -49,7 +52,7 @@ def test_what_a_cost_counts(cost, expected):
 
 def test_every_cost_names_keys_that_a_configuration_has():
     for cost in model.load()["costs"].values():
-        for path in cost["at"]:
+        for path in (each for each in cost["at"] if not each.startswith("board.")):
             *sections, key = path.partition("=")[0].split(".")
             document = {key: None}
             for section in reversed(sections):
@@ -87,7 +90,50 @@ def test_the_manuals_table_is_the_models():
     assert table.table() in table.DOC.read_text("utf-8"), "run `make docs`"
 
 
-@pytest.mark.parametrize("variant", sim.VARIANTS)
-def test_a_plain_esp32_is_said_to_set_up_only_an_sj101t(variant):
-    verdict = judge(sites.checked(sites.site([variant])), "esp32")
-    assert verdict.runs and verdict.fits == (variant[0] == "sj101t")
+@pytest.mark.parametrize("name", sites.PLAIN_ESP32)
+def test_check_says_that_the_promised_sites_fit_a_plain_esp32(tmp_path, capsys, name):
+    code, printed = check(tmp_path, capsys, sites.PLAIN_ESP32[name], ESP32)
+    assert code == 0 and "This site fits" in printed
+
+
+def test_it_says_when_set_up_may_pause_the_services():
+    def words(document):
+        return str(judge(sites.checked(document), "esp32"))
+
+    assert "pause" in words(sites.singles(4)) and "pause" not in words(sites.racks(1))
+
+
+def test_inputs_ethernet_and_the_release_are_counted(tmp_path, capsys):
+    def spare_kb(document, board, *more):
+        printed = check(tmp_path, capsys, document, board, *more)[1]
+        return int(re.search(r"about (\d+) KB to spare", printed)[1])
+
+    served, board = sites.racks(1) | {"http": {}}, "pico-max485-relays"
+    plain_kb = spare_kb(served, board)
+    assert spare_kb(served, board, "--micropython", "1.29.0") == plain_kb
+    assert spare_kb(served, board, "--micropython", "1.28") == plain_kb + 12
+    assert spare_kb(served, "w5500-evb-pico") < plain_kb
+    wired = sites.checked(served | {"inputs": [{"input": "input_1", "scale": 1, "action": "tare"}]})
+    assert judge(wired, "pico-w").shares["inputs"] > 3000
+    code, printed = check(tmp_path, capsys, served, board, "--micropython", "new")
+    assert code == 1 and "such as 1.28" in printed
+
+
+@pytest.mark.parametrize(
+    "chip, flags, code, words",
+    [
+        ({"platform": "esp32", "system_free": 31_000}, ["--check"], 1, "does not fit an ESP32"),
+        ({"platform": "esp32", "system_free": 31_000}, [], 0, "does not fit an ESP32"),
+        ({"platform": "esp32", "system_free": 4_000_000}, ["--check"], 0, "with PSRAM has room"),
+        ({"platform": "rp2", "micropython": "1.28.0"}, [], 0, "fits a Pico W"),
+    ],
+)
+def test_config_put_judges_by_the_gateways_board(
+    tmp_path, capsys, monkeypatch, chip, flags, code, words
+):
+    accepted = {"checked": True, "problems": [], "warnings": []}
+    gateway = SimpleNamespace(request=lambda method, *_: chip if method == "GET" else accepted)
+    monkeypatch.setattr(client, "connect", lambda _: nullcontext(gateway))
+    (tmp_path / "site.json").write_text(json.dumps(sites.plant(100)))
+    assert main(["config", "put", str(tmp_path / "site.json"), "--url", "x", *flags]) == code
+    assert words in "".join(capsys.readouterr())

@@ -152,6 +152,15 @@ def configure(call):
     call("PUT /api/config", config)
 
 
+def borrow_memory(call):
+    call("GET /api/set-up-mode?scale=1")
+    call("POST /api/set-up-mode")
+    call.world.reboot()
+    assert call("GET /api/status")["set_up_mode"]["paused"]
+    call("POST /api/set-up-mode/extend")
+    call("DELETE /api/set-up-mode")
+
+
 def restore(call):
     config, shares = call("GET /api/config"), call("GET /api/backup")
     upload = call("POST /api/restore/parts", shares)["upload"]
@@ -183,6 +192,8 @@ def test_every_operation_succeeds_as_described(call, make_world, monkeypatch, tm
     monkeypatch.setenv("WEIGHGATE_PAGE", str(tmp_path / "page"))
     for part in (read_everything, weigh, calibrate, service, look_at_the_wire, configure):
         part(call)
+    call.world = make_world(SITE)
+    borrow_memory(call)
     call.world = make_world(deck.configuration())
     calibrate_a_platform(call)
     restore(call)

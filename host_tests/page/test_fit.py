@@ -27,6 +27,9 @@ def test_save_agrees_with_the_command(make_site, open_page):
     large = sites.plant(100) | {"modbus": {"tcp": {"allow_writes": True}}}
     large["modules"][0]["model"] = "SJ-101T"
     large["scales"].append({"id": 101, "name": "总重", "sum": [1, 2]})
+    unstated = sites.site([("gm7701", "gm-sp1")] * 4)
+    for module in unstated["modules"]:
+        del module["protocol"]
 
     def shown(document):
         upload(page, "Upload", json.dumps(document).encode())
@@ -37,7 +40,8 @@ def test_save_agrees_with_the_command(make_site, open_page):
 
     for document, words in (
         (sites.racks(1), "fits the board"),
-        (sites.site([("tr010", "modbus-rtu")]), "too little for scanning"),
+        (sites.four_cells(sites.SINGLE, "mqtt"), "may have to pause"),
+        (unstated, "may have to pause"),
         (tight, "too little for scanning"),
         (large, "does not fit the board"),
     ):

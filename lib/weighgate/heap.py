@@ -3,7 +3,7 @@
 import gc
 import sys
 
-from weighgate.compat import MICROPYTHON, const
+from weighgate.compat import MICROPYTHON
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     Marked = TypeVar("Marked")
 
 # For the garbage of a request or two, and the holes between what is in use.
-_SPARE_BYTES = const(5000)
+_spare_bytes = 5000
 
 _count_free: "Callable[[], int]" = gc.mem_free if MICROPYTHON else lambda: 1 << 40  # type: ignore[attr-defined]
 # How much is allocated between two collections: while code is loaded, and at other times.
@@ -37,15 +37,21 @@ def count_free_with(count_free: "Callable[[], int]", often_bytes: int, usual_byt
     _count_free, _often_bytes, _usual_bytes = count_free, often_bytes, usual_bytes
 
 
+@dropped_after_start
+def keep_spare(spare_bytes: int) -> None:
+    global _spare_bytes
+    _spare_bytes = spare_bytes
+
+
 def heap_free() -> int:
     """Without a collection first, so at least this much."""
     return _count_free()
 
 
 def has_room(wanted_bytes: int) -> bool:
-    if _count_free() < wanted_bytes + _SPARE_BYTES:
+    if _count_free() < wanted_bytes + _spare_bytes:
         gc.collect()
-        return _count_free() >= wanted_bytes + _SPARE_BYTES
+        return _count_free() >= wanted_bytes + _spare_bytes
     return True
 
 

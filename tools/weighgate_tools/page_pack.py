@@ -13,7 +13,7 @@ import re
 import zlib
 from pathlib import Path
 
-from weighgate.families.table import MODELS
+from weighgate.families.table import MODELS, facts
 from weighgate_tools import parameter_notes, sources
 from weighgate_tools.errors import UserError
 from weighgate_tools.fit import model as fit_model
@@ -93,7 +93,9 @@ def html(folder: Path = sources.PAGE) -> str:
     names = {"en": "English"} | {
         tag: language.get("name", tag) for tag, language in read_languages(folder).items()
     }
-    tables = {"parameter-notes": notes, "memory-costs": fit_model.load(), "languages": names}
+    protocols = {model: facts(model).PROTOCOLS[0] for model in MODELS}  # where none is given
+    costs = {**fit_model.load(), "protocols": protocols}
+    tables = {"parameter-notes": notes, "memory-costs": costs, "languages": names}
     for name, data in tables.items():
         text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
         page = page.replace(_DATA_TAG % (name, "{}"), _DATA_TAG % (name, text))

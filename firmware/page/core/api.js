@@ -103,16 +103,22 @@ function send(path, options) {
   });
 }
 
+// Set-up mode's say in a request: `before` it, and `afterNoMemory`, which is true to send it again.
+export const lender = {};
+
 // `body` is a value for JSON, or a Blob.
-// Options: `timeoutMs`; `raw`, to be given a Blob; `quietly`, never to ask for the token.
+// Options: `timeoutMs`; `raw`, to be given a Blob; `quietly`, never to ask the user anything.
 export async function request(method, path, body, options) {
   if (!(body instanceof Blob)) body = JSON.stringify(body);
+  await lender.before?.(method, path);
   for (;;) {
     const sentToken = hasToken();
     const headers = sentToken ? { Authorization: authorization() } : {};
     try {
       return await send(path, { ...options, method, headers, body });
     } catch (error) {
+      const mayBorrow = error.code === "no-memory" && !options?.quietly;
+      if (mayBorrow && (await lender.afterNoMemory?.(method, path))) continue;
       if (error.status !== 401) throw error;
     }
     keepToken(null);

@@ -31,7 +31,7 @@ export function powerUpZeroWarning({ module, remedy }, written) {
 // It is filled in later, if at all: no view waits for it, or fails with it.
 export function warningsAbout(module, written) {
   const node = el(".stack");
-  get(`/api/diagnosis?module=${encodeURIComponent(module)}`).then(
+  get(`/api/diagnosis?module=${encodeURIComponent(module)}`, { quietly: true }).then(
     ({ warnings }) =>
       fill(
         node,

@@ -4,7 +4,7 @@
 import { byId, el } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { isPlainEsp32 } from "../core/status.js";
-import { bullets, notice } from "../core/widgets.js";
+import { bullets, hint, notice } from "../core/widgets.js";
 
 const MODEL = JSON.parse(byId("memory-costs").textContent);
 const KB = 1024;
@@ -18,7 +18,7 @@ function find(config, path) {
   const [section, ...inner] = keys.split(".");
   return inner
     .reduce((found, key) => found.map((each) => each?.[key]), [config[section]].flat())
-    .filter((each) => (each ?? false) !== false && (!wanted || loose(each) === wanted));
+    .filter((each) => (each ?? false) !== false && (!wanted || loose(each) === loose(wanted)));
 }
 
 function count({ at, per, beside }, config) {
@@ -28,11 +28,13 @@ function count({ at, per, beside }, config) {
   return per === "entry" ? found.length : Math.min(found.length, 1);
 }
 
+const bytesOf = (cost, config) => (cost ? count(cost, config) * cost.bytes : 0);
+
 // [what, bytes], the largest first.
 function shares(config) {
   const taken = new Map();
   for (const cost of Object.values(MODEL.costs)) {
-    taken.set(cost.what, (taken.get(cost.what) ?? 0) + count(cost, config) * cost.bytes);
+    taken.set(cost.what, (taken.get(cost.what) ?? 0) + bytesOf(cost, config));
   }
   return [...taken].filter(([, bytes]) => bytes).sort((one, other) => other[1] - one[1]);
 }
@@ -42,16 +44,34 @@ function roomOf(status) {
   return isPlainEsp32(status) && MODEL.boards.esp32;
 }
 
+function boardOf({ platform, micropython, ethernet }) {
+  const [major, minor] = (micropython ?? "1.29").split(".").map(Number);
+  const rp2_from_1_29 = platform === "rp2" && (major > 1 || minor >= 29);
+  return { ethernet: Boolean(ethernet), rp2_from_1_29 };
+}
+
 // Nothing for a PC or a board with PSRAM, which hold any site.
 export function fitNotice(config, status) {
   const room = config && roomOf(status);
   if (!room) return null;
-  const taken = shares(config);
+  const withProtocol = (module) => ({ protocol: MODEL.protocols[loose(module?.model)], ...module });
+  const modules = [config.modules ?? []].flat().map(withProtocol);
+  const site = { ...config, modules, board: boardOf(status) };
+  const taken = shares(site);
   const left = taken.reduce((rest, [, bytes]) => rest - bytes, room.free_bytes);
-  const more = room.set_up_more ? count(room.set_up_more, config) * room.set_up_more.bytes : 0;
-  const spare = Math.floor((left - room.set_up_bytes - more) / KB);
-  if (spare >= 0) return el("p.hint", `This site fits the board, with about ${spare} KB to spare.`);
-  const short = Math.ceil((room.run_bytes - left) / KB);
+  const running = left - room.run_bytes - bytesOf(room.run_more, site);
+  const unpaused = left - room.set_up_bytes - bytesOf(room.set_up_more, site);
+  const inMode = Object.values(MODEL.costs).reduce(
+    (sum, cost) => sum + count(cost, site) * (cost.pauses ? cost.bytes : (cost.sheds ?? 0)),
+    left - room.mode_bytes,
+  );
+  const spare = Math.floor(Math.min(running, Math.max(unpaused, inMode)) / KB);
+  if (spare >= 0)
+    return hint(
+      `This site fits the board, with about ${spare} KB to spare.`,
+      unpaused < 0 && [" ", "Set-up mode may have to pause its services while modules are set up."],
+    );
+  const short = Math.ceil(-running / KB);
   const finding =
     short > 0
       ? `This site does not fit the board: it needs about ${short} KB more to run, and ${-spare} KB more for set-up too. If you save it, no weights may be served.`

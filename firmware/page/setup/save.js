@@ -1,10 +1,10 @@
 // Check, confirm, save, and see the gateway through its restart.
 
-import { poll, post, request } from "../core/api.js";
-import { ask, showDialog, toast } from "../core/dialogs.js";
-import { el, sleep } from "../core/dom.js";
+import { post, request } from "../core/api.js";
+import { ask, toast } from "../core/dialogs.js";
+import { el } from "../core/dom.js";
 import { sentence } from "../core/format.js";
-import { showStatus } from "../core/status.js";
+import { untilRestarted } from "../core/restart.js";
 import { keepToken } from "../core/token.js";
 import { bullets, hint, notice } from "../core/widgets.js";
 import { inUsersWords } from "../core/wording.js";
@@ -22,9 +22,6 @@ import { fitNotice } from "./fit.js";
 import { sectionsOfEntries } from "./references.js";
 
 export const MASK = "********";
-const GOING_DOWN_MS = 1500;
-const LOOK_MS = 500;
-const PATIENCE_MS = 20_000;
 const TIMEOUT_MS = 60_000;
 
 const addressLink = (href) => el("a", { href }, href);
@@ -56,32 +53,6 @@ function directions(config) {
   }
   const moved = http && port !== Number(before.http?.port ?? 80);
   return moved ? [el("p", "The page moves to ", addressAt(location.hostname))] : null;
-}
-
-// The status of a gateway that has started since now, or null if the user stops waiting.
-async function untilRestarted(wayThere) {
-  const late = notice(
-    "warn",
-    "It has not come back at this address. Check its power and the network.",
-  );
-  const stop = el("button", { onclick: () => dialog.close() }, "Close");
-  const waiting = el("p", { "aria-busy": true }, "Saved. The gateway is restarting");
-  const dialog = showDialog("Restarting", waiting, wayThere, late, el(".actions.end", stop));
-  late.hidden = true;
-  const savedMs = performance.now();
-  await sleep(GOING_DOWN_MS);
-  while (dialog.open) {
-    const status = await poll("/api/status").catch(() => null);
-    const waitedMs = performance.now() - savedMs;
-    if (status && 1000 * status.uptime_s <= waitedMs) {
-      showStatus(status);
-      dialog.close();
-      return status;
-    }
-    late.hidden = Boolean(wayThere) || waitedMs < PATIENCE_MS;
-    await sleep(LOOK_MS);
-  }
-  return null;
 }
 
 async function notSaved(problems) {
@@ -124,7 +95,7 @@ export async function checkAndSave(file, config, cautions, choices, reword = Str
   // A large one is checked only during the restart. Until then the draft is the only copy.
   const { config: edited } = draft;
   if (saved.checked) discard();
-  const status = await untilRestarted(wayThere);
+  const status = await untilRestarted("Saved. The gateway is restarting", wayThere);
   if (status?.config_problems.length) {
     draft.config = edited;
     return notSaved(status.config_problems.map(reword));

@@ -28,9 +28,9 @@ def keep_for_features(config: "Config") -> None:
 def start_features(gateway: "Gateway", features: "Sequence[Feature]" = FEATURES) -> None:
     """What a feature's `start` returns goes into `gateway.features`."""
     config: Any = gateway.config
-    supplies = Supplies(gateway)
+    supplies, paused = Supplies(gateway), gateway.paused or ()
     for feature in features:
-        if feature.has("start") and feature.is_in(config):
+        if feature.has("start") and feature.is_in(config) and feature.name not in paused:
             try:
                 running = feature.load("start").start(gateway, supplies)
                 if running is not None:

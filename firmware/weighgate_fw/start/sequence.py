@@ -35,6 +35,7 @@ def build(
         config, refused, problems = _check(config_path, platform.board, store, feed, unfit)
         problems = refused + problems
     problems = notes + problems
+    paused = stored.take_up_set_up_mode(store, config)
     stored.let_go()
     feed()
     for port in platform.board["ports"] if platform.board else ():
@@ -42,6 +43,8 @@ def build(
     gateway = load("weighgate_fw.gateway").Gateway(platform, config, config_path, data_dir)
     unload(lambda name: name == "weighgate.assembly")
     gateway.config_problems = problems[:_MOST_PROBLEMS]
+    if paused is not None:
+        load(stored.PAUSING).carry_out(gateway, paused)
     if cause:
         gateway.restart_cause, gateway.early_failures = cause, early_failures
     features.keep_for_features(config)
@@ -185,6 +188,8 @@ def start(gateway: "Gateway") -> None:
 
         gateway.spawn("plc", plc_tasks.run_block, gateway)
         gateway.spawn("plc", plc_tasks.run_coils, gateway)
+    if gateway.paused is not None:
+        gateway.spawn("set-up", load("weighgate_fw.resuming").resume_when_idle, gateway)
     if any("pending" in module for module in config["modules"]):
         load("weighgate.polling.pending").start(gateway)
 

@@ -1,15 +1,18 @@
 """The stored side of a start: which configuration runs, and what the scales had stored."""
 
 from weighgate.ondemand import load, unload
+from weighgate.storage import discard
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from weighgate.shapes import Config
     from weighgate.storage import Store
     from weighgate_fw.gateway import Gateway
 
 ADOPTING = "weighgate.state.adopting"
+PAUSING = "weighgate_fw.start.pausing"
 GAVE_WAY = "the saved configuration could not start, so the one before is back:"
 _LEDGER = "weighgate.state.ledger"
 _EARLIER = ("tares.json", "doubts.json", "calibrations.json")
@@ -57,6 +60,17 @@ def take_up(gateway: "Gateway") -> None:
     gateway.spent_files = (
         [name for name in (copies().BEFORE, copies().SAVED) if name in names] + spent + earlier
     )
+
+
+def take_up_set_up_mode(store: "Store", config: "Config") -> "dict[str, str] | None":
+    """What is paused, if this start is in that mode. Its note is used up, so the next is not.
+
+    Nor is one with a configuration just saved, which must show that it can start whole.
+    """
+    note = store.path("set-up-mode.json")
+    if copies().exists(note) and discard(note) and not was_saved(store):
+        return load(PAUSING).choose(config)
+    return None
 
 
 def resume_jobs(gateway: "Gateway") -> None:

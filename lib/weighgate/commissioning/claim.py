@@ -9,7 +9,7 @@ from weighgate.compat import const, sleep_ms, ticks_diff
 from weighgate.drivers.state import FAULT, FORM, OFFLINE, QUALITY, VALID
 from weighgate.errors import Refusal
 from weighgate.heap import require_room
-from weighgate.ondemand import load
+from weighgate.ondemand import load, unload
 from weighgate.polling.command import poll_now
 from weighgate.scales.scale import Scale
 
@@ -101,11 +101,13 @@ class Claim:
             for member in self._withheld:
                 if member in scale.members:
                     load(scale.kind + ".changes").cell_changed(scale, member)
+                    unload(lambda name: name.rpartition(".")[2] in ("changes", "stored"))
         with Part(_DOUBT) as doubt:
             doubts = doubt.Doubts(self.gateway.site, self.gateway.store)
             if self.ends_doubt:
                 doubts.end([self.scale()])
             doubts.lift(list(self._foreseen))
+        del doubt, doubts
         for scale in () if self.changes else self._stamps:
             with Part(_STAMPS) as stamps:
                 stamps.renew(self.gateway.store, scale, self._stamps[scale])
@@ -120,6 +122,7 @@ class Claim:
                     with Part(_DOUBT) as doubt:
                         doubts = doubt.Doubts(self.gateway.site, self.gateway.store)
                         self._foreseen[each] = doubts.foresee([each], why)
+                    del doubt, doubts  # or they keep that code beside its next copy
                 reasons[each] = self._foreseen[each]
         if scale and scale not in self._stamps:
             with Part(_STAMPS) as stamps:

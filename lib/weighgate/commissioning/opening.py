@@ -30,7 +30,7 @@ def create(module: "Module", channel: object, to_calibrate: bool) -> "Link":
         table = load_table(model)
         return family(model, "calibration").create(module, int(str(channel)), table)
     if "weighgate.families.%s.link" % model not in sys.modules:  # the heap has room for one
-        unload(lambda name: name.startswith("weighgate.families.") and name.endswith(".link"))
+        unload(lambda name: name.startswith("weighgate.families.") and name.endswith("link"))
         if has_slim_link:  # a plain ESP32 has room to make the table only before the link
             table = load_table(model)
             family(model, "link").create.rows = table

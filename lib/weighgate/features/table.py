@@ -4,6 +4,7 @@ They start in this order. Each word of `files` is a file of the feature's folder
 another feature, looks for.
 """
 
+from weighgate.errors import Refusal
 from weighgate.ondemand import load, unload
 
 TYPE_CHECKING = False
@@ -28,7 +29,7 @@ class Feature:
     ) -> None:
         """Traits: it "makes" the scales that have its keys; it "switches" relays, so the wire
         must not wait for a radio; the site can run if it "may-fail" to start; its `config`
-        "warns" of settings that are allowed.
+        "warns" of settings that are allowed; it "pauses" in set-up mode, as no weight rests on it.
         """
         self.name, self.title, self.section, self.most = name, title, section, most
         self.keys, self.needs = keys.split(), needs
@@ -64,13 +65,14 @@ FEATURES = (
             keys="capacity interval motion_band motion_ms filter_ms noise_band watch_balance"),
     Feature("never_empty", "never_empty", "start", keys="never_empty"),
     Feature("weighings", "log of weighings", "start metrics register_map", "weighings", "record",
-            "weighings weighings.csv scales/record", traits="may-fail"),
+            "weighings weighings.csv scales/record", traits="may-fail pauses"),
     Feature("setpoints", "set-points", "start metrics register_map mqtt discovery", "setpoints",
-            routes="setpoints", most=32, traits="switches"),
-    Feature("flow", "rates of flow", "start metrics register_map discovery", keys="flow"),
-    Feature("inputs", "inputs", "start", "inputs", most=32, needs="inputs"),
-    Feature("sntp", "time server", "start", "time", traits="may-fail"),
-    Feature("mqtt", "MQTT", "start metrics", "mqtt", "deadband", traits="may-fail warns"),
+            routes="setpoints", most=32, traits="switches pauses"),
+    Feature("flow", "rates of flow", "start metrics register_map discovery", keys="flow",
+            traits="pauses"),
+    Feature("inputs", "inputs", "start", "inputs", most=32, needs="inputs", traits="pauses"),
+    Feature("sntp", "time server", "start", "time", traits="may-fail pauses"),
+    Feature("mqtt", "MQTT", "start metrics", "mqtt", "deadband", traits="may-fail warns pauses"),
     Feature("metrics", "metrics", "", "metrics", routes="metrics"),
 )
 # fmt: on
@@ -84,6 +86,8 @@ def find_routes(word: str, gateway: "Any") -> None:
     """Notes the file that serves that word of a path, so that this one can go again."""
     for feature in FEATURES:
         if word in feature._routes.split() and not feature.is_left_out(gateway.platform.board):
+            if feature.name in (gateway.paused or ()):
+                raise Refusal("paused", "that is paused until set-up mode ends", 503)
             gateway.on_demand.kept[word] = feature.path("routes")
     if word == "instruments":
         gateway.on_demand.kept[word] = "weighgate.families.routes"

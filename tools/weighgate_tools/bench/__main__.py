@@ -14,6 +14,7 @@ from weighgate_tools.bench import (
     memory,
     outputs,
     pauses,
+    plain_esp32,
     platforms,
     records,
     sites,
@@ -59,7 +60,8 @@ _MEASURES = {
         esp32.esp32_endurance,
         esp32.esp32_heap,
         esp32.esp32_set_up,
-        platforms.esp32_platform,
+        plain_esp32.esp32_families,
+        plain_esp32.esp32_platform,
         fit.esp32_fit,
     )
 }

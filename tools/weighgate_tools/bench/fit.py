@@ -11,12 +11,13 @@ from weighgate_tools.fit.verdict import judge
 from weighgate_tools.rig.esp32 import clients, set_up, sites
 
 _KB = 1024
+_RELEASE = (1, 25)  # of the emulated Pico W
 # The model may promise a little more than there is, which its reserves cover, and well less.
 _LEAST_KB, _MOST_KB = -3, 10
 
 
 def _error(name: str, kind: str, document: Document, free_bytes: int) -> Figure:
-    over_bytes = free_bytes - judge(typical.checked(document), kind).left_bytes
+    over_bytes = free_bytes - judge(typical.checked(document), kind, _RELEASE).left_bytes
     name = f"{name}: free heap, less what the model says"
     return Figure(name, over_bytes / _KB, "KB", _LEAST_KB, _MOST_KB)
 
@@ -35,7 +36,7 @@ def esp32_fit() -> Iterator[Figure]:
     document = typical.mixed(16)
     yield _error("ESP32, 16 scales", "esp32", document, fit_costs.esp32_free_bytes(document))
     for claim, holds, steps in (
-        ("fits is set up", lambda verdict: verdict.fits, set_up.STEPS),
+        ("needs no pause is set up", lambda verdict: verdict.fits_unpaused, set_up.STEPS),
         ("runs serves the page", lambda verdict: verdict.runs, ()),
     ):
         count = typical.most_scales(typical.racks, "esp32", holds)

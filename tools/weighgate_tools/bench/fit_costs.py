@@ -1,10 +1,13 @@
 """Measures the costs in fit/costs.json afresh: `python -m weighgate_tools.bench.fit_costs`.
 
 Each is the difference between two sites on the emulated Pico W, less the costs measured before it.
-An ESP32's objects have the same sizes, so only its room is measured there.
+An ESP32's objects have the same sizes, so only its room is measured there. With the names of some
+costs as arguments, it measures only those.
 """
 
 import json
+import sys
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 
 from weighgate.families.table import MODELS
@@ -24,6 +27,7 @@ _USED = ("/api/status", "/api/modules", "/api/scales")
 # Costs are measured one at a time. A site that combines them has taken up to 6.5 KB more.
 _PICO_W_MARGIN_BYTES = 5000
 _FEW, _MANY = 10, 70
+_PROFILES = {"inputs": "pico-max485-relays", "ethernet": "w5500-evb-pico"}
 _RTU = {"port": bench_sites.PLC_PORT, "baud": bench_sites.PLC_LINE.baud, "format": "8N1"}
 
 
@@ -47,6 +51,11 @@ def _with_platforms(count: int) -> Document:
     for number, platform in enumerate(document["scales"][_FEW:]):
         platform["sum"] = [3 * number + cell for cell in (1, 2, 3)]
     return document
+
+
+def _with_inputs(count: int) -> Document:
+    inputs = [{"input": f"input_{n}", "scale": n, "action": "tare"} for n in range(1, count + 1)]
+    return {**racks(_FEW), "inputs": inputs}
 
 
 def _only_first(document: Document, **keys: object) -> Document:
@@ -77,6 +86,8 @@ def _pairs() -> dict[str, tuple[Document, Document]]:
         "sj101t-module": (few, many),
         "sj101t": (singles(1), site([SINGLE, RACK])),
         **{name: (few, site([RACK, *_family(name)])) for name in MODELS[1:]},
+        "gm7701": (few, site([RACK, SINGLE])),  # its other protocols have a cost of their own
+        "gm-sp1": (site([RACK, SINGLE]), site([RACK, ("gm7701", "gm-sp1")])),
         "sum": (_with_sums(1), _with_sums(31)),
         "sums": (few, _with_sums(1)),
         "platform": (_with_platforms(1), _with_platforms(3)),
@@ -94,6 +105,11 @@ def _pairs() -> dict[str, tuple[Document, Document]]:
         "log": (many, _only_first(many, record={"above": "5000"})),
         "mqtt-scale": (few | mqtt, _each(many, deadband="2") | mqtt),
         "mqtt": (few, few | mqtt),
+        "input": (_with_inputs(1), _with_inputs(4)),
+        "inputs": (few, _with_inputs(1)),
+        "empty-guard": per_scale(never_empty=True),
+        "empty-guards": (many, _only_first(many, never_empty=True)),
+        "ethernet": (few, few | {"ethernet": {}}),  # our code; the emulator has no such chip
     }
 
 
@@ -102,7 +118,8 @@ def pico_w_free_bytes(document: Document) -> int:
     modbus = document.get("modbus", {})
     config = bench_sites.with_servers({**document, "modbus": modbus})
     config["modbus"]["tcp"] |= modbus.get("tcp", {})
-    running = Running(config)
+    profile = next((_PROFILES[key] for key in _PROFILES if key in config), "pico-max485")
+    running = Running(config, firmware_files(config, profile))
     board = running.board
     broker = MqttBroker(board) if "mqtt" in config else None
     running.run_until(lambda: running.field.frames and board.network.joined)
@@ -138,8 +155,9 @@ def pico_free_bytes(document: Document) -> int:
     return running.heap.free_bytes()
 
 
-def main() -> None:
-    costs, pairs = model.load(), _pairs()
+def main(names: Sequence[str] = ()) -> None:
+    costs = model.load()
+    pairs = {name: pair for name, pair in _pairs().items() if name in names or not names}
     documents = {json.dumps(each): each for pair in pairs.values() for each in pair}
     firmware_files({})  # built once, here
     with ProcessPoolExecutor() as pool:
@@ -156,6 +174,8 @@ def main() -> None:
         count = model.count(cost, checked(more)) - model.count(cost, checked(less))
         cost["bytes"] = max(0, round(extra / count))
         print(f"{name:<16}{extra / count:10.1f} bytes a {cost['per']}", flush=True)
+    if names:
+        return model.save(costs)
     few, wired = racks(_FEW), pairs["rtu"][1]
     for kind, measure, document in (
         ("pico-w", pico_w_free_bytes, few),
@@ -169,4 +189,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

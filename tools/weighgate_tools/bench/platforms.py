@@ -1,17 +1,13 @@
-"""What a platform costs a poll and the heap, and whether its calibration fits each board."""
+"""What a platform costs a poll and the heap, and whether its calibration fits a Pico W."""
 
 import json
 import statistics
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from weighgate_tools.bench import memory, sites, timing
 from weighgate_tools.bench.figure import Figure
 from weighgate_tools.bench.running import Running
-from weighgate_tools.rig import images
-from weighgate_tools.rig.esp32 import clients
-from weighgate_tools.rig.esp32 import sites as esp32_sites
 from weighgate_tools.rig.firmware import Config
 from weighgate_tools.rig.hosts import http_request
 from weighgate_tools.sim.cell import Cell
@@ -20,7 +16,6 @@ from weighgate_tools.sim.module import Module
 Ask = Callable[[str, str, object], Any]
 
 _KB = 1024
-_LEAST_SYSTEM_KB = 16
 _READS, _PLC_EVERY_MS = 200, 50
 
 
@@ -72,16 +67,14 @@ def _calibrate(
     scale_id: int,
     cells: Sequence[Cell],
     wait: Callable[[], object],
-    lock: AbstractContextManager[object],
 ) -> None:
     """By the corners, with cells up to 3% out; then zero and tare. A failure raises."""
     path = f"/api/scales/{scale_id}"
 
     def put(weight: int, over: int) -> None:
-        with lock:
-            for index, cell in enumerate(cells):
-                share = 0.6 if index == over else 0.4 / (len(cells) - 1)
-                cell.load = 500 + round(weight * share * (0.97 + 0.02 * (index % 4)))
+        for index, cell in enumerate(cells):
+            share = 0.6 if index == over else 0.4 / (len(cells) - 1)
+            cell.load = 500 + round(weight * share * (0.97 + 0.02 * (index % 4)))
         wait()
 
     put(0, 0)
@@ -111,24 +104,6 @@ def platform_pico_w() -> Iterator[Figure]:
             return json.loads(answer)
 
         cells = [cell for module in running.modules.values() for cell in module.cells][:count]
-        _calibrate(ask, 27, cells, lambda: running.board.run_for(300), nullcontext())  # noqa: B023
+        _calibrate(ask, 27, cells, lambda: running.board.run_for(300))  # noqa: B023
         name = f"Pico W, 26 scales: a platform of {count} calibrates; heap free before"
         yield Figure(name, free_kb, "KB", more_is_better=True)
-
-
-def esp32_platform() -> Iterator[Figure]:
-    """One SJ-101T with ten scales, of which four are the platform."""
-    for release in images.ESP32:
-        with esp32_sites.start(with_platform(esp32_sites.ten_scales(), 4), release) as board:
-            esp32_sites.wait_until_valid(board)
-            used_kb = board.memory().python_used_bytes / _KB
-            yield Figure(f"ESP32 {release}: Python's heap in use with a platform", used_kb, "KB")
-
-            def ask(method: str, path: str, body: object) -> Any:
-                return esp32_sites.ask(board, method, path, body)
-
-            with clients.open_page(board):
-                _calibrate(ask, 11, board.wire.modules[0].cells[:4], lambda: None, board.wire.lock)
-            lowest_kb = board.memory().system_lowest_bytes / _KB
-        name = "  it calibrates with the page open; the system's lowest"
-        yield Figure(name, lowest_kb, "KB", _LEAST_SYSTEM_KB)

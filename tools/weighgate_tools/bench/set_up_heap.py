@@ -1,4 +1,7 @@
-"""How much heap a technician's work takes at its peak, on a Pico W with 128 scales."""
+"""How much heap a technician's work takes at its peak, on a Pico W with 128 scales.
+
+These have records and no target: `plain_esp32` checks that the work fits the smallest board.
+"""
 
 import re
 from collections.abc import Iterator
@@ -10,7 +13,6 @@ from weighgate_tools.rig.firmware import Config, firmware_files
 from weighgate_tools.rig.hosts import http_request
 
 _KB = 1024
-_MOST_KB = 20
 _LOOK_EVERY_MS = 200
 _UNLOADED_MS = 21_000
 _MODULE = "module-1"  # an SJ-101T, whose first channel is scale 1
@@ -67,5 +69,5 @@ def set_up_heap() -> Iterator[Figure]:
     for name, requests in _JOBS.items():
         taken = least_free_bytes(running, []) - least_free_bytes(running, requests)
         label = f"Pico W, 128 scales: peak heap of an SJ-101T's {name}"
-        yield Figure(label, taken / _KB, "KB", at_most=_MOST_KB)
+        yield Figure(label, taken / _KB, "KB", more_is_better=False)
         running.board.run_for(_UNLOADED_MS)

@@ -3,9 +3,13 @@
 import argparse
 import json
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from weighgate_tools.errors import UserError
+
+if TYPE_CHECKING:
+    from weighgate.shapes import Config
+    from weighgate_tools.profiles import Profile
 
 # Long enough for a Wi-Fi password.
 _STAND_IN = "kept on the gateway"
@@ -20,30 +24,47 @@ def register(subparsers: Any) -> None:
     parser.add_argument("file", metavar="FILE")
     parser.add_argument("--board", help="a board's name or profile: check its ports and memory too")
     parser.add_argument(
+        "--micropython",
+        metavar="RELEASE",
+        help="with --board: such as 1.28 (default: the release that leaves the least memory)",
+    )
+    parser.add_argument(
         "--print", action="store_true", help="print it as the firmware sees it, secrets masked"
     )
     parser.set_defaults(run=run)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    from weighgate.config import ConfigError, check, file_chunks, limits, secrets
+def read_site(file: str, board: "Profile | None") -> "tuple[Config, list[str]]":
+    """The checked configuration, and the sections whose secrets are masked."""
+    from weighgate.config import ConfigError, check, file_chunks, secrets
     from weighgate.config.parser import Parser
     from weighgate.config.problems import Problems
+    from weighgate_tools import profiles
+
+    problems = Problems()
+    try:
+        document = Parser(problems).parse(file_chunks(file))
+        masked = secrets.masked(document)
+        secrets.restore(document, dict.fromkeys(masked, _STAND_IN))
+        return check(document, profiles.for_firmware(board) if board else None, problems), masked
+    except OSError as error:
+        raise UserError(f"cannot read {file}: {error.strerror}") from error
+    except ConfigError as error:
+        raise UserError(describe_problems(file, error.problems)) from error
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from weighgate.config import limits, secrets
     from weighgate.config.warnings import warnings
     from weighgate_tools import profiles
     from weighgate_tools.fit import verdict
 
     board = profiles.load(arguments.board) if arguments.board else None
-    problems = Problems()
     try:
-        document = Parser(problems).parse(file_chunks(arguments.file))
-        masked = secrets.masked(document)
-        secrets.restore(document, dict.fromkeys(masked, _STAND_IN))
-        config = check(document, profiles.for_firmware(board) if board else None, problems)
-    except OSError as error:
-        raise UserError(f"cannot read {arguments.file}: {error.strerror}") from error
-    except ConfigError as error:
-        raise UserError(describe_problems(arguments.file, error.problems)) from error
+        release = verdict.parse_release(arguments.micropython) if arguments.micropython else None
+    except ValueError:
+        raise UserError("--micropython takes a release, such as 1.28") from None
+    config, masked = read_site(arguments.file, board)
     if masked:
         print(
             f"Secrets in {', '.join(masked)} are {limits.MASK}: `weighgate config put` keeps the"
@@ -53,7 +74,7 @@ def run(arguments: argparse.Namespace) -> None:
     for warning in warnings(config, profiles.for_firmware(board) if board else None):
         print(f"Warning: {warning}", file=sys.stderr)
     if board:
-        runs, words = verdict.tell(config, board, has_psram=bool(board.get("psram_mb")))
+        runs, words = verdict.tell(config, board, bool(board.get("psram_mb")), release)
         if not runs:
             raise UserError(describe_problems(arguments.file, [words]))
         print(words, file=sys.stderr if arguments.print else sys.stdout)

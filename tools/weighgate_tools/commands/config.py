@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from weighgate_tools import client
-from weighgate_tools.commands.check import describe_problems
+from weighgate_tools.commands.check import describe_problems, read_site
 from weighgate_tools.errors import UserError
 
 
@@ -49,6 +49,7 @@ def run_put(arguments: argparse.Namespace) -> None:
         raise UserError(f"cannot read {arguments.file}: {error.strerror}") from error
     route = ("POST", "/api/config/check") if arguments.check else ("PUT", "/api/config")
     with client.connect(arguments) as gateway:
+        status = gateway.request("GET", "/api/status")  # now: after a save it restarts
         try:
             reply = gateway.request(*route, text)
         except client.Refused as refusal:
@@ -59,9 +60,23 @@ def run_put(arguments: argparse.Namespace) -> None:
         raise UserError(describe_problems(arguments.file, reply["problems"]))
     for warning in reply["warnings"]:
         print(f"Warning: {warning}", file=sys.stderr)
+    runs, words = _fit(arguments.file, status)
+    if arguments.check and not runs:
+        raise UserError(describe_problems(arguments.file, [words]))
+    if words:
+        print(words, file=sys.stdout if runs else sys.stderr)
     if not arguments.check:
         print(f"{'Saved' if reply['checked'] else 'Sent'}. The gateway is restarting.")
     elif reply["checked"]:
         print(f"{arguments.file} is good.")
     else:
         raise UserError(f"the gateway could not check it; run `weighgate check {arguments.file}`")
+
+
+def _fit(file: str, status: dict[str, Any]) -> tuple[bool, str]:
+    from weighgate_tools.fit import verdict
+
+    try:
+        return verdict.tell_running(read_site(file, None)[0], status)
+    except UserError:  # the gateway's own check has the last word on the file
+        return True, ""

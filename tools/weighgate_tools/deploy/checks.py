@@ -72,7 +72,7 @@ def check_fit(content: bytes, profile: Profile, facts: dict[str, Any], force: bo
         return
     for warning in warnings(site, for_firmware(profile)):
         print(f"Warning: {warning}")
-    runs, words = verdict.tell(site, profile, has_psram=bool(facts.get("psram_bytes")))
+    runs, words = verdict.tell(site, profile, bool(facts.get("psram_bytes")), facts["release"])
     if not (runs or force):
         raise UserError(f"nothing was changed. {words} --force installs it all the same.")
     print(words)

@@ -13,22 +13,20 @@ from weighgate_tools.errors import UserError
 
 PATH = Path(__file__).with_name("costs.json")
 # The features that count as 0 bytes on purpose, and why.
-WITHOUT_COST = {
-    "metrics": "its code is loaded on demand",
-    "inputs": "not measured",
-    "never_empty": "not measured",
-}
+WITHOUT_COST = {"metrics": "its code is loaded on demand"}
 
 
 class _Cost(TypedDict):
     what: str  # as the user is told; costs with the same words are added up
-    at: list[str]  # such as "scales.sum", or "modules.model=mavin"
+    at: list[str]  # such as "scales.sum", "modules.model=mavin", or "board.ethernet"
     per: Literal["site", "entry", "byte"]
     bytes: int
 
 
 class Cost(_Cost, total=False):
     beside: str  # it counts only where the configuration has this too
+    pauses: bool  # set-up mode has these bytes
+    sheds: int  # or so many of them
 
 
 class _Room(TypedDict):
@@ -36,9 +34,11 @@ class _Room(TypedDict):
     free_bytes: int  # before any site
     run_bytes: int  # must stay free for starting, serving, zero and tare
     set_up_bytes: int  # the same, for scanning, saving and calibrating too
+    mode_bytes: int  # the same in set-up mode, which also has the memory of Modbus TCP
 
 
 class Room(_Room, total=False):
+    run_more: Cost  # for what a start holds for a moment
     set_up_more: Cost  # for the families without a slim link, which `load` lists
 
 
@@ -97,6 +97,13 @@ def shares(model: Model, config: object) -> Counter[str]:
     for cost in model["costs"].values():
         taken[cost["what"]] += count(cost, config) * cost["bytes"]
     return +taken
+
+
+def paused_bytes(model: Model, config: object) -> int:
+    return sum(
+        count(cost, config) * (cost["bytes"] if cost.get("pauses") else cost.get("sheds", 0))
+        for cost in model["costs"].values()
+    )
 
 
 def _find(config: object, path: str) -> list[object]:

@@ -59,6 +59,26 @@ def plant(scales: int) -> Document:
     return {**logged(scales), "mqtt": {"host": "broker"}, "time": {"sntp": "clock"}}
 
 
+def four_cells(variant: tuple[str, str], service: str) -> Document:
+    """A platform with the "log" or with "mqtt". It is scale 5."""
+    document = racks(4) if variant == RACK else site([variant] * 4)
+    platform = {"id": 5, "sum": [1, 2, 3, 4], "unit": "kg", "capacity": 30_000, "interval": 10}
+    document["scales"].append(platform | ({"record": {}} if service == "log" else {}))
+    return document | ({"mqtt": {"host": "broker"}} if service == "mqtt" else {})
+
+
+# What docs/memory.md promises of an ESP32 without PSRAM.
+PLAIN_ESP32 = {
+    **{f"four of {' in '.join(each)}": site([each] * 4) for each in sim.VARIANTS},
+    **{
+        f"a platform on {' in '.join(each)}, with {service}": four_cells(each, service)
+        for each in sim.VARIANTS
+        if each[0] != "gm7701" or each == SINGLE
+        for service in ("log", "mqtt")
+    },
+}
+
+
 def checked(document: Document) -> Config:
     return configuration.load(json.dumps(document).encode())
 

@@ -59,7 +59,6 @@ GROUPS = {
         "weighgate.commissioning.scan.identify",
     ],
     "weighgate.commissioning.site_restore": ["weighgate.commissioning.site_restore.files"],
-    "weighgate.commissioning.modbus_link": ["weighgate.commissioning.link"],
     "weighgate_fw.app": ["weighgate_fw.supervisor"],
     "weighgate_fw.net.modbus_tcp": ["weighgate.serve.tcp_session"],
     "weighgate_fw.net.wifi_radio": ["weighgate_fw.net.access_point"],

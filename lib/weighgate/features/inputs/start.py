@@ -9,11 +9,12 @@ if TYPE_CHECKING:
     from weighgate.needs import Starting, Supplies
 
 
-def start(gateway: "Starting", supplies: "Supplies") -> None:
+def start(gateway: "Starting", supplies: "Supplies") -> "Buttons | None":
     config: Any = gateway.config
     site, (inputs, lack) = gateway.site, supplies.terminals("inputs")
     if lack:
-        return gateway.errors.note("inputs", lack)
+        gateway.errors.note("inputs", lack)
+        return None
     find = site.scales.find
     each_button = []
     for entry in config["inputs"]:
@@ -25,3 +26,4 @@ def start(gateway: "Starting", supplies: "Supplies") -> None:
     buttons = Buttons(inputs, each_button, site.clock)
     site.pump.add(buttons)
     gateway.spawn("inputs", buttons.run, gateway)
+    return buttons

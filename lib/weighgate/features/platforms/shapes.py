@@ -44,4 +44,5 @@ class Session(TypedDict):
     weight: int | None  # the last one, in atoms
 
 
-class Needs(Taring, Storing, Busy, Timed, Working, Protocol): ...
+class Needs(Taring, Storing, Busy, Timed, Working, Protocol):
+    paused: dict[str, str] | None

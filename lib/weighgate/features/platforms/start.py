@@ -1,10 +1,10 @@
 """Makes each platform, gives it what it has stored, and starts its diagnostics."""
 
-from weighgate import units
+from weighgate import ondemand, units
 from weighgate.drivers.state import DECIMALS_SHIFT, FORM, OFFLINE, UNIT_SHIFT
 from weighgate.features.platforms.cell import Cell, count_atoms
 from weighgate.features.platforms.scale import INTERVAL, Platform
-from weighgate.features.platforms.watch import CODES, run
+from weighgate.features.platforms.watch import CODES, drop_tests, run
 from weighgate.ondemand import load
 from weighgate.scales.decimal_text import parse, to_counts
 
@@ -60,5 +60,8 @@ def start(gateway: "Needs", supplies: object = None) -> "list[Platform]":
     )
     for platform in platforms:
         platform.store = gateway.store
-        gateway.spawn("platform", run, gateway.site, platform)
+        if gateway.paused is None:
+            gateway.spawn("platform", run, gateway.site, platform)
+    if gateway.paused is not None and ondemand.may_drop:  # set-up mode has their heap
+        drop_tests()
     return platforms

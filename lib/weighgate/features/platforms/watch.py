@@ -7,6 +7,7 @@ fines. docs/platforms.md says why ordinary loads pass each test.
 
 from weighgate.compat import const, sleep_ms
 from weighgate.drivers.state import STABLE, VALID
+from weighgate.heap import dropped_after_start
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,6 +34,12 @@ async def run(site: "ScaleSite", platform: "Platform") -> None:
         await sleep_ms(LOOK_MS)
         with site.pump:
             look(platform)
+
+
+@dropped_after_start
+def drop_tests() -> None:
+    for code in (run, look, _imbalance, _zero_return, _lone_mover, _still):
+        dropped_after_start(code)
 
 
 def look(platform: "Platform") -> None:

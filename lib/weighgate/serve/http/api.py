@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 
 
 # With less heap free than a route may come to take, other code is unloaded first.
-_LARGE_ROUTES = ("calibration", "config", "module", "name", "scan", "restore")
+_COMMISSIONING = ("calibration", "parameter", "scan", "upkeep")
+_LARGE_ROUTES = _COMMISSIONING + ("config", "name", "restore", "set_up_mode")
 _LARGE_BYTES = const(55_000)
 _SMALL_BYTES = const(12_000)
 _PATIENCE_MS = const(10_000)  # for other requests to end, so that their code can go
@@ -46,7 +47,8 @@ _ROUTES = {
     "config": "config",
     "diagnosis": "diagnosis",
     "modules": "status",
-    "modules/": "module",
+    "modules/": "upkeep",
+    "modules/parameters": "parameter",
     "registers": "register",
     "registers.csv": "register",
     "restore": "restore",
@@ -58,6 +60,7 @@ _ROUTES = {
     "scales/tare": "tare",
     "scales/zero": "tare",
     "scan": "scan",
+    "set-up-mode": "set_up_mode",
     "status": "status",
     "time": "time",
     "trace": "trace",
@@ -68,13 +71,15 @@ _ROUTES = {
 def _word(path: str) -> str:
     words = path.split("/")[2 if path.startswith("/api/") else 1 :] or ["?"]
     if len(words) > 2 and words[0] in ("modules", "scales"):
-        return "modules/" if words[0] == "modules" else "scales/" + words[2]
+        word = words[0] + "/" + words[2]
+        return word if words[0] == "scales" or word in _ROUTES else "modules/"
     return words[0]
 
 
 class Api:
     penalty_ms = 0  # for the next wrong token
     token_turn: "Any" = None
+    was_asked_to_change = False  # set-up mode clears it
 
     @dropped_after_start
     def __init__(self, gateway: "Needs") -> None:
@@ -133,7 +138,7 @@ class Api:
             package = (
                 gateway.routes_package if name in ("page", "wifi") else "weighgate.serve.http."
             )
-            if name in ("calibration", "module", "scan"):
+            if name in _COMMISSIONING:
                 package = "weighgate.commissioning."
             return _RESTORE if name == "restore" else package + name + "_routes"
         if word not in gateway.on_demand.kept:
@@ -147,6 +152,7 @@ class Api:
         method, url, headers = await connection.read_head()
         if method not in ("GET", "HEAD"):
             await self.authorize(connection, headers.get("authorization"))
+            self.was_asked_to_change = True
             if "restore" in self._gateway.locks:
                 with self._gateway.on_demand:
                     load(_RESTORE).guard(self._gateway, url.partition("?")[0])

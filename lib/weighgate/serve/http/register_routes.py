@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from weighgate.serve.register_map import Entry
     from weighgate.site import Site
 
-    class Needs(Wired, Configured, Protocol): ...
+    class Needs(Wired, Configured, Protocol):
+        paused: dict[str, str] | None
 
     Listing = Callable[[Site, tuple[str, ...], int], Iterator[Any]]
 
@@ -34,6 +35,8 @@ _ENTRY = (
 
 def mount(app: "Router", gateway: "Needs") -> None:
     def chosen(request: "Request", listing: "Listing" = entries) -> "Iterator[Any]":
+        if "registers" in (gateway.paused or ()):
+            raise Refusal("paused", "that is paused until set-up mode ends", 503)
         block = request.args.get("block")
         if block is not None and block not in BLOCKS:
             raise Refusal("bad-request", "block: use one of " + ", ".join(BLOCKS), 400)

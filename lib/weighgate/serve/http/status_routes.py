@@ -1,5 +1,7 @@
 """How the gateway and its modules are doing."""
 
+import sys
+
 from weighgate import __version__
 from weighgate.compat import MICROPYTHON
 from weighgate.heap import heap_free
@@ -59,6 +61,7 @@ def describe(gateway: "Needs") -> dict:
         "board": board["name"] if board else None,
         "platform": gateway.platform.name,
         "interpreter": "micropython" if MICROPYTHON else "cpython",
+        "micropython": "%d.%d.%d" % sys.implementation.version[:3] if MICROPYTHON else None,
         "uptime_s": gateway.uptime_s(),
         "reset_cause": gateway.platform.reset_cause(),
         "restart_cause": gateway.restart_cause,

@@ -1,6 +1,6 @@
-"""One module's parameters, actions, backup and line settings. Each route loads what it needs."""
+"""One module's actions, backup and line settings. Each route loads what it needs."""
 
-from weighgate.commissioning.basics import bad_value, open_link
+from weighgate.commissioning.basics import open_link
 from weighgate.commissioning.parameters.rows import CALIBRATES, CONFIRMED
 from weighgate.commissioning.parts import Part
 from weighgate.compat import const, sleep_ms
@@ -27,30 +27,8 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
     def module_of(name: str) -> "Module":
         return gateway.site.module(unquote(name))
 
-    def link_of(request: "Request", name: str, body: "dict[str, object] | None" = None) -> "Link":
-        channel = request.args.get("channel", 1)
-        return open_link(module_of(name), body.get("channel", channel) if body else channel)
-
-    @app.get("/api/modules/<name>/parameters")
-    async def parameters(request: "Request", name: str) -> "Response":
-        link = link_of(request, name)
-        fields = await load(_READING).read_fields(link, list(link.parameters()))
-        return list_reply("parameters", (dumps(field) for field in fields))
-
-    @app.get("/api/modules/<name>/parameters/<parameter>")
-    async def parameter(request: "Request", name: str, parameter: str) -> "Response":
-        link = link_of(request, name)
-        row = link.parameter(unquote(parameter))
-        rows = [each for each in link.parameters() if each[1] is row]
-        return reply(next(await load(_READING).read_fields(link, rows)))
-
-    @app.post("/api/modules/<name>/parameters")
-    async def write(request: "Request", name: str) -> "Response":
-        body = await _read_body(request, "values")
-        link = link_of(request, name, body)
-        values, confirmed = body.get("values"), body.get("confirm")
-        with Part("parameters.writing") as writing:
-            return reply(await shallow(writing.write_parameters(gateway, link, values, confirmed)))
+    def link_of(request: "Request", name: str) -> "Link":
+        return open_link(module_of(name), request.args.get("channel", 1))
 
     @app.get("/api/modules/<name>/actions")
     async def actions(request: "Request", name: str) -> "Response":
@@ -72,8 +50,9 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
 
     @app.post("/api/modules/<name>/actions/<action>")
     async def act(request: "Request", name: str, action: str) -> "Response":
-        body = await _read_body(request, "arguments")
-        link = link_of(request, name, body)
+        with Part("orders") as orders:
+            body = await orders.read(request, "arguments")
+        link = open_link(module_of(name), body["channel"])
         arguments, confirmed = body.get("arguments", {}), body.get("confirm")
         with Part("parameters.actions") as actions:
             job = actions.run_action(gateway, link, unquote(action), arguments, confirmed)
@@ -121,15 +100,6 @@ def _as_text(value: object) -> Exact:
 async def _read_json(request: "Request") -> dict:
     with Part("weighgate.serve.http.bodies") as bodies:
         return await bodies.read_json(request)
-
-
-async def _read_body(request: "Request", main_key: str) -> "dict[str, object]":
-    """A misspelt "channel" must not quietly mean channel 1."""
-    body = await _read_json(request)
-    for key in body:
-        if key not in (main_key, "channel", "confirm"):
-            raise bad_value(key, "the body takes %s, channel and confirm" % main_key)
-    return body
 
 
 def _line_state(gateway: "Busy", module: "Module") -> dict:
