@@ -174,6 +174,9 @@ def try_instruments(call, make_world):
     call.world = make_world({"modules": [module("m", "modbus", map="laumas")]})
     layout = call("GET /api/instruments/modbus/maps")["maps"]["laumas"]
     assert call("POST /api/instruments/modbus/trial", {"port": FIELD, "map": layout})["readings"]
+    call.world = make_world({"modules": [module("m", "indicator")]})
+    call.world.sims["m"].baud = 4800
+    assert call("POST /api/instruments/indicator/listen", {"port": FIELD})["found"]
 
 
 def join_wifi(call, monkeypatch):

@@ -53,3 +53,19 @@ def test_calibrating_an_instrument_offers_a_platform_of_one_cell(make_site, open
     page.wait_for_url("**/scales/2/calibration")
     assert site.saved_config()["scales"][1]["sum"] == [1]
     site.wait_for_gross(2, 0)
+
+
+def test_listening_asks_which_weight_is_on_the_display(make_site, open_page):
+    sender = sim.create("indicator", "yaohua-reversed")
+    sender.set_load(120)
+    site = make_site({"modules": [], "scales": []}, unlisted=[sender])
+    page = open_page(site, "setup/modules")
+    press(page, "Add by hand")
+    field(page, "Model").select_option(label="Weight indicator")
+    press(page, "Listen for its rate and format")
+    press(page, "120")
+    expect(field(page, "Protocol").locator("option:checked")).to_have_text("yaohua-reversed")
+    press(page, "Save")
+    confirm(page, "Save and restart")
+    expect(page.get_by_text("The gateway is running again")).to_be_visible()
+    site.wait_for_gross(1, 120)

@@ -1,5 +1,6 @@
 // The families that the gateway only reads, by model.
 
+import { indicator } from "./indicator.js";
 import { modbus } from "./modbus.js";
 
-export const INSTRUMENTS = { modbus };
+export const INSTRUMENTS = { modbus, indicator };

@@ -14,11 +14,10 @@ MODELS = (
 )
 # We only read these: they have no scan, parameters or calibration. Each checks its own keys, and
 # none of their files loads unless it is asked for.
-# fmt: off
 INSTRUMENTS = (
     "modbus",
+    "indicator",
 )
-# fmt: on
 
 
 def gather(file: str) -> tuple:

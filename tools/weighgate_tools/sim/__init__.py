@@ -14,7 +14,7 @@ _MODELS = (
     "tr010",
 )
 # Those that the gateway only reads. They are no VARIANTS, which can all be scanned and calibrated.
-_INSTRUMENTS = {"modbus": "transmitters"}
+_INSTRUMENTS = {"modbus": "transmitters", "indicator": "indicators"}
 _FOLDERS = dict(zip(_MODELS, _MODELS), **_INSTRUMENTS)
 _FAMILIES = {
     model: __import__(__name__ + "." + folder, None, None, ("",))

@@ -104,6 +104,7 @@ class FakeLine:
         self._busy_until_us: "int | None" = None
         self._heard_until_us: "int | None" = None
         self._streams = [module for module in modules if module.stream_due_us is not None]
+        self._module_count = len(modules)
 
     def configure(self, settings: "LineSettings") -> None:
         if (settings.baud, settings.format) == (self.baud, self.format):
@@ -116,6 +117,9 @@ class FakeLine:
         self._bits = timing.char_bits(settings.format)
 
     def any(self) -> int:
+        if len(self.modules) != self._module_count:  # a newcomer may be sending already
+            self._module_count = len(self.modules)
+            self._streams = [each for each in self.modules if each.stream_due_us is not None]
         if self._bursts or self._streams:
             self._receive()
         return len(self._received)

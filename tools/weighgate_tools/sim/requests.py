@@ -4,6 +4,8 @@ from weighgate_tools.sim import modbus
 from weighgate_tools.sim.gm7701 import sp1 as gm7701_sp1
 from weighgate_tools.sim.mavin import ascii as mavin_ascii
 
+_TO_AN_INDICATOR = (b"SI\r\n", b"TA\r\n")  # its others wait for the wire to fall quiet
+
 
 def split(stream: bytes) -> "tuple[list[bytes], bytes]":
     """The frames in `stream`, and the rest, which may be the beginning of another.
@@ -39,6 +41,8 @@ def _is_unfinished_write(data: bytes) -> bool:
 
 def _request_length(data: bytes) -> int:
     """The length of the intact request with which `data` begins, or 0."""
+    if data in _TO_AN_INDICATOR:
+        return len(data)
     if len(data) < 5:
         return 0
     length = _rtu_length(data)
