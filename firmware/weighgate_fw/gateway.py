@@ -36,6 +36,7 @@ class Gateway:
     record: "Callable[[Scale], Awaitable[Any]] | None" = None  # set where a log is kept
     wall_clock: "WallClock | None" = None  # kept only if a feature has asked for it
     portal: "Any" = None  # while the access point is on
+    guard: "Callable[[str], None] | None" = None  # given each change's path, it may refuse that
     outbound_sockets = 0  # that features keep open
     spent_files: "Any" = ()  # of the data folder: they go once this start is sure to hold
     paused: "dict[str, str] | None" = None  # in set-up mode, the titles of what is, by name

@@ -47,7 +47,7 @@ class Maintaining(Taring, Editing, Protocol):
     """Changes a module, and keeps the tares and the stored files in step with it."""
 
 
-class Commanded(Zeroing, Recording, Protocol):
+class Commanded(Zeroing, Recording, Featured, Protocol):
     """Does what a PLC asks."""
 
     @property
@@ -70,6 +70,9 @@ class Supplies(Protocol):
 
     def reach_out(self, sockets: int) -> None:
         """It will use `net.outbound`, and keep so many TCP connections open."""
+
+    def pause_announcer(self) -> Callable[[Callable[[], None]], None] | None:
+        """Give it a function to be called before each flash write and import. None on a PC."""
 
     def terminals(self, kind: Literal["relays", "inputs"]) -> tuple[Any, str | None]:
         """Their driver; or None, and why."""

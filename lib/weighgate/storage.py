@@ -71,6 +71,7 @@ class Store:
     """The folder of small JSON files that the gateway keeps across restarts."""
 
     problem: "str | None" = None  # why nothing about a scale may be stored until a restart
+    waits = False  # a write would interrupt something, so one that can wait should
 
     def __init__(self, folder: str) -> None:
         self._folder = folder

@@ -48,7 +48,13 @@ def used_by(config: Mapping[str, Any]) -> set[str]:
 def deciding(profile: Profile, wanted: Collection[str]) -> frozenset[str]:
     """What of `wanted` makes a difference to the build: nothing, unless one is unusual."""
     is_usual = not small_flash.is_short(profile) or _USUAL.issuperset(wanted)
-    return frozenset(() if is_usual else wanted)
+    needed = [
+        name
+        for each in FEATURES
+        for name in names()
+        if each.name in wanted and each.has("with-" + name)
+    ]
+    return frozenset(() if is_usual else [*wanted, *needed])
 
 
 def left_out(profile: Profile) -> list[str]:

@@ -91,6 +91,9 @@ class Supplies:
         gateway.uplink = gateway.uplink  # the instance's own outlasts that of the class
         gateway.outbound_sockets += sockets
 
+    def pause_announcer(self) -> "Any":
+        return self._gateway.platform.board and load("weighgate_fw.pauses").announce_to
+
     def terminals(self, kind: 'Literal["relays", "inputs"]') -> "tuple[Any, str | None]":
         platform: Any = self._gateway.platform
         if platform.board is None:

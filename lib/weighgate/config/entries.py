@@ -40,9 +40,12 @@ def scale_named(entry: Section, top: Section) -> "ScaleConfig":
     return {}
 
 
-def read_terminal(entry: Section, kind: str, board: "Profile | None", taken: "list[str]") -> None:
+def read_terminal(
+    entry: Section, kind: str, board: "Profile | None", taken: "list[str]", key: str = ""
+) -> None:
     """`kind` is "relay" or "input", and 2 stands for relay_2. Without a board any name is taken."""
-    name = entry.text(kind, REQUIRED, limits.NAME_CHARS)
+    key = key or kind
+    name = entry.text(key, REQUIRED, limits.NAME_CHARS)
     if not name:
         return
     name = kind + "_" + name if name.isdigit() else name
@@ -51,7 +54,7 @@ def read_terminal(entry: Section, kind: str, board: "Profile | None", taken: "li
         name = match(name, names)
         if not name:
             lack = "the board %s has no %ss" % (board["name"], kind)
-            return entry.refuse(kind, "use " + alternatives(names) if names else lack)
+            return entry.refuse(key, "use " + alternatives(names) if names else lack)
     if name in taken:
-        entry.refuse(kind, "an earlier entry has it, so choose another")
-    taken.append(entry.keep(kind, name))
+        entry.refuse(key, "an earlier entry has it, so choose another")
+    taken.append(entry.keep(key, name))

@@ -28,6 +28,7 @@ class Problems:
     def __init__(self) -> None:
         self._messages: list[str] = []
         self.count = 0
+        self.terminals: list[str] = []  # the relays and inputs that have an owner
 
     def add(self, where: str, message: str) -> None:
         self.count += 1

@@ -29,7 +29,8 @@ class Feature:
     ) -> None:
         """Traits: it "makes" the scales that have its keys; it "switches" relays, so the wire
         must not wait for a radio; the site can run if it "may-fail" to start; its `config`
-        "warns" of settings that are allowed; it "pauses" in set-up mode, as no weight rests on it.
+        "warns" of settings that are allowed; it "pauses" in set-up mode, as no weight rests on it;
+        a build holds it only "with-NAME", another feature.
         """
         self.name, self.title, self.section, self.most = name, title, section, most
         self.keys, self.needs = keys.split(), needs
@@ -71,6 +72,8 @@ FEATURES = (
     Feature("flow", "rates of flow", "start metrics register_map discovery", keys="flow",
             traits="pauses"),
     Feature("inputs", "inputs", "start", "inputs", most=32, needs="inputs", traits="pauses"),
+    Feature("fillers", "fillers", "start metrics register_map mqtt", "fillers", routes="fillers",
+            most=4, traits="switches pauses with-weighings"),
     Feature("sntp", "time server", "start", "time", traits="may-fail pauses"),
     Feature("mqtt", "MQTT", "start metrics", "mqtt", "deadband", traits="may-fail warns pauses"),
     Feature("metrics", "metrics", "", "metrics", routes="metrics"),

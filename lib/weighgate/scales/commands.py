@@ -52,6 +52,9 @@ async def load_ahead(name: str) -> None:
 
     if MICROPYTHON and name not in sys.modules:
         await create_task(job())
+def require_free(scale: "Scale") -> None:
+    if scale.busy:
+        raise Refusal("in-use", scale.busy)
 
 
 def _module(scale: "Scale") -> "Module":
@@ -115,6 +118,7 @@ async def order(
     """Send `query` once. None if its reply was lost, but the reading shows that it was done."""
     from weighgate.polling.command import NoReply, ask
 
+    require_free(scale)  # anew: it may have waited seconds for a stable weight
     try:
         return await ask(_module(scale), query)
     except NoReply:
@@ -130,6 +134,8 @@ async def zero(
 
     `store` keeps any doubt that a failure leaves.
     """
+    for each in [scale] + scale.channels():
+        require_free(each)
     if scale.kind:
         return await load(scale.kind + ".zero").zero(site, scale)
     for channel in scale.channels():
@@ -152,6 +158,7 @@ async def prepare_tare(scale: "Scale") -> None:
 
 async def tare(site: "ScaleSite", scale: "Scale", tares: "TareStore") -> None:
     await prepare_tare(scale)
+    require_free(scale)
     if scale.doubt == TARE_LOST:
         return await load(_LOST_TARE).renew(site, scale, tares, None)
     if has_own_tare(scale):
@@ -166,6 +173,7 @@ async def tare(site: "ScaleSite", scale: "Scale", tares: "TareStore") -> None:
 
 async def preset_tare(site: "ScaleSite", scale: "Scale", tares: "TareStore", counts: int) -> None:
     """`counts` are in the scale's present decimals and unit; 0 clears the tare."""
+    require_free(scale)
     if not 0 <= counts <= 0x7FFFFFFF:
         raise Refusal("bad-value", "a preset tare is 0 or more, and fits in 32 bits", 422)
     if scale.doubt == TARE_LOST:
@@ -193,6 +201,7 @@ def has_own_tare(scale: "Scale") -> bool:
 
 
 def _hold(scale: "Scale", counts: int) -> None:
+    require_free(scale)
     if 0 < scale.capacity < counts:
         raise Refusal("bad-value", "the tare is more than the scale's capacity", 422)
     if not scale.hold_tare(counts):

@@ -77,6 +77,7 @@ class Scale:
     # in for a module's commands and calibration, and its `advice` explains a `warning`.
     kind = ""
     warning = 0  # or 1
+    busy: "str | None" = None  # why it may not be zeroed or tared now
     extras: "tuple[Extra, ...]" = ()
 
     @dropped_after_start

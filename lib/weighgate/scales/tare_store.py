@@ -79,4 +79,5 @@ class TareStore:
             self._rations = min(self._rations + 1, _MOST_RATIONS)
             if self._unsure and self._rations > 1:
                 self._site.scales.tares_changed = True  # quiet again: take the marks off
-        self.save()
+        if not self.store.waits:
+            self.save()

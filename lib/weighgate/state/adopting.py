@@ -145,10 +145,15 @@ def _amender(changes: "Changes | None") -> "Any":
             index = seen[section] = seen.get(section, -1) + 1
             if isinstance(entry, dict):
                 entry.pop("_uid", None)
-                wanted = changes.settings.converted.get((section, index), {}) if changes else {}
-                for holder in [entry] + [it for it in entry.values() if isinstance(it, dict)]:
-                    for key in wanted:
-                        if (to_text(holder.get(key)) or "?")[-1] in "0123456789.":  # has no unit
-                            holder[key] = wanted[key][1].encode()
+                converted = changes.settings.converted if changes else {}
+                for place in [place for place in converted if place[:2] == (section, index)]:
+                    _convert(entry[place[2]][place[3]] if place[2:] else entry, converted[place])
 
     return amend
+
+
+def _convert(entry: "Any", wanted: "dict[str, tuple[str, str]]") -> None:
+    for holder in [entry] + [it for it in entry.values() if isinstance(it, dict)]:
+        for key in wanted:
+            if (to_text(holder.get(key)) or "?")[-1] in "0123456789.":  # it has no unit
+                holder[key] = wanted[key][1].encode()

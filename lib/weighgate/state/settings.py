@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from weighgate.features.table import Feature
     from weighgate.state.matching import Match
 
-    Place = tuple[str, int]  # a section, and an index in its list
+    Place = tuple  # a section and an index in its list; then likewise for a list in that entry
 
 
 class Settings:
@@ -57,6 +57,11 @@ class Settings:
         meant = [old for old in itself if old["scale"] == was and _key(old) not in held]
         if meant:
             self._convert(feature, (feature.section, index), meant[0], entry, entry["scale"])
+            for key in [key for key in entry if isinstance(entry[key], list)]:
+                for at, item in enumerate(entry[key]):
+                    for old in [old for old in meant[0].get(key, ()) if _is_same(old, item)]:
+                        place = feature.section, index, key, at
+                        self._convert(feature, place, old, item, entry["scale"])
         elif untouched:
             self.unbound.setdefault(feature.section, []).append(_key(entry))
             name = entry.get("name") or entry["input"]

@@ -13,9 +13,8 @@ _ACTIONS = ("zero", "tare", "clear_tare", "record")
 
 
 def read(top: Section, board: "Profile | None") -> None:
-    taken: list[str] = []
     for entry in read_entries(top, "inputs", "input", _KEYS, INPUTS):
-        read_terminal(entry, "input", board, taken)
+        read_terminal(entry, "input", board, top.problems.terminals)
         scale = scale_named(entry, top)
         action = entry.choice("action", _ACTIONS, REQUIRED)
         if action == "record" and scale and "record" not in scale:

@@ -71,7 +71,7 @@ class Outbox:
 
     def save(self, uptime_s: int, restarting: bool) -> None:
         """Call often; it writes only when that is due."""
-        if self._unsaved and (restarting or uptime_s >= self._save_at_s):
+        if self._unsaved and (restarting or uptime_s >= self._save_at_s and not self._store.waits):
             self._save_at_s = uptime_s + _SAVE_EVERY_S
             state = {"acknowledged": self.acknowledged, "announced": self.announced}
             if self._log and self._log.told:

@@ -4,7 +4,7 @@ from weighgate.compat import const
 from weighgate.errors import Refusal
 from weighgate.features.platforms.calibration.stored import describe, read_before, save
 from weighgate.features.platforms.scale import INTERVAL
-from weighgate.scales.commands import settle
+from weighgate.scales.commands import require_free, settle
 from weighgate.scales.shifting import Shifting
 
 TYPE_CHECKING = False
@@ -18,6 +18,7 @@ _RANGE_PERCENT = const(2)  # of the capacity, to either side of the calibrated z
 async def zero(site: "ScaleSite", platform: "Platform") -> None:
     loads: list[int] = []
     await settle(site, platform, lambda: loads.append(platform.smooth))
+    require_free(platform)
     if 100 * abs(loads[0]) > _RANGE_PERCENT * platform.full:
         raise Refusal("outside-zero-range", "outside the zero range")
     # At the centre of zero already, it stays: a PLC that zeroes every cycle spares the flash so.

@@ -17,7 +17,6 @@ _LONGEST_DELAY_MS = 3_600_000
 
 def read(top: Section, board: "Profile | None") -> None:
     ids: list[int] = []
-    relays: list[str] = []
     for setpoint in read_entries(top, "setpoints", "set-point", _KEYS, SETPOINTS):
         number = setpoint.whole("id", 1, SETPOINTS, REQUIRED)
         if number and number in ids:
@@ -30,7 +29,7 @@ def read(top: Section, board: "Profile | None") -> None:
         setpoint.choice("source", ("net", "gross"), "net")
         _read_values(setpoint, weights_unit(scale, top.values["scales"]))
         if setpoint.has("relay"):
-            read_terminal(setpoint, "relay", board, relays)
+            read_terminal(setpoint, "relay", board, top.problems.terminals)
 
 
 def _read_values(setpoint: Section, unit: "str | None") -> None:

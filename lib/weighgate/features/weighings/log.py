@@ -52,6 +52,7 @@ class Log:
     unmarked_store: "Store | None" = None  # whose STATE does not say WITH_RECENT yet
     last_undated = boot_unix_s = 0  # of this boot: a sequence number, and when it began
     on_demand: "Any" = None
+    fills: "Any" = None  # once it holds a fill, or may get one: see `fills`
     # By sequence number, which of all `changes` made it void; negative if that undid it.
     marks: "dict[int, int]" = {}  # replaced, never changed
     changes = 0
@@ -87,7 +88,7 @@ class Log:
 
     def unpack(self, record: bytes) -> Weighing:
         weighing = Weighing(record)
-        weighing.series = self.series
+        weighing.series, weighing.fills = self.series, self.fills
         weighing.void = self.marks.get(weighing.sequence, 0) > 0
         if not weighing.unix_s:
             began_s = self.boot_unix_s
@@ -127,7 +128,7 @@ class Log:
                 yield from filter(is_sound, self.recent[unfiled : unfiled + count])
             first += count
 
-    def append(self, sample: "Sample", unix_s: int) -> bytes:
+    def append(self, sample: "Sample", unix_s: int, fill: "list | None" = None) -> bytes:
         """Returns the record once it is safe. After an OSError the log is as it was."""
         scale_id = sample[0]
         record = pack(sample, self.last + 1, self.count(scale_id) + 1, unix_s, self.boot)
@@ -137,6 +138,10 @@ class Log:
         try:
             self.save_start()  # or a restart would give this record to another scale
             self._remove_overrun_files()
+            if not index:
+                self._prepare_new_file()
+            if fill:
+                self.fills.add(Weighing(record), fill, self.first())
             if waiting < self.most_recent and 0 < index < FILE_RECORDS - 1:
                 if self.unmarked_store:
                     self.save_state(self.unmarked_store, WITH_RECENT)
@@ -144,8 +149,6 @@ class Log:
                 self._write(RECENT, waiting, record)
                 self.recent.append(record)
             else:
-                if not index:
-                    self._prepare_new_file()
                 self._write(name, index - waiting, b"".join(self.recent) + record)
                 self.recent = []
         finally:

@@ -17,6 +17,8 @@ from weighgate.wire.core import crc16
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from weighgate.scales.table import ScaleTable
 
     # Scale id, automatic, gross, tare, state word and uptime in seconds.
@@ -28,7 +30,7 @@ SCALE_AT = const(29)
 _LAYOUT = ">IIiiIIIBB"
 _JSON = (
     '{"sequence":%d,"scale":%d,"name":%s,"gross":%s,"tare":%s,"net":%s,"unit":%s,"decimals":%d,'
-    '"time":%s,"boot":%d,"uptime_s":%d,"count":%d,"trigger":"%s","series":"%06x-%d"%s%s}'
+    '"time":%s,"boot":%d,"uptime_s":%d,"count":%d,"trigger":"%s","series":"%06x-%d"%s%s%s}'
 )
 
 
@@ -50,6 +52,7 @@ def scale_of(record: bytes) -> int:
 class Weighing:
     series = 0
     void = False
+    fills: "Any" = None
     removed: "tuple[str | None] | None" = None  # with the name that its scale last had
 
     def __init__(self, record: bytes) -> None:
@@ -90,4 +93,5 @@ class Weighing:
             self.boot,
             ',"removed":true' if self.removed else "",
             ',"void":true' if self.void else "",
+            self.fills.json_fields(self) if self.fills else "",
         )

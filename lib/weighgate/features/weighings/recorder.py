@@ -37,6 +37,9 @@ class Recorder:
         uptime_s = self._wall_clock.uptime_s()
         return scale.id, automatic, scale.gross, scale.tare, scale.state, uptime_s
 
+    def unix_s(self, sample: "Sample") -> int:
+        return self._wall_clock.unix_s(sample[-1])
+
     def time_told(self, has_jumped: bool) -> None:
         """What was recorded before the time was known gets its time, and follows a correction."""
         if self.log.last_undated and (has_jumped or self.dating_due):
@@ -46,7 +49,7 @@ class Recorder:
     async def run(self, report: "Callable[[str, str], None]") -> None:
         while True:
             await sleep_ms(_LOOK_MS)
-            if self.unwritten:
+            if self.unwritten and not self.gateway.store.waits:
                 try:
                     self._write(self.unwritten[0])
                     self.unwritten.pop(0)
@@ -71,7 +74,7 @@ class Recorder:
 
     def _write(self, sample: "Sample") -> bytes:
         try:
-            return self.log.append(sample, self._wall_clock.unix_s(sample[-1]))
+            return self.log.append(sample, self.unix_s(sample))
         except OSError as error:
             why = "the disk is full; lower weighings.capacity" if error.errno == _ENOSPC else error
             raise Refusal("storage", "a weighing could not be saved: %s" % why, 507)

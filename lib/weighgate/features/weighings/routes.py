@@ -13,7 +13,7 @@ from weighgate.wall_clock import iso_time
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
-    from typing import Protocol
+    from typing import Any, Protocol
 
     from weighgate.features.weighings.log import Log
     from weighgate.features.weighings.record import Weighing
@@ -51,7 +51,8 @@ def mount(app: "Router", gateway: "Needs") -> None:
     @app.get("/api/weighings.csv")
     async def table(request: "Request") -> Response:
         mark = decimal_mark(request)
-        rows = _rows(await _selected(request, _recorder(gateway).log), scales, mark)
+        log = _recorder(gateway).log
+        rows = _rows(await _selected(request, log), scales, mark, log.fills)
         return csv_reply("weighings.csv", rows, mark)
 
     @app.get("/api/weighings/totals")
@@ -109,9 +110,9 @@ def _list_after(fields: dict, key: str, items: "Iterable[str]") -> Response:
 
 
 def _rows(
-    weighings: "Iterable[Weighing]", scales: "ScaleTable", mark: str
+    weighings: "Iterable[Weighing]", scales: "ScaleTable", mark: str, fills: "Any" = None
 ) -> "Iterator[Iterable[str]]":
-    yield _COLUMNS.split()
+    yield _COLUMNS.split() + (list(fills.columns) if fills else [])
     for each in weighings:
         time = iso_time(each.unix_s)
         # Without its T and Z, a spreadsheet takes it for a date.
@@ -119,7 +120,12 @@ def _rows(
         cells += [str(each.scale_id), text_cell(each.name(scales) or "")]
         cells += [text.replace(".", mark) for text in each.weights()]
         cells += [each.unit or "", each.trigger]
-        yield cells + ["%d" % it for it in (each.count, each.boot, each.uptime_s, each.void)]
+        cells += ["%d" % it for it in (each.count, each.boot, each.uptime_s, each.void)]
+        if fills:
+            filler, target, *words = fills.of(each) or [""] * len(fills.columns)
+            cells += [str(filler), target.replace(".", mark)]
+            cells += [text_cell(word or "") for word in words]
+        yield cells
 
 
 async def _add_up(

@@ -1,5 +1,7 @@
 """Opens the log, and gives its triggers to the scales that record by themselves."""
 
+import os
+
 from weighgate.features.weighings import owners, recovery, registers
 from weighgate.features.weighings.record import Weighing
 from weighgate.features.weighings.recorder import Recorder
@@ -25,6 +27,8 @@ def start(gateway: "Needs", supplies: "Supplies") -> Recorder:
     recorder, wall_clock.boot = Recorder(site, log, wall_clock), log.boot
     if recovery.has_file(log, "marks.json"):
         gateway.attempt("weighings", lambda: log.state().read_marks(gateway.store, log))
+    if log.last and any(name.startswith("fills-") for name in os.listdir(log.folder)):
+        log.fills = load("weighgate.features.weighings.fills").Fills(log.folder)
     if not all(Weighing(record).unix_s for record in log.latest.values()):
         log.state().date_latest(log)
     dated = [(it.sequence, it.unix_s) for it in map(Weighing, log.latest.values()) if it.unix_s]

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
         routes_package: str  # where the firmware keeps the routes that are not portable
         portal: Any  # while there is one, its `routes` get the paths that nothing else has
+        guard: Any
 
         def token(self) -> str | None: ...
 
@@ -153,6 +154,8 @@ class Api:
         if method not in ("GET", "HEAD"):
             await self.authorize(connection, headers.get("authorization"))
             self.was_asked_to_change = True
+            if self._gateway.guard:
+                self._gateway.guard(url.partition("?")[0])
             if "restore" in self._gateway.locks:
                 with self._gateway.on_demand:
                     load(_RESTORE).guard(self._gateway, url.partition("?")[0])
