@@ -5,7 +5,7 @@
 import { fill } from "./core/dom.js";
 import { features, having, instruments } from "./core/features.js";
 import { offerSetUpMode } from "./core/set_up_mode.js";
-import { watchStatus } from "./core/status.js";
+import { watchStatus, withStatus } from "./core/status.js";
 import { diagnosisView } from "./diagnosis/view.js";
 import { FEATURES } from "./features/table.js";
 import { INSTRUMENTS } from "./instruments/table.js";
@@ -28,6 +28,10 @@ function addView({ name, view }) {
   link.querySelector("path").setAttribute("d", view.icon);
   link.lastChild.data = view.title;
   first.after(link);
+  if (view.isOffered) {
+    link.hidden = true;
+    withStatus(undefined, (status) => (link.hidden = !view.isOffered(status)));
+  }
   VIEWS.set(name, view.show);
 }
 

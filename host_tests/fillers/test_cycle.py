@@ -21,7 +21,7 @@ def test_coarse_then_fine_then_an_early_cut_off(make):
     bagger.weigh(25.23, 3000, stable=False)
     assert bagger.get()["state"] == "settling"
     bagger.weigh(25.23)
-    assert bagger.finish() == {"net": D("25.03"), "verdict": "ok", "cause": None}
+    assert bagger.finish() == {"net": D("25.03"), "verdict": "ok", "stopped_by": None}
     assert bagger.world.get("/api/scales/1")["tare"] == 0
 
 
@@ -51,7 +51,11 @@ def test_it_waits_for_rest_and_then_looks_again(make):
     bagger.ask("start")
     bagger.weigh(0, 11_000, stable=False)
     bagger.weigh(0)
-    assert (bagger.get()["cause"], bagger.outputs(), bagger.records()) == ("not-stable", OFF, [])
+    assert (bagger.get()["stopped_by"], bagger.outputs(), bagger.records()) == (
+        "not-stable",
+        OFF,
+        [],
+    )
 
 
 def test_the_impact_is_not_compared(make):

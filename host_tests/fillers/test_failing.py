@@ -44,8 +44,8 @@ def test_it_closes_and_stays_closed(filling, cause):
         bagger.weigh(kg, 5000)
         assert bagger.outputs() == OFF
     (record,) = bagger.records()
-    assert (record["verdict"], record["cause"]) == ("stopped", cause)
-    assert bagger.get()["last"]["verdict"] == "stopped" and bagger.get()["cause"] == cause
+    assert (record["verdict"], record["stopped_by"]) == ("stopped", cause)
+    assert bagger.get()["last"]["verdict"] == "stopped" and bagger.get()["stopped_by"] == cause
 
 
 @pytest.mark.parametrize("condition", ["overload", "fault"])
@@ -62,7 +62,7 @@ def test_a_bag_that_is_taken_off_in_a_pause_ends_the_fill(filling):
     bagger.ask("pause")
     bagger.weigh(0)
     bagger.ask("resume", status=409)
-    assert bagger.finish()["cause"] == "falling"
+    assert bagger.finish()["stopped_by"] == "falling"
 
 
 def test_a_restart_is_recorded_with_no_weight(filling):
@@ -71,8 +71,8 @@ def test_a_restart_is_recorded_with_no_weight(filling):
         bagger.world.reboot()
         bagger.wake()
         assert bagger.outputs() == OFF
-    assert bagger.get()["last"] == {"net": None, "verdict": "stopped", "cause": "restart"}
-    assert [(it["cause"], it["net"]) for it in bagger.records()] == [("restart", 0)]
+    assert bagger.get()["last"] == {"net": None, "verdict": "stopped", "stopped_by": "restart"}
+    assert [(it["stopped_by"], it["net"]) for it in bagger.records()] == [("restart", 0)]
 
 
 def break_write(monkeypatch, number, error, lasting):
@@ -162,10 +162,10 @@ def test_a_plc_starts_reads_and_stops(make):
     bagger.weigh(3)
     assert world.registers(900, 6) == [2, 0b1011, 0, 3000, 0, 10000]
     assert world.plc(struct.pack(">BHH", 2, 3104, 8)) == bytes([2, 1, 0b1011])
-    assert (command(2, 2), command(3, 20), command(4, 20, 2), command(5, 102)) == (21, 21, 11, 12)
+    assert (command(2, 2), command(3, 20), command(4, 20, 2), command(5, 102)) == (22, 22, 11, 12)
     assert command(6, 21) == done
     assert world.registers(900, 12) == [0, 0x820, 0x8000, 0, 0x8000, 0, 0, 3000, 4, 1, 1, 0]
-    assert command(7, 20) == 22
+    assert command(7, 20) == 23
     bagger.weigh(0)
     assert command(8, 20) == done and bagger.outputs() != OFF
     world.reboot()
@@ -190,7 +190,7 @@ def test_the_log_keeps_a_fills_details_when_the_filler_is_gone(make):
     assert (fill["target"], fill["recipe"], fill["lot"]) == (10, "=Bran", 'L "7", 麸')
     assert "verdict" not in plain
     rows = bagger.world.request("GET", "/api/weighings.csv").body.decode().splitlines()
-    assert rows[0].endswith(",void,filler,target,verdict,cause,recipe,lot")
+    assert rows[0].endswith(",void,filler,target,verdict,stopped_by,recipe,lot")
     assert rows[1].endswith(',1,10.000,"ok","","\'=Bran","L ""7"", 麸"')
     assert rows[2].endswith('0,,,"","","",""')
 

@@ -80,7 +80,7 @@ def refuse(scale: "Scale | None") -> "list[str] | None":
 
 def test_a_packed_language_is_small_and_holds_no_long_english():
     file = page_pack.languages()["zh-CN.json.gz"]
-    assert len(file) < 30_000
+    assert len(file) < 45_000
     assert "bias resistors" not in json.dumps(json.loads(gzip.decompress(file)))
 
 

@@ -7,6 +7,8 @@ from collections import Counter
 
 import pytest
 
+from weighgate.features.fillers.books import Books
+from weighgate.features.fillers.filler import Filler
 from weighgate_tools.sim.cell import Cell
 from weighgate_tools.soak.sites import __main__ as command
 from weighgate_tools.soak.sites import elsewhere, run
@@ -17,6 +19,11 @@ pytestmark = pytest.mark.filterwarnings("ignore:coroutine .* was never awaited")
 
 RELEASE = "5958cb3"
 EVERYDAY = ["tare", "record", "setpoint", "rename", "doubt", "mend", "cut"]
+# With other tasks than these, a site's number gives another course of events.
+THEN = (
+    "tare zero record stop ration edit restart setpoint rename platform calibrate decimals doubt "
+    "mend backup restore cut module-cut damage trouble masters"
+).split()
 
 
 def kinds(tasks, operations=200):
@@ -62,6 +69,19 @@ def test_everyday_work_finds_nothing_and_checks_much():
 def test_it_finds_a_request_that_is_not_done_once(monkeypatch, task, method, ending, times, kind):
     plant(monkeypatch, method, ending, times)
     assert any(re.fullmatch(kind, each) for each in kinds(task.split(), operations=10))
+
+
+@pytest.mark.parametrize(
+    "owner, method, kind",
+    [
+        (Filler, "stop", "a feed is on without a start"),
+        (Books, "take_up", "a fill is lost"),
+    ],
+)
+def test_it_finds_a_filler_that_leaves_a_step_out(monkeypatch, owner, method, kind):
+    monkeypatch.setattr(owner, method, lambda self: None)
+    reports = run.soak(1, 1500, ["fill", "cut"], Counter())
+    assert any(report.kind.startswith(kind) for report in reports)
 
 
 def test_it_finds_a_weight_that_is_two_per_cent_off(monkeypatch):
@@ -184,4 +204,4 @@ def test_it_finds_the_faults_of_the_release(release, tasks, operations, findings
     ],
 )
 def test_a_site_that_once_went_wrong(site):
-    assert run.run_site(site, run.NAMES, Counter()) is None
+    assert run.run_site(site, THEN, Counter()) is None

@@ -55,10 +55,13 @@ def replace_file(path: str, chunks: "Iterable[bytes]") -> None:
 
 def discard(path: str) -> bool:
     """Remove a file that is of no more use. False if it is still there."""
+    on_writing[0](1)
     try:
         os.remove(path)
     except OSError as error:
         return error.errno == _ENOENT
+    finally:
+        on_writing[0](-1)
     return True
 
 

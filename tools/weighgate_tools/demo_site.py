@@ -4,7 +4,7 @@ import math
 import time
 from typing import Any
 
-from weighgate_tools import sim
+from weighgate_tools import demo_bagger, sim
 from weighgate_tools.demo_porter import LEGS, SILO
 from weighgate_tools.sim.pty_bus import PtyBus
 
@@ -18,6 +18,7 @@ _MODULES = (
     ("mixer", "gm7701", "modbus-ascii", 4, 1),
     ("platform", "tr010", "modbus-rtu", 5, 2),
 )
+_BAGGER_ADDRESS = 6
 _LEG_DECIMALS = 2
 _LEG_GAINS = (1.024, 0.981, 1.009, 0.972)  # a little out, for a calibration to mend
 _LEG_FULL_KG = 300
@@ -45,7 +46,13 @@ def configuration(field_port: str) -> dict[str, Any]:
     silo = {"id": SILO, "name": "Silo", "sum": [1, 2, 3, 4], "unit": "kg"}
     scales.append(silo | {"capacity": 1500, "interval": 0.5})
     setpoints = [{"id": 1, "name": "Silo full", "scale": SILO, "on_at": 1000, "off_at": 800}]
-    site = {"modules": modules, "scales": scales, "setpoints": setpoints}
+    bagger = {"name": demo_bagger.MODULE, "model": "gm7701", "protocol": "modbus-rtu"}
+    modules.append(bagger | {"port": field_port} | {"address": _BAGGER_ADDRESS, "poll_ms": 20})
+    scales.append(
+        {"id": demo_bagger.SCALE, "name": "Bag", "module": demo_bagger.MODULE, "unit": "kg"}
+    )
+    site: dict[str, Any] = {"modules": modules, "scales": scales, "setpoints": setpoints}
+    site["fillers"] = [demo_bagger.FILLER]
     return {"version": 1, **site, "metrics": {}}
 
 
@@ -59,7 +66,13 @@ def make_bus(only_the_silo: bool = False) -> PtyBus:
         modules[0].set_decimals(_LEG_DECIMALS, leg)
     if only_the_silo:
         return PtyBus(modules[:1], check_baud=True)  # or a scan would find it at each rate
+    modules.append(sim.create("gm7701", "modbus-rtu", _BAGGER_ADDRESS))
+    modules[-1].set_decimals(demo_bagger.DECIMALS)
     return PtyBus(modules)
+
+
+def bagger_on(bus: PtyBus) -> sim.Module:
+    return bus.modules[len(_MODULES)]
 
 
 def load_silo(bus: PtyBus, load_kg: float) -> None:

@@ -1,5 +1,6 @@
 // The features that have a part in the page, in the order in which their parts are shown.
 
+import { fillers } from "./fillers/feature.js";
 import { flow } from "./flow/feature.js";
 import { inputs } from "./inputs/feature.js";
 import { metrics } from "./metrics/feature.js";
@@ -13,6 +14,7 @@ import { weighings } from "./weighings/feature.js";
 export const FEATURES = [
   platforms,
   neverEmpty,
+  fillers,
   weighings,
   setpoints,
   flow,

@@ -8,13 +8,21 @@ import { translateMessage } from "../core/messages.js";
 import { button, hint, notice } from "../core/widgets.js";
 import { draft, isObject, scaleTitle } from "./draft.js";
 
-// What the features draw with `hook`, or that this board's build leaves one out.
+// What `draw` gives, or that this board's build leaves the feature out.
+export function formOf({ name }, draw) {
+  const lacked = draft.choices.lacks?.[name];
+  if (!lacked) return draw();
+  const mend = draft.choices.no_room_for?.includes(name) && [
+    " ",
+    "To add that, run this on a PC:",
+    " ",
+    el("code", ["weighgate", "deploy", "--with", name].join(" ")),
+  ];
+  return hint(`This board has no ${translateMessage(lacked)}.`, mend);
+}
+
 export const formsOf = (hook, ...values) =>
-  having(hook).map((feature) => {
-    const lacked = draft.choices.lacks?.[feature.name];
-    if (lacked) return hint(`This board has no ${translateMessage(lacked)}.`);
-    return feature[hook](...values);
-  });
+  having(hook).map((feature) => formOf(feature, () => feature[hook](...values)));
 
 export function scaleField(entry) {
   const scales = draft.config.scales.map((scale) => [scale.id, scaleTitle(scale)]);

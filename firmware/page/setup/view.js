@@ -6,7 +6,7 @@ import { having } from "../core/features.js";
 import { button, heading, linkButton, loadInto, notice, tabs } from "../core/widgets.js";
 import { discard, draft, fitsTheForms, isChanged, loadDraft } from "./draft.js";
 import { fileStep } from "./file.js";
-import { formsOf } from "./forms.js";
+import { formOf, formsOf } from "./forms.js";
 import { modulesStep } from "./modules.js";
 import { networkStep } from "./network.js";
 import { saveDraft } from "./save.js";
@@ -27,6 +27,7 @@ const allSteps = () => [
   ["plc", "PLC", plcStep],
   ["plant", "Plant", plantStep],
   terminalsStep(...having("terminalsForm")),
+  ...having("step").map((each) => [each.name, each.step.title, () => formOf(each, each.step.form)]),
   ["file", "File", fileStep],
 ];
 const LAST_TO_WALK = 4; // those after it are not on the way

@@ -32,7 +32,7 @@ RESULTS = {
     "unknown-outcome": RESULT_UNKNOWN,
     "storage": RESULT_STORAGE,
     "not-recording": 20,
-    "in-use": 21,
+    "in-use": 22,
 }
 
 

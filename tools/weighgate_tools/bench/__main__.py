@@ -9,6 +9,7 @@ from itertools import repeat
 
 from weighgate_tools.bench import (
     esp32,
+    fillers,
     fit,
     masters,
     memory,
@@ -55,6 +56,8 @@ _MEASURES = {
         outputs.relay_delay,
         outputs.relay_pauses,
         outputs.heap_outputs,
+        fillers.filler,
+        fillers.filler_baseline,
         fit.fit_pico_w,
         esp32.esp32_psram,
         esp32.esp32_endurance,

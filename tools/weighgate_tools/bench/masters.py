@@ -50,13 +50,14 @@ def reply_in_step() -> Iterator[Figure]:
     yield Figure(f"{name} at the best", min(medians_ms.values()), "ms")
 
 
-class _OpenPage:
+class OpenPage:
     """Asks as the page's Scales view does, one request at a time."""
 
-    def __init__(self, board: Board) -> None:
+    def __init__(self, board: Board, every_ms: dict[str, int] = _PAGE_EVERY_MS) -> None:
         self.answers = 0
+        self._every_ms = every_ms
         self._board = board
-        self._due_us = dict.fromkeys(_PAGE_EVERY_MS, board.now_us)
+        self._due_us = dict.fromkeys(every_ms, board.now_us)
         self._connection: Connection | None = None
 
     def go_on(self) -> None:
@@ -69,14 +70,14 @@ class _OpenPage:
             self.answers += 1
         path = min(self._due_us, key=lambda path: self._due_us[path])
         if self._due_us[path] <= self._board.now_us:
-            self._due_us[path] = self._board.now_us + 1000 * _PAGE_EVERY_MS[path]
+            self._due_us[path] = self._board.now_us + 1000 * self._every_ms[path]
             self._connection = self._board.network.connect(80)
             self._connection.send(f"GET {path} HTTP/1.1\r\nHost: weighgate\r\n\r\n".encode())
 
 
 def plant_replies_ms(running: Running, duration_s: int) -> tuple[list[float], int]:
     """The times of the sound replies, and how many reads got none."""
-    board, plc, page, phase = running.board, running.plc, _OpenPage(running.board), random.Random(1)
+    board, plc, page, phase = running.board, running.plc, OpenPage(running.board), random.Random(1)
     request, rack = rtu_frame(1, read_pdu(WEIGHTS_AT, 124)), running.modules["module-1"]
     began_us, delays_ms, failed = board.now_us, [], 0
     for done in range(duration_s * 1000 // _PLC_EVERY_MS):

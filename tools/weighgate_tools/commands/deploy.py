@@ -14,7 +14,7 @@ def register(subparsers: Any) -> None:
     add("--board", help=f"{', '.join(profiles.names())}, or a profile's path; needed once")
     add("--config", type=Path, metavar="FILE", help="replaces the board's configuration")
     add("--usb", nargs="?", const="", metavar="DEVICE", help="default: the only board on USB")
-    add("--force", action="store_true", help="go on though the site is broken or too large")
+    add("--force", action="store_true", help="go on though the site is broken, too large or busy")
     add("--new-secrets", action="store_true", help="make a new token and access point password")
     add("--timeout", type=float, default=60, metavar="SECONDS", help="for each step (default: 60)")
     contents.add_argument(parser)
@@ -38,6 +38,8 @@ def run(arguments: argparse.Namespace) -> None:
         order.prepare(order.profile)
     device = arguments.usb or usb_device.find()
     serial_number = usb_device.serial_number(device)
+    if not arguments.force:
+        report.require_rest(device)
     print(f"Stopping the board on {device}", flush=True)
     with board.stopped(device, arguments.timeout) as stopped:
         bundle = flow.deploy(stopped, order)

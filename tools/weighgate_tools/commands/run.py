@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def demo(arguments: argparse.Namespace) -> None:
     try:
-        from weighgate_tools import demo_porter, demo_site
+        from weighgate_tools import demo_bagger, demo_porter, demo_site
         from weighgate_tools.null_modem import NullModem
     except ImportError as error:
         raise UserError("the demo needs pseudo-terminals: use Linux, macOS or WSL") from error
@@ -64,6 +64,8 @@ def demo(arguments: argparse.Namespace) -> None:
         notes.append(demo_porter.INVITATION)
         porter = demo_porter.Porter(config["http"]["port"])
         notes.append(demo_site.WHAT_TO_SEE)
+        notes.append(demo_bagger.INVITATION)
+        demo_bagger.Bagger(bus, demo_site.bagger_on(bus), config["modbus"]["tcp"]["port"]).start()
         demo_site.move_loads(bus)
         _serve(
             config_path,

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 from weighgate_tools import live_view, usb_device
@@ -11,9 +11,19 @@ from weighgate_tools.errors import UserError
 from weighgate_tools.usb_link import UsbLink
 
 _ASK_EVERY_S = 0.5
+_GLANCE_S = 3
 _SHARE_FOR_SETTLING = 0.25  # of the time-out: for modules to answer and Wi-Fi to join
 
 Json = dict[str, Any]
+
+
+def require_rest(device: str) -> None:
+    """A board that does not answer may have no weighgate yet, or may need this update."""
+    busy = None
+    with suppress(UserError), closing(UsbLink(device)) as link:
+        busy = Client(link.exchange, _GLANCE_S).request("GET", "/api/status").get("busy")
+    if busy:
+        raise UserError(f"nothing was changed: {live_view.printable(busy)}, or give --force")
 
 
 def after_restart(device: str, serial_number: str | None, bundle: str, timeout_s: float) -> None:

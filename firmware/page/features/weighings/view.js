@@ -20,6 +20,7 @@ import {
   table,
   waiting,
 } from "../../core/widgets.js";
+import { verdictBadge } from "../fillers/view.js";
 import { giveTime, isFarOff } from "./clock.js";
 import { RECORDS_A_REQUEST, downloadCsv, filterFields, filterQuery } from "./filter.js";
 
@@ -63,7 +64,9 @@ const row = (weighing) => [
   timeOf(weighing),
   digits(weighing.gross, weighing.decimals),
   digits(weighing.tare, weighing.decimals),
-  t(weighing.trigger),
+  weighing.verdict
+    ? [verdictBadge(weighing.verdict), " ", [weighing.recipe, weighing.lot].filter(Boolean).join(", ")]
+    : t(weighing.trigger),
   button(weighing.void ? "Count it" : "Void it", () => askVoid(weighing), ".small"),
 ];
 

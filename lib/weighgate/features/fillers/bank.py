@@ -31,7 +31,7 @@ _HOLD_MS = const(150)  # after the last write or import: they come in runs
 _COLLECT_AHEAD_MS = const(300)
 _SWING_MS = const(1200)
 _PATIENCE_MS = const(10_000)  # for another filler's fine feed to end
-_CHANGES = "calibration check config modules name restart restore scan setpoints trace update wifi"
+_CHANGES = "calibration|check|config|modules|name|restart|restore|scan|setpoints|trace|update|wifi"
 
 
 class Bank:
@@ -152,7 +152,7 @@ class Bank:
 
     def _guard(self, path: str) -> None:
         words = path.split("/")
-        if any(word in words for word in _CHANGES.split()):
+        if any(word in words for word in _CHANGES.split("|")):
             raise Refusal("in-use", self.busy_words(self._busy[0]))
 
     def require_rest(self, scale: "Scale") -> None:

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from weighgate.storage import Store
 
 # By the numbers in `cycle`.
-_WORDS = "stop not-valid no-flow falling time-limit restart not-stable relays not-ready storage"
-CAUSES = (None,) + tuple(_WORDS.split())
+_WORDS = "stop|not-valid|no-flow|falling|time-limit|restart|not-stable|relays|not-ready|storage"
+CAUSES = (None,) + tuple(_WORDS.split("|"))
 _VERSION = const(1)
 _EIO = const(5)
 

@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from weighgate.features.fillers.filler import Filler
     from weighgate.features.fillers.tally import Tally
 
-_STATES = "idle taring coarse fine jogging settling paused recording discharging"
+_STATES = "idle|taring|coarse|fine|jogging|settling|paused|recording|discharging"
 _FILLER = (
     '{"id":%d,"name":%s,"scale":%d,"state":"%s","coarse":%s,"fine":%s,"discharge":%s,"net":%s,'
-    '"weight":%s,"unit":%s,"decimals":%d,"cause":%s,"problem":%s,"left":%d,"chosen":%s,'
+    '"weight":%s,"unit":%s,"decimals":%d,"stopped_by":%s,"problem":%s,"unbound":%s,"left":%d,"chosen":%s,'
     '"recipe":%s,"lot":%s,%s,"fills":%d,"last":%s,"statistics":%s}'
 )
 
@@ -38,7 +38,7 @@ def filler_json(bank: "Bank", filler: "Filler") -> str:
         filler.id,
         json.dumps(filler.name),
         scale.id,
-        _STATES.split()[state],
+        _STATES.split("|")[state],
         json.dumps(bool(outputs & COARSE_FEED)),
         json.dumps(bool(outputs & FINE_FEED)),
         json.dumps(bool(outputs & DISCHARGE)),
@@ -48,6 +48,7 @@ def filler_json(bank: "Bank", filler: "Filler") -> str:
         decimals,
         json.dumps(CAUSES[cause]),
         json.dumps(filler.lack or unbound or held or filler.problem),
+        json.dumps(bool(unbound)),
         filler.left,
         json.dumps(tally.chosen),
         json.dumps(order.get("recipe")),
@@ -61,7 +62,11 @@ def filler_json(bank: "Bank", filler: "Filler") -> str:
 
 def fill_json(entry: "Any") -> str:
     net = "null" if entry[0] is None else as_text(entry[0])
-    return '{"net":%s,"verdict":"%s","cause":%s}' % (net, entry[1], json.dumps(CAUSES[entry[2]]))
+    return '{"net":%s,"verdict":"%s","stopped_by":%s}' % (
+        net,
+        entry[1],
+        json.dumps(CAUSES[entry[2]]),
+    )
 
 
 def _values(filler: "Filler", name: "str | None", decimals: int) -> str:

@@ -16,7 +16,7 @@ _START_RECIPE = const(100)  # plus its place in the list, from 1; alone, the fil
 
 COMMANDS = tuple(range(_START, _DISCHARGE + 1)) + tuple(range(_START_RECIPE, _START_RECIPE + 17))
 HARMLESS = (_STOP, _PAUSE)
-RESULTS = {"no-such-filler": 11, "no-such-recipe": 12, "not-empty": 22, "too-little": 22}
+RESULTS = {"no-such-filler": 11, "no-such-recipe": 12, "not-empty": 23, "too-little": 23}
 
 
 def carry_out(bank: "Bank", command: int, filler_id: int) -> None:

@@ -5,7 +5,7 @@ from weighgate.serve.claims import Block
 
 _ROW = (
     "state:uint16,bits:uint16,net:int32,target:int32,last net:int32,last verdict:uint16,"
-    "cause:uint16,fill number:uint16,fills left:uint16,count:uint32,decimals and unit:uint16,"
+    "stopped by:uint16,fill number:uint16,fills left:uint16,count:uint32,decimals and unit:uint16,"
     "spare:uint16"
 )
 _FIELDS = ",".join("%d %s" % (at + 1, field) for at in range(ROWS) for field in _ROW.split(","))

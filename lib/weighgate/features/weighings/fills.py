@@ -27,7 +27,7 @@ _ENOSPC = const(28)
 
 
 class Fills:
-    columns = ("filler", "target", "verdict", "cause", "recipe", "lot")
+    columns = ("filler", "target", "verdict", "stopped_by", "recipe", "lot")
 
     def __init__(self, folder: str) -> None:
         self._folder = folder

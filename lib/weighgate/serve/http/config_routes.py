@@ -87,6 +87,7 @@ def mount(app: "Router", gateway: "Needs") -> None:
                 "relays": sorted((board or {}).get("relays", {}).get("pins", ())),
                 "inputs": sorted((board or {}).get("inputs", {}).get("pins", ())),
                 "lacks": {it.name: it.title for it in features if it.is_left_out(board)},
+                "no_room_for": (board or {}).get("no_room_for", "").split(),
                 "limits": {it.section: it.most for it in features if it.most}
                 | {
                     "modules": limits.MODULES,

@@ -7,8 +7,10 @@ from weighgate_tools.soak.sites.board import Board
 from weighgate_tools.soak.sites.cells import SLACK_KG
 from weighgate_tools.soak.sites.finding import Finding
 from weighgate_tools.soak.sites.judge import in_kg
+from weighgate_tools.soak.sites.plan import FILL_KG
 from weighgate_tools.soak.sites.truth import Truth
 
+_FILL_SLACK_KG = 0.7  # a cell under a deck may read a tenth off
 # A number may come again if one of these has changed, in the record or beside the list.
 _ANNOUNCEMENTS = ("log", "log_id", "epoch", "series")
 
@@ -27,6 +29,8 @@ class _Entry:
 class Ledger:
     def __init__(self) -> None:
         self.asked: int | None = None  # the key of a scale that may now gain one weighing
+        self.fill: int | None = None  # likewise, one fill
+        self.fill_has_fed = False  # then it must
         self.entries: dict[tuple, _Entry] = {}
         self._numbers: set[tuple] = set()
         self._names: dict[int, set[str]] = {}
@@ -49,6 +53,8 @@ class Ledger:
         return len(listing["weighings"])
 
     def _take(self, record: dict[str, Any], of_series: tuple, truth: Truth) -> _Entry:
+        if "verdict" in record:
+            return self._take_fill(record, truth)
         key, self.asked = self.asked, None
         if key is None:
             raise Finding("a command ran again", f"nobody asked for {record}")
@@ -58,6 +64,14 @@ class Ledger:
         gross, slack = in_kg(record, "gross"), SLACK_KG * len(truth.plan.cells(key))
         if all(abs(gross - each) > slack for each in truth.grosses(key)):
             raise Finding("a false weighing", f"{record} for {truth.grosses(key)}")
+        return _Entry(key)
+
+    def _take_fill(self, record: dict[str, Any], truth: Truth) -> _Entry:
+        key, self.fill = self.fill, None
+        if key is None:
+            raise Finding("a fill is counted twice", record)
+        if record["verdict"] != "stopped" and abs(in_kg(record, "net") - FILL_KG) > _FILL_SLACK_KG:
+            raise Finding("a false weighing", record)
         return _Entry(key)
 
     def _judge_scale(self, record: dict[str, Any], entry: _Entry, truth: Truth) -> None:

@@ -11,6 +11,7 @@ from weighgate_tools.soak.sites.cells import Cell
 KG_A_UNIT = {"kg": 1, "t": 1000}
 PLATFORM_KG = 100
 POLL_MS = 400
+FILL_KG = 6
 EMPTY_BOARD = {"version": 1, "http": {}}
 _INTERVAL_KG = 0.02
 _MODBUS = {
@@ -52,10 +53,11 @@ class Plan:
     scales: dict[int, Scale] = field(default_factory=dict)  # members come before their sums
     setpoints: dict[int, Setpoint] = field(default_factory=dict)
     mark: str | None = None  # the file's comment, which shows which file the gateway has
+    filler: int | None = None  # its scale's key
 
     def copy(self) -> "Plan":
         parts = list(self.module_names), dict(self.scales), dict(self.setpoints)
-        return Plan(self.numbers, *parts, self.new_name("Save"))
+        return Plan(self.numbers, *parts, self.new_name("Save"), self.filler)
 
     def new_name(self, word: str) -> str:
         return f"{word} {next(self.numbers)}"
@@ -116,7 +118,16 @@ class Plan:
             ],
             "scales": [self.scale_entry(key) for key in self.scales],
             "setpoints": [self.setpoint_entry(number) for number in self.setpoints],
+            **self._filler_section(),
         }
+
+    def _filler_section(self) -> dict[str, Any]:
+        if self.filler not in self.scales:
+            return {}
+        scale = self.scales[self.filler]
+        weights = {"target": FILL_KG, "tolerance": 0.5}
+        entry = {key: in_unit(kg, scale.unit) for key, kg in weights.items()}
+        return {"fillers": [{"id": 1, "scale": scale.id, **entry}]}
 
     def scale_entry(self, key: int) -> dict[str, Any]:
         scale = self.scales[key]
@@ -147,7 +158,7 @@ def _low(setpoint: Setpoint) -> float:
     return min(setpoint.on_at, setpoint.off_at)
 
 
-def first_plan(dice: Dice, cells: list[Cell]) -> Plan:
+def first_plan(dice: Dice, cells: list[Cell], fills: bool = False) -> Plan:
     """Two platforms, a few scales, a sum, and three set-points. Some cells are left spare."""
     plan = Plan(itertools.count(1), ["rack", "packer", "belt"])
     deck = [plan.add("channel", cell) for cell in [it for it in cells if it.is_under_deck][:5]]
@@ -156,4 +167,6 @@ def first_plan(dice: Dice, cells: list[Cell]) -> Plan:
     total = plan.add("sum", members=(dice.choice(alone[:2]), dice.choice((alone[2], platforms[0]))))
     for number, key in enumerate((dice.choice(platforms), total, dice.choice(alone)), 1):
         plan.set_limits(dice, number, key)
+    if fills and dice.below(2):
+        plan.filler = dice.choice([total, *alone])
     return plan.copy()

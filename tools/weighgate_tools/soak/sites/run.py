@@ -3,12 +3,12 @@
 import tempfile
 import traceback
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from weighgate_tools.soak.dice import Dice
-from weighgate_tools.soak.sites import backups, commands, edits, mishaps, upkeep
+from weighgate_tools.soak.sites import backups, commands, edits, fills, mishaps, upkeep
 from weighgate_tools.soak.sites.finding import Finding
 from weighgate_tools.soak.sites.site import LOADS, Site
 
@@ -29,6 +29,7 @@ TASKS = {
     "tare": Task(commands.tare, 50, "a tare", True),
     "zero": Task(commands.zero, 12, "a zero", True),
     "record": Task(commands.record, 20, "a weighing", True),
+    "fill": Task(fills.fill, 15, "a fill", True),
     "stop": Task(commands.stop_or_run, 6, "STOP and RUN"),
     "ration": Task(commands.spend_ration, 1, "the ration is spent"),
     "edit": Task(edits.edit, 16, "a save", True),
@@ -84,11 +85,11 @@ def _work(site: Site, names: list[str], operations: int) -> None:
         site.settle()
 
 
-def run_site(number: int, names: Iterable[str], counts: Counter[str]) -> Report | None:
+def run_site(number: int, names: Collection[str], counts: Counter[str]) -> Report | None:
     """The same number and tasks give the same site, and the same course of events."""
     counts["sites"] += 1
     with tempfile.TemporaryDirectory(dir=_MEMORY if _MEMORY.is_dir() else None) as folder:
-        site = Site(Path(folder), Dice(number), counts)
+        site = Site(Path(folder), Dice(number), counts, "fill" in names)
         with site.board:
             try:
                 _work(site, list(names), OPERATIONS_A_SITE)

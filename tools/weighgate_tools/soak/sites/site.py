@@ -1,5 +1,6 @@
 """One site for a while: its gateway, the truth about it, its masters, and its story."""
 
+import struct
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
@@ -18,16 +19,18 @@ from weighgate_tools.soak.sites.truth import Truth
 LOADS = (2, 3, 5, 8, 9, 12, 17, 20)
 _PATIENCE_MS = 20_000
 _RERUN_MS = 900  # in which a command that ran again after a start would show
+_FILL_RETRY_MS = 6000
+_READ_FEEDS = struct.pack(">BHH", 2, 3104, 3)
 _SAFE_SAVES = 24  # of the ration of 30, which the model can only estimate
 
 
 class Site:
-    def __init__(self, folder: Path, dice: Dice, counts: Counter[str]) -> None:
+    def __init__(self, folder: Path, dice: Dice, counts: Counter[str], fills: bool = False) -> None:
         self.dice = dice
         self.counts = counts
         self.folder = folder
         self.modules, self.cells = wire_up(dice)
-        self.truth = Truth(first_plan(dice, self.cells))
+        self.truth = Truth(first_plan(dice, self.cells, fills))
         self.ledger = Ledger()
         self.board = Board(folder / "board", self.plan.config(self.modules), self.modules)
         self.board.on_boot = self._booted
@@ -116,12 +119,31 @@ class Site:
         self.counts["set-points checked"] += sum(row["valid"] for row in view.setpoints.values())
         return view
 
+    def feeds(self) -> int:
+        """The filler's outputs, as a PLC reads them."""
+        reply = self.plan.filler in self.plan.scales and self.board.over_tcp(_READ_FEEDS)
+        return reply[2] if reply and reply[0] == _READ_FEEDS[0] else 0
+
+    def _close_fill(self) -> None:
+        """Once the trouble is over, a fill must come into the log."""
+        if self.feeds():
+            raise Finding("a feed is on without a start", self.board.get("fillers"))
+        if self.ledger.fill:
+            self.audit()
+        if self.ledger.fill:
+            self.board.run(_FILL_RETRY_MS)
+            self.audit()
+        if self.ledger.fill and self.ledger.fill_has_fed:
+            raise Finding("a fill is lost", self.board.get("fillers"))
+        self.ledger.fill, self.ledger.fill_has_fed = None, False
+
     def audit(self) -> None:
         self._audited_boot = self.board.boots
         self.counts["records checked"] += self.ledger.audit(self.board, self.truth)
 
     def settle(self) -> None:
         """Look until every scale has been judged, or is withheld with an excuse."""
+        self._close_fill()
         if self._audited_boot != self.board.boots:
             self.look()
             self.board.run(_RERUN_MS)
