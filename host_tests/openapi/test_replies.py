@@ -6,7 +6,7 @@ from importlib import import_module
 
 import pytest
 
-from support import deck
+from support import bagger, deck
 from support.api_description import OPERATIONS, check_reply, check_request, find_operation
 from support.fake_wlan import Air
 from support.world import FIELD, PLC, module, scale
@@ -190,6 +190,18 @@ def join_wifi(call, monkeypatch):
     assert call("GET /api/status")["wifi"]
 
 
+def fill(call, make_world):
+    call.world = make_world(bagger.site(discharge=True))
+    bagger.Bagger(call.world)
+    call("GET /api/fillers/1/history")
+    call("PUT /api/fillers/1", {"lot": "A"})
+    for word in ("start", "pause", "resume", "stop", "discharge", "stop", "reset"):
+        call(f"POST /api/fillers/1/{word}")
+        call.world.run(ms=200)
+    for path in ("fillers", "fillers/1", "fillers/1/history", "weighings", "status", "registers"):
+        call(f"GET /api/{path}")
+
+
 def test_every_operation_succeeds_as_described(call, make_world, monkeypatch, tmp_path):
     (tmp_path / "page").write_bytes(b"any bytes will do")
     monkeypatch.setenv("WEIGHGATE_PAGE", str(tmp_path / "page"))
@@ -201,6 +213,7 @@ def test_every_operation_succeeds_as_described(call, make_world, monkeypatch, tm
     calibrate_a_platform(call)
     restore(call)
     try_instruments(call, make_world)
+    fill(call, make_world)
     call.world = make_world({})
     join_wifi(call, monkeypatch)
     assert call.succeeded == set(OPERATIONS)
