@@ -15,6 +15,7 @@ SITE = {
     "scales": [scale(1, "m", channel=1, flow={})],
     "setpoints": [{"id": 1, "scale": 1, "on_at": 30, "off_at": 25}],
     "weighings": {},
+    "fillers": [{"id": 1, "scale": 1, "target": 25}],
 }
 
 

@@ -51,7 +51,7 @@ def test_every_source_file_is_packed_and_none_parses_html():
         ),
         ({"main": "export default 1;"}, "does not know the form"),
         ({"main": 'alert("</script>");'}, "end it early"),
-        ({"main": f'"{random.Random(1).randbytes(64_000).hex()}";'}, "the limit is 64000"),
+        ({"main": f'"{random.Random(1).randbytes(96_000).hex()}";'}, "the limit is 96000"),
     ],
 )
 def test_a_page_that_would_not_work_is_refused(tmp_path, scripts, message):

@@ -52,6 +52,8 @@ async def load_ahead(name: str) -> None:
 
     if MICROPYTHON and name not in sys.modules:
         await create_task(job())
+
+
 def require_free(scale: "Scale") -> None:
     if scale.busy:
         raise Refusal("in-use", scale.busy)

@@ -45,6 +45,11 @@ def _with_setpoints(count: int) -> Document:
     return {**racks(_FEW), "setpoints": setpoints}
 
 
+def _with_fillers(count: int) -> Document:
+    fillers = [{"id": n, "scale": n, "target": 25} for n in range(1, count + 1)]
+    return {**_only_first(racks(_FEW), record={}), "fillers": fillers}
+
+
 def _with_platforms(count: int) -> Document:
     """A cell belongs to one platform only."""
     document = _with_sums(count, capacity=600)
@@ -98,6 +103,8 @@ def _pairs() -> dict[str, tuple[Document, Document]]:
         "rtu": (writes, {**few, "modbus": {"rtu": {**_RTU, "address": 1}}}),
         "setpoint": (_with_setpoints(1), _with_setpoints(32)),
         "setpoints": (few, _with_setpoints(1)),
+        "filler": (_with_fillers(1), _with_fillers(4)),
+        "fillers": (_only_first(few, record={}), _with_fillers(1)),
         "meter": per_scale(flow={}),
         "meters": (many, _only_first(many, flow={})),
         "sntp": (few, few | time),

@@ -31,7 +31,10 @@ _HOLD_MS = const(150)  # after the last write or import: they come in runs
 _COLLECT_AHEAD_MS = const(300)
 _SWING_MS = const(1200)
 _PATIENCE_MS = const(10_000)  # for another filler's fine feed to end
-_CHANGES = "calibration|check|config|modules|name|restart|restore|scan|setpoints|trace|update|wifi"
+_CHANGES = (
+    "calibration|check|config|instruments|modules|name|restart|restore|scan|set-up-mode|setpoints|"
+    "trace|update|wifi"
+)
 
 
 class Bank:
