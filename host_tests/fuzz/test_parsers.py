@@ -23,6 +23,9 @@ TARGETS = {
     "wire_targets.tcp_slave": (2000, {"answered", "unfinished", "broken", *EXCEPTIONS}),
     "wire_targets.rtu_slave": (500, {"answered", "silent", *EXCEPTIONS}),
     "wire_targets.console": (500, {"intact", "dropped"}),
+    "instrument_targets.readers": (3000, {"weight", "no weight", "damaged", "unfinished"}),
+    "instrument_targets.maps": (400, {"refused", "weight", "no weight"}),
+    "instrument_targets.requests": (500, {"weight", "refused", "silent"}),
     "network_targets.sntp_reply": (1000, {"ignored", "refused", "time"}),
     "file_targets.configuration": (150, {"refused", "loaded"}),
     "file_targets.weighings_log": (60, {"whole", "records lost"}),
@@ -30,7 +33,7 @@ TARGETS = {
 }
 LONG_RUN = 10
 # MicroPython drops the loader after each use, so every case there compiles it anew.
-MICROPYTHON_CASES = {"file_targets.configuration": 150}
+MICROPYTHON_CASES = {"file_targets.configuration": 150, "instrument_targets.maps": 150}
 
 
 @pytest.mark.parametrize("target", TARGETS)

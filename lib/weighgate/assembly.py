@@ -36,7 +36,8 @@ def assemble(
     site.modules = []
     site.freshness = Freshness(clock, site.modules)
     rtu = config["modbus"].get("rtu")
-    names = [name for name in sorted(config["ports"]) if rtu is None or name != rtu["port"]]
+    names = [name for name in sorted(config["ports"]) if "lent" not in config["ports"][name]]
+    names = [name for name in names if rtu is None or name != rtu["port"]]
     site.ports = [_field_port(site, name, open_line(name), config) for name in names]
     site.modules += [site.port(each["port"]).add(each) for each in config["modules"]]
     for port in site.ports:

@@ -9,7 +9,7 @@ from collections.abc import Awaitable, Callable
 from typing import Any, Literal, Protocol
 
 from weighgate.interfaces import Busy as Busy
-from weighgate.interfaces import Clock, Editing, ErrorNotes, Featured, Working
+from weighgate.interfaces import Clock, Editing, ErrorNotes, Featured, Line, Working
 from weighgate.interfaces import Configured as Configured
 from weighgate.scales.scale import Scale
 from weighgate.scales.tare_store import TareStore
@@ -73,6 +73,14 @@ class Supplies(Protocol):
 
     def pause_announcer(self) -> Callable[[Callable[[], None]], None] | None:
         """Give it a function to be called before each flash write and import. None on a PC."""
+
+    def open_line(self, port: str) -> Line:
+        """Of a port that its `config` has marked as `lent`."""
+
+    def accept(self) -> str | None:
+        """It will keep one TCP listener and one connection. Where a socket's `send` can block, this
+        names a module whose `Sender` wraps one. Load that only once the gateway runs.
+        """
 
     def terminals(self, kind: Literal["relays", "inputs"]) -> tuple[Any, str | None]:
         """Their driver; or None, and why."""

@@ -49,6 +49,7 @@ class ScaleConfig(TypedDict, total=False):
 
 class PortConfig(TypedDict, total=False):
     echo: bool
+    lent: bool  # to a feature, whose `config` says so: it is then no field port
 
 
 class RtuConfig(TypedDict, total=False):

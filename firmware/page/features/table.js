@@ -9,6 +9,7 @@ import { neverEmpty } from "./never_empty/feature.js";
 import { platforms } from "./platforms/feature.js";
 import { setpoints } from "./setpoints/feature.js";
 import { sntp } from "./sntp/feature.js";
+import { strings } from "./strings/feature.js";
 import { weighings } from "./weighings/feature.js";
 
 export const FEATURES = [
@@ -21,5 +22,6 @@ export const FEATURES = [
   inputs,
   sntp,
   mqtt,
+  strings,
   metrics,
 ];

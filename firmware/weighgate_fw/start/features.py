@@ -94,6 +94,14 @@ class Supplies:
     def pause_announcer(self) -> "Any":
         return self._gateway.platform.board and load("weighgate_fw.pauses").announce_to
 
+    def open_line(self, port: str) -> "Any":
+        return self._gateway.platform.open_line(port)
+
+    def accept(self) -> "str | None":
+        is_rp2 = self._gateway.platform.name == "rp2"
+        self.reach_out(1 if is_rp2 else 2)  # elsewhere a listener takes a socket too
+        return "weighgate_fw.adapters.rp2_sender" if is_rp2 else None
+
     def terminals(self, kind: 'Literal["relays", "inputs"]') -> "tuple[Any, str | None]":
         platform: Any = self._gateway.platform
         if platform.board is None:

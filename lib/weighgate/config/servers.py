@@ -27,7 +27,7 @@ def read_modbus(top: Section, ports: "Ports") -> None:
         rtu.choice("format", _FORMATS, "8E1")
     tcp = modbus.section("tcp", ("port", "bind", "allow_writes"))
     if tcp:
-        _read_listener(tcp, 502)
+        read_listener(tcp, 502)
         tcp.flag("allow_writes", False)
 
 
@@ -35,7 +35,7 @@ def read_http(top: Section) -> None:
     http = top.section("http", ("port", "bind", "token"))
     if not http:
         return
-    _read_listener(http, 80)
+    read_listener(http, 80)
     token = http.secret("token")
     if token and (token != token.strip() or min(token.encode()) < 0x20):
         http.note("token cannot be sent in a header; remove outer spaces and control characters")
@@ -46,7 +46,7 @@ def read_http(top: Section) -> None:
             http.note("port is %d, and so is modbus.tcp's; change one of them" % own["port"])
 
 
-def _read_listener(section: Section, default_port: int) -> None:
+def read_listener(section: Section, default_port: int) -> None:
     section.whole("port", 1, 65535, default_port)
     if section.written.get("bind") == "localhost":
         section.keep("bind", "127.0.0.1")

@@ -72,6 +72,19 @@ def _family(name: str) -> list[tuple[str, str]]:
     return [variant for variant in sim.VARIANTS if variant[0] == name]
 
 
+def _with_instruments(model: str, count: int) -> Document:
+    """On a port of their own, and with no scales, which have their own cost."""
+    own = [{"map": "laumas", "address": n + 1} if model == "modbus" else {} for n in range(count)]
+    added = [{"name": f"i{n}", "model": model, "port": "rs485_2", **it} for n, it in enumerate(own)]
+    document = racks(_FEW)
+    return {**document, "modules": document["modules"] + added}
+
+
+def _with_strings(count: int) -> Document:
+    strings = [{"scale": 1, "protocol": "toledo", "tcp": {"port": 4001 + n}} for n in range(count)]
+    return {**racks(_FEW), "strings": strings}
+
+
 def _pairs() -> dict[str, tuple[Document, Document]]:
     """For each cost, a site with less of it and one with more."""
     few, many = racks(_FEW), racks(_MANY)
@@ -93,6 +106,11 @@ def _pairs() -> dict[str, tuple[Document, Document]]:
         **{name: (few, site([RACK, *_family(name)])) for name in MODELS[1:]},
         "gm7701": (few, site([RACK, SINGLE])),  # its other protocols have a cost of their own
         "gm-sp1": (site([RACK, SINGLE]), site([RACK, ("gm7701", "gm-sp1")])),
+        "modbus-module": (_with_instruments("modbus", 1), _with_instruments("modbus", 9)),
+        "modbus": (few, _with_instruments("modbus", 1)),
+        "indicator": (few, _with_instruments("indicator", 1)),
+        "string": (_with_strings(1), _with_strings(2)),
+        "strings": (few, _with_strings(1)),
         "sum": (_with_sums(1), _with_sums(31)),
         "sums": (few, _with_sums(1)),
         "platform": (_with_platforms(1), _with_platforms(3)),

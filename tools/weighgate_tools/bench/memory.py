@@ -16,7 +16,7 @@ MOST_BYTES = 63
 _RECORDS = 150
 
 
-def _allocated_bytes(running: Running, work: Callable[[], object]) -> int:
+def allocated_bytes(running: Running, work: Callable[[], object]) -> int:
     before = running.heap.free_bytes()
     work()
     allocated = before - running.heap.free_bytes(collect=False)
@@ -26,7 +26,7 @@ def _allocated_bytes(running: Running, work: Callable[[], object]) -> int:
 
 def bytes_a_poll(running: Running, duration_ms: int) -> float:
     count = len(running.field.frames)
-    allocated = _allocated_bytes(running, lambda: running.board.run_for(duration_ms))
+    allocated = allocated_bytes(running, lambda: running.board.run_for(duration_ms))
     return allocated / sum(frame.from_board for frame in running.field.frames[count:])
 
 
@@ -45,7 +45,7 @@ def allocation() -> Iterator[Figure]:
             for _ in range(100):
                 read(WEIGHTS_AT, 124)
 
-        each = _allocated_bytes(running, read_often) / 100
+        each = allocated_bytes(running, read_often) / 100
         yield Figure(f"heap allocated a register read over {name}", each, "B", at_most=MOST_BYTES)
 
 

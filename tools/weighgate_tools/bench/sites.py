@@ -32,6 +32,19 @@ def flat_out(baud: int, module_count: int = 8) -> Config:
     return _site(modules, [{"module": module["name"], "unit": "kg"} for module in modules])
 
 
+def described(baud: int, module_count: int = 8) -> Config:
+    """As `flat_out`, of transmitters that a map describes."""
+    config = flat_out(baud, module_count)
+    for module in config["modules"]:
+        module.update(model="modbus", map="laumas")
+    return config
+
+
+def indicator(protocol: str) -> Config:
+    module = {"name": "bridge", "model": "indicator", "protocol": protocol, "baud": 19200}
+    return _site([{**module, "port": FIELD_PORT}], [{"module": "bridge", "unit": "kg"}])
+
+
 def mixed(groups: int = 1, sums: int = 0) -> Config:
     """Each group is the seven variants and a second SJ-101T, at factory settings: 26 scales."""
     modules: list[dict[str, Any]] = []

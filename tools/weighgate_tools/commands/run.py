@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def demo(arguments: argparse.Namespace) -> None:
     try:
-        from weighgate_tools import demo_bagger, demo_porter, demo_site
+        from weighgate_tools import demo_bagger, demo_instruments, demo_porter, demo_site
         from weighgate_tools.null_modem import NullModem
     except ImportError as error:
         raise UserError("the demo needs pseudo-terminals: use Linux, macOS or WSL") from error
@@ -50,6 +50,7 @@ def demo(arguments: argparse.Namespace) -> None:
     with (
         tempfile.TemporaryDirectory(prefix="weighgate-") as folder,
         demo_site.make_bus() as bus,
+        demo_instruments.Instruments() as instruments,
         NullModem() as cable,
     ):
         config = demo_site.configuration(bus.path)
@@ -58,6 +59,7 @@ def demo(arguments: argparse.Namespace) -> None:
             "tcp": {"port": arguments.modbus_port or free_port(5020), "allow_writes": True},
         }
         config["http"] = {"port": arguments.http_port or free_port(8080), "token": token}
+        about_instruments = instruments.join(config)
         config_path = Path(folder, "config.json")
         config_path.write_text(json.dumps(config, indent=2))
         notes = [f"            a master connects to {cable.paths[1]}", f"Token       {token}"]
@@ -66,13 +68,19 @@ def demo(arguments: argparse.Namespace) -> None:
         notes.append(demo_site.WHAT_TO_SEE)
         notes.append(demo_bagger.INVITATION)
         demo_bagger.Bagger(bus, demo_site.bagger_on(bus), config["modbus"]["tcp"]["port"]).start()
+        notes.append(about_instruments)
+
+        def move_loads() -> None:
+            demo_site.move_loads(bus, porter.leg_loads_kg())
+            instruments.move_loads()
+
         demo_site.move_loads(bus)
         _serve(
             config_path,
             Path(folder, "data"),
             arguments.cpython,
             notes,
-            lambda: demo_site.move_loads(bus, porter.leg_loads_kg()),
+            move_loads,
         )
 
 

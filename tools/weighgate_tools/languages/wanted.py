@@ -29,6 +29,7 @@ _SILENT_FILES = (
     "claims.py",
     "features/table.py",
     "units.py",
+    "strings/sics.py",
     "host_start.py",
 )
 _SILENT_FOLDERS = ("metrics", "moved")

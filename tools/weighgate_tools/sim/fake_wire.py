@@ -119,7 +119,7 @@ class FakeLine:
     def any(self) -> int:
         if len(self.modules) != self._module_count:  # a newcomer may be sending already
             self._module_count = len(self.modules)
-            self._streams = [each for each in self.modules if each.stream_due_us is not None]
+            self._streams = [it for it in self.modules if it.speaks_first or it in self._streams]
         if self._bursts or self._streams:
             self._receive()
         return len(self._received)

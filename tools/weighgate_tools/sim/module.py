@@ -7,6 +7,7 @@ from weighgate_tools.sim.cell import CONDITIONS, EMPTY_SIGNAL, SIGNAL_PER_COUNT,
 class Module:
     model = ""
     startup_us = 0
+    speaks_first = False  # it streams whenever it has power
     min_request_interval_us = 0
 
     def __init__(

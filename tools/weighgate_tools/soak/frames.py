@@ -1,7 +1,8 @@
-"""Ways to spoil a module's reply, in any of the four framings."""
+"""Ways to spoil a module's reply, in any framing."""
 
 from weighgate_tools.sim import modbus
 from weighgate_tools.sim.gm7701 import sp1 as gm7701_sp1
+from weighgate_tools.sim.indicators import formats
 from weighgate_tools.sim.mavin import ascii as mavin_ascii
 
 
@@ -24,6 +25,11 @@ def is_sound(protocol: str, frame: bytes) -> bool:
         return content is not None and sum(content) & 0xFF == 0
     if protocol == "modbus-rtu":
         return modbus.is_rtu_frame(frame)
+    if protocol == "toledo":
+        return sum(frame) % 128 == 0
+    if protocol == "yaohua-a9":
+        text = bytes([byte & 0x7F for byte in frame]).decode()
+        return formats.xor(text[1:9]) == text[9:11]
     return gm7701_sp1.is_frame(frame) if protocol == "gm-sp1" else mavin_ascii.is_frame(frame)
 
 

@@ -55,3 +55,23 @@ def document() -> dict:
     site = {"version": 1, "ports": ports, "modules": modules, "scales": scales}
     site["setpoints"] = setpoints([scale["id"] for scale in scales])
     return site
+
+
+def with_instruments() -> dict:
+    """A described transmitter joins each of the two ports, and two indicators have a port each."""
+    site = document()
+    described = {"model": "modbus", "map": "laumas", "address": 8}
+    added = [
+        dict(described, port="plain", baud=38400),
+        dict(described, port="echoing", baud=115200, poll_ms=0),
+        # At the Mavin's rate. Without a checksum, a flipped last digit would pass.
+        {"model": "indicator", "protocol": "toledo", "port": "stream 2", "baud": 19200},
+        {"model": "indicator", "protocol": "yaohua-a9", "port": "stream 3", "baud": 19200},
+    ]
+    scales = site["scales"]
+    for entry in added:
+        name = "%s %s" % (entry["port"], entry["model"])
+        site["modules"].append(dict(entry, name=name))
+        scales.append({"id": len(scales) + 1, "name": name, "module": name, "unit": "kg"})
+    site["setpoints"] = setpoints([scale["id"] for scale in scales])
+    return site

@@ -24,7 +24,7 @@ _HEAP_SLACK_BYTES = 4096  # from one calm moment to another, the heap varies by 
 class Soak:
     def __init__(self, seed: int) -> None:
         dice = Dice(seed)
-        self.fake = fake = FakeSite(layout.document(), _START_US)
+        self.fake = fake = FakeSite(layout.with_instruments(), _START_US)
         entries = fake.config["modules"]
         names = [entry["name"] for entry in entries]
         stations = {name: Station(name, fake.simulators[name], dice) for name in names}
@@ -35,8 +35,8 @@ class Soak:
         self.troubles = []
         for port in sorted(fake.lines):
             on_port = [stations[entry["name"]] for entry in entries if entry["port"] == port]
-            kinds = faults.STREAM_KINDS if port == "stream" else faults.KINDS
-            scanner = None if port == "stream" else Scanner(fake.site.port(port))
+            kinds = faults.STREAM_KINDS if port.startswith("stream") else faults.KINDS
+            scanner = None if port.startswith("stream") else Scanner(fake.site.port(port))
             line = fake.lines[port]
             self.troubles.append(Trouble(line, on_port, self.checker, dice, kinds, scanner))
         self._lines = list(fake.lines.values())

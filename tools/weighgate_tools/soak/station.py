@@ -59,8 +59,12 @@ class Station:
 
     def last_held_us(self, channel: int, weight: "Weight") -> "int | None":
         """The time of the latest request at which the channel had this weight."""
+        # An indicator's weight may be called moving to be safe, and the A9 frame does not say.
+        may_differ = self.module.model == "indicator" and not weight[2]
+        compared = 2 if may_differ or self.module.protocol == "yaohua-a9" else 3
         for time_us, weights in self._records:
-            if weights and weights[channel - 1] == weight:
+            held = weights and weights[channel - 1]
+            if held and held[:compared] == weight[:compared]:
                 return time_us
         return None
 

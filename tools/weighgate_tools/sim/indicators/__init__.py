@@ -21,6 +21,7 @@ class Simulator(Module):
     """The attributes are what real senders vary."""
 
     model = "indicator"
+    speaks_first = True
     every_us = 100_000
     tare = 0
     unit = "kg"

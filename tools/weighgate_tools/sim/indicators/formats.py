@@ -27,7 +27,7 @@ def _signed(sender: "Simulator", counts: int, width: int) -> str:
     return _padded("-" * (counts < 0) + _with_point(sender, counts), width, " ")
 
 
-def _xor(text: str) -> str:
+def xor(text: str) -> str:
     check = 0
     for char in text:
         check ^= ord(char)
@@ -51,7 +51,7 @@ def a9(sender: "Simulator") -> bytes:
     shown = _shown(sender)
     body = "+-"[shown < 0] + _padded(str(abs(shown)), 6, sender.padding)
     body += str(sender.cell().decimals)
-    return ("\x02" + body + _xor(body) + "\x03").encode() * _has_weight(sender)
+    return ("\x02" + body + xor(body) + "\x03").encode() * _has_weight(sender)
 
 
 def forward(sender: "Simulator") -> bytes:
@@ -72,7 +72,7 @@ def a12(sender: "Simulator") -> bytes:
     text = ("wn" if sender.tare else "ww") + weight
     if sender.has_checksum:
         text = ("WN" if sender.tare else "WG") + weight
-        text += _xor(text)
+        text += xor(text)
     return (text.encode() + sender.ending) * _has_weight(sender)
 
 
