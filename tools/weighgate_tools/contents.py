@@ -20,6 +20,12 @@ _USUAL = {
     *("sntp", "mqtt", "metrics"),
 }
 _FAMILIES = MODELS + INSTRUMENTS
+# Files outside their folders that only these use.
+_SHARED = {
+    "weighgate/drivers/stillness.py": INSTRUMENTS,
+    "weighgate/families/routes.py": INSTRUMENTS,
+    "weighgate_fw/adapters/rp2_sender.py": ("strings",),
+}
 _KEY = "no_room_for"  # in the profile that a board gets: names, with a space between
 
 
@@ -107,4 +113,6 @@ def folder(name: str) -> str:
 def absent_folders(profile: Profile) -> tuple[str, ...]:
     board = profiles.for_firmware(profile)
     features = [each.name for each in FEATURES if each.is_left_out(board)]
-    return tuple(map(folder, features + left_out(profile)))
+    absent = features + left_out(profile)
+    unused = [path for path, users in _SHARED.items() if set(users) <= set(absent)]
+    return (*map(folder, absent), *unused)

@@ -93,6 +93,6 @@ def find_routes(word: str, gateway: "Any") -> None:
             if feature.name in (gateway.paused or ()):
                 raise Refusal("paused", "that is paused until set-up mode ends", 503)
             gateway.on_demand.kept[word] = feature.path("routes")
-    if word == "instruments":
+    if word == "instruments" and load("weighgate.families.table").INSTRUMENTS:
         gateway.on_demand.kept[word] = "weighgate.families.routes"
     unload(lambda name: name == __name__)
