@@ -2,6 +2,7 @@
 
 import os
 import statistics
+from collections import Counter
 from collections.abc import Iterator
 
 from weighgate_tools.bench.figure import Figure
@@ -18,6 +19,7 @@ _ENDURANCE_RELEASE = "1.28"
 _LOOK_EVERY_MS = 10_000
 _PSRAM_PLC_EVERY_S = 1  # each read of all its scales is five requests
 _CHORES_EVERY_S = 30
+_FAILURES_SHOWN = 3
 _PSRAM_INSTRUCTION_NS = 16  # half the usual speed, as PSRAM is slower than the chip's own memory
 
 
@@ -61,8 +63,9 @@ def esp32_endurance() -> Iterator[Figure]:
 
 def _failures(plc: clients.Tally, views: clients.Tally) -> Iterator[Figure]:
     for who, tally in (("PLC", plc), ("page", views)):
-        first = "".join(f": {failure}" for failure in tally.failures[:1])
-        name, detail = f"  failed reads of the {who}", f", of {tally.reads}{first}"
+        kinds = Counter(tally.failures).most_common(_FAILURES_SHOWN)
+        shown = "".join(f"; {count} x {failure}" for failure, count in kinds)
+        name, detail = f"  failed reads of the {who}", f", of {tally.reads}{shown}"
         yield Figure(name, len(tally.failures), "", at_most=0, detail=detail)
 
 
