@@ -59,7 +59,8 @@ export function fitNotice(config, status) {
   const site = { ...config, modules, board: boardOf(status) };
   const taken = shares(site);
   const left = taken.reduce((rest, [, bytes]) => rest - bytes, room.free_bytes);
-  const running = left - room.run_bytes - bytesOf(room.run_more, site);
+  const isSmall = find(site, "scales").length <= room.small_site?.scales;
+  const running = left - (isSmall ? room.small_site : room).run_bytes;
   const unpaused = left - room.set_up_bytes - bytesOf(room.set_up_more, site);
   const inMode = Object.values(MODEL.costs).reduce(
     (sum, cost) => sum + count(cost, site) * (cost.pauses ? cost.bytes : (cost.sheds ?? 0)),

@@ -38,7 +38,7 @@ class _Room(TypedDict):
 
 
 class Room(_Room, total=False):
-    run_more: Cost  # for what a start holds for a moment
+    small_site: dict[str, int]  # up to so many `scales`, these `run_bytes` will do
     set_up_more: Cost  # for the families without a slim link, which `load` lists
 
 

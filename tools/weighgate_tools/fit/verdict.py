@@ -80,8 +80,8 @@ def judge(
     has_less = kind != "esp32" and (release or _RP2_HAS_LESS_FROM) >= _RP2_HAS_LESS_FROM
     site = {**config, "board": {"ethernet": has_ethernet, "rp2_from_1_29": has_less}}
     room = costs["boards"][kind].copy()
-    if more := room.get("run_more"):
-        room["run_bytes"] += model.count(more, config) * more["bytes"]
+    if (small := room.get("small_site")) and len(config["scales"]) <= small["scales"]:
+        room["run_bytes"] = small["run_bytes"]
     if more := room.get("set_up_more"):
         room["set_up_bytes"] += model.count(more, config) * more["bytes"]
     return Verdict(room, model.shares(costs, site), model.paused_bytes(costs, site))

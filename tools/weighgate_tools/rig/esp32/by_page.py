@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from playwright.sync_api import Locator, Page, Route, expect
 
+from weighgate_tools import sim
 from weighgate_tools.fit.sites import Document
 from weighgate_tools.rig.esp32 import clients, sites
 from weighgate_tools.rig.esp32.board import PATIENCE_S, Esp32
@@ -17,15 +18,15 @@ _CELLS = 4
 _PLATFORM = _CELLS + 1
 _PATIENCE_S = 4 * PATIENCE_S  # a step may hold a restart
 _PATIENCE_MS = 1000 * _PATIENCE_S
-# The emulator may take ten times as long as a board, so the page's time-outs are ten times as long.
-# Its clock keeps real time through a restart, where it is compared with the board's.
+# The emulator may take ten times as long as a board, so the page's clock runs at a tenth. It keeps
+# real time through a restart, where it is compared with the board's.
 _SLOW_CLOCK = """() => {
   const [later, now] = [setTimeout, performance.now.bind(performance)];
+  const pace = () => (document.querySelector("dialog[aria-label=Restarting]") ? 1 : 0.1);
   let [lastMs, shownMs] = [0, 0];
-  window.setTimeout = (job, delayMs) => later(job, delayMs >= 2000 ? 10 * delayMs : delayMs);
+  window.setTimeout = (job, delayMs) => later(job, delayMs / (delayMs > 2000 ? 0.1 : pace()));
   performance.now = () => {
-    const pace = document.querySelector("dialog[aria-label=Restarting]") ? 1 : 0.1;
-    [shownMs, lastMs] = [shownMs + pace * (now() - lastMs), now()];
+    [shownMs, lastMs] = [shownMs + pace() * (now() - lastMs), now()];
     return shownMs;
   };
 }"""
@@ -43,11 +44,16 @@ class Technician:
         page.route("**/api/scan", _scan_patiently)
 
     def scan(self) -> None:
+        wire = self._board.wire
+        with wire.lock:
+            wire.modules.append(sim.create(wire.modules[0].model))
         self._open("setup/modules")
         self._field("How far").select_option(index=0)
         self._press("Scan")
         self._see("The scan is done")
-        self._see("Set up as module-1")
+        expect(self._page.locator("main")).to_contain_text("Found 1 module.")
+        with wire.lock:
+            wire.modules.pop()
 
     def save(self) -> None:
         self._open("setup/scales")
@@ -97,6 +103,7 @@ class Technician:
             self._put(*(2800 if each == cell else 400 for each in range(_CELLS)))
             self._press("It is over this cell")
         self._press("Finish")
+        self._press("Finish", self._page.get_by_role("dialog"))  # cell 1 is meant to be so far out
         self._put(500, 500, 500, 500)
         self._await_net(_PLATFORM, 2000)
 
@@ -153,6 +160,8 @@ class Technician:
 def set_up(document: Document, release: str) -> Memory:
     """All the steps. Returns the memory as it is in the end, with every service running."""
     config = sites.with_servers(document)
+    for module in config["modules"]:
+        module["address"] += _CELLS  # the factory's is for the module that the scan finds
     if "mqtt" in config:
         config["mqtt"] = {"host": PEER_ADDRESS}  # no broker is there, so it keeps trying
     with sites.start(config, release) as board:
