@@ -79,7 +79,9 @@ def test_zero_while_a_plc_is_connected(board):
 
 def test_what_does_not_fit_is_refused_and_the_network_stays(board):
     with clients.plc_reading(board, LOADS) as plc:
-        status, reply = board.request("GET", "/api/modules/module-1/parameters")
+        status, reply = board.request(
+            "POST", "/api/modules/module-1/parameters", {"values": {"decimals": 99}}, sites.TOKEN
+        )
         assert (status, reply["error"]["code"]) == (503, "no-memory")
         assert ask(board, "GET", "/api/scales/1")["net"] == LOADS[0]
         board.wait_until(lambda: plc.reads > 10)
