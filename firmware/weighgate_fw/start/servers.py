@@ -3,7 +3,7 @@
 import sys
 
 from weighgate import ondemand
-from weighgate.compat import const
+from weighgate.compat import MICROPYTHON, const
 from weighgate.errors import CannotStart
 from weighgate.ondemand import load
 
@@ -50,8 +50,12 @@ def _release_index(platform: "Any") -> None:
 
 
 def _open_modbus(gateway: "Gateway", sockets: int) -> "Any":
+    from weighgate.serve.tcp_session import TcpSession
     from weighgate_fw.net.modbus_tcp import ModbusTcpServer
 
+    if MICROPYTHON and gateway.platform.name == "esp32":
+        # For its heap: there the wire waits for an import, whether or not the pump is held.
+        TcpSession.missing_code = bool  # type: ignore[assignment, method-assign]
     config = gateway.config["modbus"]["tcp"]
     bind = config.get("bind", gateway.platform.default_bind)
     most = max(_LEAST_MODBUS_CLIENTS, min(sockets // 2, _MOST_CLIENTS))

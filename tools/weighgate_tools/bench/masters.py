@@ -22,7 +22,7 @@ _PLC_EVERY_MS = 50
 _PAGE_EVERY_MS = {"/api/scales": 400, "/api/status": 5000}
 _RECORD_COIL = 3
 _GETS = 15  # one may meet a collection or a long poll, or neither
-_WHY_GETS_ARE_SLOW = "sending the text and polling meanwhile take that long, without printing it"
+_WHY_GETS_ARE_SLOW = "sending a ready-made text takes 25 / 129 ms, and printing 1 ms a scale"
 
 
 def _delays_in_step_us(running: Running, delay_ms: float) -> list[float]:
