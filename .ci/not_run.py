@@ -1,7 +1,8 @@
 """Says which suites did not run, or not all of them: `not_run.py FOLDER SUITE...`.
 
-FOLDER holds pytest's JUnit report of each suite, as SUITE.xml. This needs nothing installed, since
-it must also speak when the installation has failed.
+FOLDER holds pytest's JUnit report of each suite, as SUITE.xml, and of its other parts as
+SUITE.PART.xml. This needs nothing installed, since it must also speak when the installation has
+failed.
 """
 
 import sys
@@ -12,8 +13,9 @@ from xml.etree import ElementTree
 
 def gaps(suite: str, report: Path) -> list[str]:
     """Lines to print; none if every test of the suite ran."""
+    parts = [report, *report.parent.glob(f"{suite}.*.xml")]
     try:
-        tests = ElementTree.parse(report).findall(".//testcase")
+        tests = [test for part in parts for test in ElementTree.parse(part).findall(".//testcase")]
     except (OSError, ElementTree.ParseError):
         return [f"make {suite} DID NOT RUN: it left no report"]
     if not tests:

@@ -54,7 +54,7 @@ def test_it_says_so_when_everything_ran(run_ci):
 
 def test_skips_are_counted_by_suite_and_reason_and_do_not_fail_it(run_ci):
     some = SKIPS.format(1, "plc", "no mbpoll") + SKIPS.format(2, "mqtt", "no <broker>")
-    every = SKIPS.format(40, "chip", "No ESP32 emulator")
+    every = SKIPS.format(20, "chip", "No ESP32 emulator")  # in each of its two parts
     status, (banner, *lines) = run_ci({"test": PASSES + some, "test-esp32": every})
     assert status == 0 and "NOT CHECKED" in banner
     assert lines == [
