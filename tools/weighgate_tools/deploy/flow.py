@@ -30,9 +30,9 @@ class Order:
     config_name: str = ""
     force: bool = False
     new_secrets: bool = False
+    page_owed: install.Files = field(default_factory=dict)  # by `deploy`; `finish` copies it
     also: Collection[str] = ()  # features and families to hold, though the site does not use them
     built_for: frozenset[str] = frozenset()
-    page_owed: install.Files = field(default_factory=dict)  # by `deploy`; `finish` copies it
 
     def prepare(self, profile: Profile) -> Bundle:
         """The part that needs no board, so that a running one is stopped only briefly."""
