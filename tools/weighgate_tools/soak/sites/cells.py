@@ -62,11 +62,13 @@ class Cell:
 
 def wire_up(dice: Dice) -> tuple[list[Any], list[Cell]]:
     """A rack of eight cells, an EH-TR010, and one more module under a deck or on its own."""
-    model, protocol = dice.choice([each for each in sim.VARIANTS if each[0] in ("mavin", "gm7701")])
+    variants = [each for each in sim.VARIANTS if each[0] in ("mavin", "gm7701")]
+    model, protocol = dice.choice([*variants, ("modbus", "modbus-rtu")])
+    baud = 38400 if model == "modbus" else None  # the model allows a poll 30 ms
     modules = [
         sim.create("sj101t", address=1),
         sim.create("tr010", address=2, baud=38400),
-        sim.create(model, protocol, sim.create(model, protocol).address + 4),
+        sim.create(model, protocol, sim.create(model, protocol).address + 4, baud),
     ]
     places = [(1, 1, False), (2, 1, bool(dice.below(2)))]
     places += [(0, channel, channel > 3) for channel in range(1, 9)]

@@ -114,6 +114,7 @@ class Plan:
             "modules": [
                 {"name": name, "port": FIELD_PORT, "poll_ms": POLL_MS}
                 | {key: getattr(module, key) for key in line}
+                | ({"map": "laumas"} if module.model == "modbus" else {})
                 for name, module in zip(self.module_names, modules)
             ],
             "scales": [self.scale_entry(key) for key in self.scales],
