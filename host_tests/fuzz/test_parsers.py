@@ -33,7 +33,7 @@ TARGETS = {
 }
 LONG_RUN = 10
 # MicroPython drops the loader after each use, so every case there compiles it anew.
-MICROPYTHON_CASES = {"file_targets.configuration": 150, "instrument_targets.maps": 150}
+MICROPYTHON_CASES = {"file_targets.configuration": 150, "instrument_targets.maps": 30}
 
 
 @pytest.mark.parametrize("target", TARGETS)

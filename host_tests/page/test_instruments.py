@@ -69,3 +69,15 @@ def test_listening_asks_which_weight_is_on_the_display(make_site, open_page):
     confirm(page, "Save and restart")
     expect(page.get_by_text("The gateway is running again")).to_be_visible()
     site.wait_for_gross(1, 120)
+
+
+def test_a_string_is_added_on_the_page(make_site, open_page):
+    site = make_site({"modules": [module("m", "gm7701")], "scales": [scale(1, "m")]})
+    page = open_page(site, "setup/plant")
+    press(page, "Add a string")
+    field(page, "Send on").select_option(label="A serial port")
+    field(page.get_by_role("group").last, "Port").select_option(label="rs485_2")
+    press(page, "Save")
+    confirm(page, "Save and restart")
+    expect(page.get_by_text("The gateway is running again")).to_be_visible()
+    assert site.saved_config()["strings"] == [{"protocol": "toledo", "scale": 1, "port": "rs485_2"}]
