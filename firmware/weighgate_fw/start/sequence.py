@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from weighgate_fw.gateway import Gateway
 
 _MOST_PROBLEMS = const(20)
-_NETWORK_CODE_BYTES = const(15_000)  # less than the servers will take
+_NETWORK_CODE_BYTES = const(12_000)  # the servers take more than this and what start-up gives back
 
 
 def build(

@@ -18,6 +18,8 @@ def prepare_small_heap(platform: "Any", versions: "dict[str, Any]") -> None:
         from weighgate_fw.adapters.esp32_pieces import Pieces
 
         platform.pieces = Pieces(platform)
+        bundle: Any = sys.modules[platform.install["bundle"]]
+        bundle.INDEX = b""  # imports are slower without it, but a start needs its 3 KB
     _offer_fresh_start(platform, versions)
     # What the image's own start-up has left.
     __import__("__main__").__dict__.pop("rp2", None)
