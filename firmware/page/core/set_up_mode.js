@@ -17,7 +17,8 @@ const JOBS = {
   calibration: /^\/api\/scales\/(\d+)\/calibration$/,
   module: /^\/api\/modules\//,
 };
-const SET_UP = /^\/api\/(config|scan|backup|modules\/|scales\/\d+\/(calibration|name|check))/;
+const SET_UP =
+  /^\/api\/(config|scan|instruments|backup|modules\/|scales\/\d+\/(calibration|name|check))/;
 
 let status;
 let borrowing; // requests that fail together share one question

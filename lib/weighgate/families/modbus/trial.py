@@ -2,15 +2,10 @@
 
 import struct
 
-from weighgate.config.problems import ConfigError, Problems
-from weighgate.config.section import REQUIRED, Section
 from weighgate.drivers.base import Driver
 from weighgate.drivers.state import DECIMALS_SHIFT, QUALITY, STABLE, VALID
 from weighgate.errors import Refusal
-from weighgate.families.modbus.config.checking import read_map
-from weighgate.families.modbus.config.planning import plan
 from weighgate.families.modbus.driver import Described
-from weighgate.families.modbus.facts import FACTS
 from weighgate.polling.command import Command
 from weighgate.polling.turn import FAILURE_WORDS, LINE_BUSY, REFUSED
 from weighgate.scales.decimal_text import Exact
@@ -25,7 +20,6 @@ if TYPE_CHECKING:
     from weighgate.polling.port import FieldPort
     from weighgate.site import Site
 
-_KEYS = ("port", "address", "baud", "format", "function", "register", "count", "map")
 _TIMEOUT_MS = 200
 
 
@@ -43,8 +37,7 @@ class _Unread(Exception):
     """Its argument says why."""
 
 
-async def run(site: "Site", wishes: dict) -> dict:
-    asked = _check(wishes)
+async def run(site: "Site", asked: dict) -> dict:
     port = site.port(asked["port"])
     twin = _twin(port, asked["address"])
 
@@ -60,34 +53,19 @@ async def run(site: "Site", wishes: dict) -> dict:
             words += ": " + Driver().refusal_words(command.refusal_code)
         raise _Unread(words)
 
-    found: dict = {"registers": [], "read_error": None, "readings": [], "map_error": None}
+    found: dict = {"registers": [], "read_error": None, "readings": []}
+    found["map_error"] = asked.get("map_error")
     try:
         data = await read(asked["function"], asked["register"], asked["count"])
         found["registers"] = struct.unpack(">%dH" % asked["count"], data)
     except _Unread as error:
         found["read_error"] = error.args[0]
     try:
-        if wishes.get("map") is not None:
-            found["readings"] = await _weigh(_plan_of(wishes["map"]), read)
-    except (_Unread, ConfigError) as error:
-        found["map_error"] = error.args[0] if isinstance(error, _Unread) else error.problems[0]
+        if "plan" in asked:
+            found["readings"] = await _weigh(asked["plan"], read)
+    except _Unread as error:
+        found["map_error"] = error.args[0]
     return found
-
-
-def _check(wishes: dict) -> dict:
-    asked = Section(wishes, _KEYS, "", Problems())
-    asked.text("port", REQUIRED)
-    asked.whole("address", 1, 247, 1)
-    asked.choice("baud", FACTS.BAUDS, FACTS.FACTORY_BAUD)
-    asked.choice("format", FACTS.FORMATS["modbus-rtu"], "8N1")
-    asked.choice("function", (3, 4), 3)
-    count = asked.whole("count", 1, 32, 8) or 1
-    asked.whole("register", 0, 65536 - count, 0)
-    try:
-        asked.problems.raise_if_any()
-    except ConfigError as error:
-        raise Refusal("bad-value", error.problems[0], 422)
-    return asked.values
 
 
 def _twin(port: "FieldPort", address: int) -> "Any":
@@ -101,13 +79,6 @@ def _twin(port: "FieldPort", address: int) -> "Any":
                 raise Refusal("port-in-use", "module %s has that address" % module.name)
             return module
     return None
-
-
-def _plan_of(written: object) -> "dict[str, Any]":
-    module = Section({"map": written}, ("map",), "", Problems())
-    described: Any = read_map(module)
-    module.problems.raise_if_any()
-    return plan(described)
 
 
 async def _weigh(planned: "dict[str, Any]", read: "Any") -> "list[dict]":

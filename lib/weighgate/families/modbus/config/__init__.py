@@ -1,9 +1,5 @@
 """The keys of a described transmitter. Its `map` is replaced by the `plan` that the driver runs."""
 
-from weighgate.families.modbus.config.checking import read_map
-from weighgate.families.modbus.config.planning import plan
-from weighgate.families.modbus.facts import FACTS, with_channels
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from weighgate.config.section import Section
@@ -13,6 +9,11 @@ KEYS = ("map", "motion_counts", "motion_ms")
 
 
 def read(module: "Section") -> "Facts":
+    # Not at the top: a trial loads the files of this folder one by one.
+    from weighgate.families.modbus.config.checking import read_map
+    from weighgate.families.modbus.config.planning import plan
+    from weighgate.families.modbus.facts import FACTS, with_channels
+
     module.whole("motion_counts", 0, 1_000_000)
     module.whole("motion_ms", 100, 10_000)
     described = read_map(module)

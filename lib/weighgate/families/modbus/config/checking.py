@@ -3,7 +3,6 @@
 from weighgate.compat import const
 from weighgate.config.section import REQUIRED, Section, alternatives, match, to_whole
 from weighgate.families.modbus.config.named import MAPS
-from weighgate.families.modbus.facts import MOST_CHANNELS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,6 +16,7 @@ _KEYS = _FILE_KEYS + _LAYOUT_KEYS + ("gross", "decimals", "zero") + FLAGS
 _PLACE_KEYS = ("register", "function", "step")
 _LAST_REGISTER = const(65535)
 _MOST_DECIMALS = const(6)
+_MOST_CHANNELS = const(16)  # as in `facts`, which would bring all families' along
 _MOST_WRITES = const(4)
 
 
@@ -40,7 +40,7 @@ def read_map(module: Section) -> "dict[str, Any] | None":
     layout.choice("function", (3, 4), 3)
     layout.whole("most_registers", 2, 125, 125)
     layout.whole("most_gap", 0, 123, 16)
-    layout.whole("channels", 1, MOST_CHANNELS, 1)
+    layout.whole("channels", 1, _MOST_CHANNELS, 1)
     layout.whole("step", 0, _LAST_REGISTER, 0)
     if all(key in layout.values for key in ("function", "channels", "step")):
         _read_gross(layout)
