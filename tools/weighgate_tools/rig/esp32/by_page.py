@@ -72,8 +72,7 @@ class Technician:
         is_list = decimals.evaluate("node => node.tagName") == "SELECT"
         decimals.select_option(label="1") if is_list else decimals.fill("1")
         self._press("Write")
-        self._see("Written")
-        self._press("Close")
+        self._press("Close", self._page.get_by_role("dialog", name="Written"))
 
     def calibrate_module(self) -> None:
         self._put(0)
