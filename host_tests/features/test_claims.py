@@ -14,6 +14,7 @@ SITE = {
     "modules": [module("m", "sj101t")],
     "scales": [scale(1, "m", channel=1, flow={})],
     "setpoints": [{"id": 1, "scale": 1, "on_at": 30, "off_at": 25}],
+    "alarms": [{"id": 1, "scale": 1, "below": 25}],
     "weighings": {},
     "fillers": [{"id": 1, "scale": 1, "target": 25}],
 }

@@ -25,6 +25,7 @@ SITE = {
         {"id": 3, "sum": [1, 2]},
     ],
     "setpoints": [{"id": 1, "scale": 1, "on_at": 100, "off_at": 90, "relay": 1}],
+    "alarms": [{"id": 1, "scale": 1, "below": 50, "relay": 2}],
     "modbus": {"rtu": {"port": PLC}},
     "metrics": {},
 }
@@ -70,6 +71,11 @@ def weigh(call):
     call("POST /api/scales/1/record")
     call("GET /api/setpoints")
     call("GET /api/setpoints/1")
+    call("POST /api/alarms/1/acknowledge")
+    call("POST /api/alarms/acknowledge")
+    call("PUT /api/alarms/1", {"confirm": True})
+    for path in ("alarms", "alarms/1", "alarms/history"):
+        call(f"GET /api/{path}")
     call("PUT /api/setpoints/1", {"on_at": 80}, 428)
     call("PUT /api/setpoints/1", {"on_at": "95,5", "delay_ms": 100})
     call("PUT /api/scales/1/name", {"name": "Renamed"})

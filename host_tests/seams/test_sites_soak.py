@@ -7,6 +7,8 @@ from collections import Counter
 
 import pytest
 
+from weighgate.features.alarms.journal import Journal
+from weighgate.features.alarms.watches import Watch
 from weighgate.features.fillers.books import Books
 from weighgate.features.fillers.filler import Filler
 from weighgate_tools.sim.cell import Cell
@@ -82,6 +84,15 @@ def test_it_finds_a_filler_that_leaves_a_step_out(monkeypatch, owner, method, ki
     monkeypatch.setattr(owner, method, lambda self: None)
     reports = run.soak(1, 1500, ["fill", "cut"], Counter())
     assert any(report.kind.startswith(kind) for report in reports)
+
+
+@pytest.mark.parametrize(
+    "owner, method, kind",
+    [(Journal, "tend", "an alarm is gone"), (Watch, "judge", "an alarm is quiet")],
+)
+def test_it_finds_an_alarm_that_leaves_a_step_out(monkeypatch, owner, method, kind):
+    monkeypatch.setattr(owner, method, lambda *_: 0)
+    assert any(report.kind.startswith(kind) for report in run.soak(1, 200, ["alarm"], Counter()))
 
 
 def test_it_finds_a_weight_that_is_two_per_cent_off(monkeypatch):

@@ -46,6 +46,8 @@ def _validate(value, schema):
 
 def find_operation(method, url):
     path = url.partition("?")[0]
+    if (method, path) in OPERATIONS:  # it comes before a template that fits too
+        return method, path
     (key,) = [
         (each, template)
         for each, template in OPERATIONS

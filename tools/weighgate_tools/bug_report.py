@@ -47,6 +47,8 @@ class Report:
             **{name: (self._ask(name) or {}) for name in _READINGS},
             "config": without_secrets(self._ask("config")),
         }
+        if "alarms" in status:
+            report["alarms"] = self._ask("alarms")
         if "setpoints" in status:  # with the state of each relay
             report["setpoints"] = self._ask("setpoints")
         report["traces"] = list(self._traces(status["field_ports"], trace_s))

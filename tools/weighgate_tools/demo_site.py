@@ -22,7 +22,12 @@ _BAGGER_ADDRESS = 6
 _LEG_DECIMALS = 2
 _LEG_GAINS = (1.024, 0.981, 1.009, 0.972)  # a little out, for a calibration to mend
 _LEG_FULL_KG = 300
-WHAT_TO_SEE = 'Set-point   "Silo full", on the page; the Hopper has a rate of flow'
+WHAT_TO_SEE = (
+    'Set-point   "Silo full", on the page; the Hopper has a rate of flow\n'
+    'Alarm       "Refill bin 1", above every view'
+)
+# Once acknowledged it stays so, since its hysteresis is more than the bin is ever filled.
+_ALARM = {"id": 1, "name": "Refill bin 1", "scale": 5, "below": 100, "hysteresis": 300}
 _STEP_S = 14  # each load fills, rests, empties and rests in this time
 _MOVING_S = 2
 
@@ -52,6 +57,7 @@ def configuration(field_port: str) -> dict[str, Any]:
         {"id": demo_bagger.SCALE, "name": "Bag", "module": demo_bagger.MODULE, "unit": "kg"}
     )
     site: dict[str, Any] = {"modules": modules, "scales": scales, "setpoints": setpoints}
+    site["alarms"] = [_ALARM]
     site["fillers"] = [demo_bagger.FILLER]
     return {"version": 1, **site, "metrics": {}}
 

@@ -1,5 +1,6 @@
 // The features that have a part in the page, in the order in which their parts are shown.
 
+import { alarms } from "./alarms/feature.js";
 import { fillers } from "./fillers/feature.js";
 import { flow } from "./flow/feature.js";
 import { inputs } from "./inputs/feature.js";
@@ -18,6 +19,7 @@ export const FEATURES = [
   fillers,
   weighings,
   setpoints,
+  alarms,
   flow,
   inputs,
   sntp,

@@ -1,8 +1,8 @@
 """For a feature whose section is a list, in which each entry names a scale or a terminal."""
 
 from weighgate.config import limits
-from weighgate.config.problems import show
-from weighgate.config.section import REQUIRED, Section, alternatives, match, to_whole
+from weighgate.config.problems import show, to_text
+from weighgate.config.section import REQUIRED, Section, alternatives, match, to_decimal, to_whole
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -58,3 +58,20 @@ def read_terminal(
     if name in taken:
         entry.refuse(key, "an earlier entry has it, so choose another")
     taken.append(entry.keep(key, name))
+
+
+def read_signed_weight(entry: Section, key: str, unit: "str | None") -> "str | None":
+    """As `Section.weight`, with a sign: the net weight of a vessel being emptied is negative."""
+    text = to_text(entry.written.get(key)) or ""
+    if len(text) > 8 or text and to_decimal(text[text.startswith("-") :]) is None:
+        from weighgate.typed_weight import to_plain  # only such a file needs its heap
+
+        try:
+            text = to_plain(text, unit)
+        except ValueError as error:
+            entry.refuse(key, str(error))
+            return None
+    size = to_decimal(text[text.startswith("-") :])
+    if size is None:
+        entry.refuse(key, "give a weight, written like 10.5")
+    return entry.keep(key, size and ("-" + size if text[0] == "-" and size != "0" else size))

@@ -74,6 +74,8 @@ FEATURES = (
     Feature("inputs", "inputs", "start", "inputs", most=32, needs="inputs", traits="pauses"),
     Feature("fillers", "fillers", "start metrics register_map mqtt", "fillers", routes="fillers",
             most=4, traits="switches pauses with-weighings"),
+    Feature("alarms", "alarms", "start metrics register_map mqtt discovery", "alarms",
+            routes="alarms", most=32, traits="switches pauses"),
     Feature("strings", "weight strings", "start", "strings", most=8, traits="may-fail pauses"),
     Feature("sntp", "time server", "start", "time", traits="may-fail pauses"),
     Feature("mqtt", "MQTT", "start metrics", "mqtt", "deadband", traits="may-fail warns pauses"),

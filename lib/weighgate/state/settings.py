@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
     Place = tuple  # a section and an index in its list; then likewise for a list in that entry
 
+_UNBOUND = '"%s" was set for another scale, so it will stay off'
+
 
 class Settings:
     def __init__(self, match: "Match", old: "Any", new: "Any", held: "dict[str, list]") -> None:
@@ -65,7 +67,7 @@ class Settings:
         elif untouched:
             self.unbound.setdefault(feature.section, []).append(_key(entry))
             name = entry.get("name") or entry["input"]
-            self.words.append('"%s" was set for another scale, so it will stay off' % name)
+            self.words.append(getattr(feature.load("config"), "UNBOUND", _UNBOUND) % name)
 
     def _convert(self, feature: "Feature", place: "Place", old: "Any", new: "Any", at: int) -> None:
         """Each weight that still has its old number."""

@@ -50,6 +50,12 @@ def _with_fillers(count: int) -> Document:
     return {**_only_first(racks(_FEW), record={}), "fillers": fillers}
 
 
+def _with_alarms(count: int) -> Document:
+    """All are active, so that the history fills."""
+    alarms = [{"id": n, "scale": 1, "below": 1_000_000} for n in range(1, count + 1)]
+    return {**racks(_FEW), "alarms": alarms}
+
+
 def _with_platforms(count: int) -> Document:
     """A cell belongs to one platform only."""
     document = _with_sums(count, capacity=600)
@@ -123,6 +129,8 @@ def _pairs() -> dict[str, tuple[Document, Document]]:
         "setpoints": (few, _with_setpoints(1)),
         "filler": (_with_fillers(1), _with_fillers(4)),
         "fillers": (_only_first(few, record={}), _with_fillers(1)),
+        "alarm": (_with_alarms(20), _with_alarms(32)),
+        "alarms": (few, _with_alarms(20)),
         "meter": per_scale(flow={}),
         "meters": (many, _only_first(many, flow={})),
         "sntp": (few, few | time),

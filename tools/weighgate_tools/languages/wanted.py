@@ -95,6 +95,7 @@ def _gateway() -> Texts:
                 if not lists_modules and not _NOT_MESSAGES.match(text):
                     yield text, f"{path.parent.name}/{path.name}:{line}"
     yield "set-point %d", "config/entries.py, from a noun and a number"
+    yield "alarm %d", "config/entries.py, from a noun and a number"
     for joint in _JOINTS:
         yield joint, "between two messages"
 

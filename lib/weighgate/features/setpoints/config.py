@@ -1,9 +1,8 @@
 """The `setpoints` section."""
 
 from weighgate.config import limits
-from weighgate.config.entries import read_entries, read_terminal, scale_named
-from weighgate.config.problems import to_text
-from weighgate.config.section import REQUIRED, Section, to_decimal, weights_unit
+from weighgate.config.entries import read_entries, read_signed_weight, read_terminal, scale_named
+from weighgate.config.section import REQUIRED, Section, weights_unit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,24 +33,7 @@ def read(top: Section, board: "Profile | None") -> None:
 
 def _read_values(setpoint: Section, unit: "str | None") -> None:
     """`setpoints.change` has the same rules, for a running gateway."""
-    on_at, off_at = _read_weight(setpoint, "on_at", unit), _read_weight(setpoint, "off_at", unit)
+    on_at, off_at = (read_signed_weight(setpoint, key, unit) for key in WEIGHTS)
     if on_at and on_at == off_at:
         setpoint.refuse("off_at", "put it below on_at for a high limit, or above for a low one")
     setpoint.whole("delay_ms", 0, _LONGEST_DELAY_MS, 0)
-
-
-def _read_weight(setpoint: Section, key: str, unit: "str | None") -> "str | None":
-    """As `Section.weight`, with a sign: the net weight of a vessel being emptied is negative."""
-    text = to_text(setpoint.written.get(key)) or ""
-    if len(text) > 8 or text and to_decimal(text[text.startswith("-") :]) is None:
-        from weighgate.typed_weight import to_plain  # only such a file needs its heap
-
-        try:
-            text = to_plain(text, unit)
-        except ValueError as error:
-            setpoint.refuse(key, str(error))
-            return None
-    size = to_decimal(text[text.startswith("-") :])
-    if size is None:
-        setpoint.refuse(key, "give a weight, written like 10.5")
-    return setpoint.keep(key, size and ("-" + size if text[0] == "-" and size != "0" else size))

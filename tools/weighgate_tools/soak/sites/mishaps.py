@@ -54,6 +54,7 @@ def damage_file(site: Site) -> None:
     site.excuse_lost_memory()
     site.backups = [each for each in site.backups if not each.hides_a_calibration()]
     site.truth.excused_setpoints |= site.plan.setpoints.keys()
+    site.truth.alarm_waits_on = None
     site.ledger.orphan()
 
 

@@ -12,6 +12,7 @@ KG_A_UNIT = {"kg": 1, "t": 1000}
 PLATFORM_KG = 100
 POLL_MS = 400
 FILL_KG = 6
+ALARM_KG = 10.25
 EMPTY_BOARD = {"version": 1, "http": {}}
 _INTERVAL_KG = 0.02
 _MODBUS = {
@@ -54,10 +55,11 @@ class Plan:
     setpoints: dict[int, Setpoint] = field(default_factory=dict)
     mark: str | None = None  # the file's comment, which shows which file the gateway has
     filler: int | None = None  # its scale's key
+    alarm: int | None = None  # likewise
 
     def copy(self) -> "Plan":
         parts = list(self.module_names), dict(self.scales), dict(self.setpoints)
-        return Plan(self.numbers, *parts, self.new_name("Save"), self.filler)
+        return Plan(self.numbers, *parts, self.new_name("Save"), self.filler, self.alarm)
 
     def new_name(self, word: str) -> str:
         return f"{word} {next(self.numbers)}"
@@ -120,7 +122,15 @@ class Plan:
             "scales": [self.scale_entry(key) for key in self.scales],
             "setpoints": [self.setpoint_entry(number) for number in self.setpoints],
             **self._filler_section(),
+            **self._alarm_section(),
         }
+
+    def _alarm_section(self) -> dict[str, Any]:
+        if self.alarm not in self.scales:
+            return {}
+        scale = self.scales[self.alarm]
+        above = in_unit(ALARM_KG, scale.unit)
+        return {"alarms": [{"id": 1, "scale": scale.id, "source": "gross", "above": above}]}
 
     def _filler_section(self) -> dict[str, Any]:
         if self.filler not in self.scales:

@@ -25,12 +25,21 @@ _SAFE_SAVES = 24  # of the ration of 30, which the model can only estimate
 
 
 class Site:
-    def __init__(self, folder: Path, dice: Dice, counts: Counter[str], fills: bool = False) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        dice: Dice,
+        counts: Counter[str],
+        fills: bool = False,
+        alarms: bool = False,
+    ) -> None:
         self.dice = dice
         self.counts = counts
         self.folder = folder
         self.modules, self.cells = wire_up(dice)
         self.truth = Truth(first_plan(dice, self.cells, fills))
+        if alarms:
+            self.plan.alarm = dice.choice(self.plan.in_use())
         self.ledger = Ledger()
         self.board = Board(folder / "board", self.plan.config(self.modules), self.modules)
         self.board.on_boot = self._booted

@@ -29,6 +29,7 @@ class Truth:
         self.plan = plan
         self.beliefs = {key: Belief() for key in plan.scales}
         self.excused_setpoints: set[int] = set()
+        self.alarm_waits_on: object = None  # its scale, while it is owed an acknowledgement
 
     def adopt(self, plan: Plan) -> None:
         self.plan = plan
