@@ -268,7 +268,7 @@ def esp32(request, monkeypatch):
     for module in modules.values():
         for name, fake in (("machine", machine), ("time", clock), ("_time", clock)):
             monkeypatch.setattr(module, name, fake, raising=False)
-    monkeypatch.setattr(modules["esp32_timer"], "_alarms", [])
+    monkeypatch.setattr(modules["esp32_timer"], "_callers", [])
     system = SimpleNamespace(stdout=chip, implementation=chip.implementation)
     monkeypatch.setattr(modules["esp32"], "sys", system)
     chip.platform = lambda name, **changes: modules["esp32"].Esp32Platform(

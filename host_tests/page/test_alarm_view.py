@@ -31,7 +31,7 @@ def test_an_alarm_is_set_up_shows_everywhere_and_is_acknowledged(make_site, open
     expect(page.locator(".alarm")).to_contain_text("Value1500 kgAlarm below2000 kg")
     site.load("m", 2500)
     expect(page.locator(".alarm")).to_contain_text("All is well")
-    expect(page.locator("tbody tr").first).to_contain_text("It is over2500 kg")
+    expect(page.locator(".alarm-event").first).to_contain_text("2500 kgIt is over")
     page.goto(f"{site.url}/#/scales")
     expect(page.get_by_role("link", name="No alarm is active")).to_be_visible()
     expect(banner).to_be_empty()

@@ -20,10 +20,10 @@ _NEVER_US = const(0x1FFFFFFF)
 
 _time: "Any" = time
 _init_timer: "Any" = None  # globals keep these functions' frames off the heap
-_alarms: "list[_Alarm]" = []
+_callers: "list[_Caller]" = []
 
 
-class _Alarm:
+class _Caller:
     def __init__(self, callback: "Callable[[Any], None]") -> None:
         self.callback = callback
         self.due_us: int | None = None
@@ -41,14 +41,14 @@ def share_timer(timer_id: int, callback: "Callable[[Any], None]") -> "Callable[[
     """As a platform's `start_timer`. Of two that are due, the one that came here first leads."""
     global _init_timer
     _init_timer = machine.Timer(timer_id).init
-    _alarms.append(_Alarm(callback))
-    return _alarms[-1].arm
+    _callers.append(_Caller(callback))
+    return _callers[-1].arm
 
 
 def _set_timer() -> None:
     soonest_us = _NEVER_US
-    for alarm in _alarms:
-        wait_us = alarm.wait_us()
+    for caller in _callers:
+        wait_us = caller.wait_us()
         if wait_us < soonest_us:
             soonest_us = wait_us
     if soonest_us != _NEVER_US:
@@ -60,8 +60,8 @@ def _ring_in(delay_us: int) -> None:
 
 
 def _ring(timer: object) -> None:
-    for alarm in _alarms:
-        if alarm.wait_us() <= 0:
-            alarm.due_us = None
-            alarm.callback(timer)
+    for caller in _callers:
+        if caller.wait_us() <= 0:
+            caller.due_us = None
+            caller.callback(timer)
     _set_timer()

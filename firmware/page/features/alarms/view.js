@@ -2,7 +2,7 @@
 
 import { request } from "../../core/api.js";
 import { ask } from "../../core/dialogs.js";
-import { el, fill, redrawer, setText } from "../../core/dom.js";
+import { el, redrawer, setText } from "../../core/dom.js";
 import { sentence } from "../../core/format.js";
 import { live, repeat } from "../../core/live.js";
 import { withStatus } from "../../core/status.js";
@@ -16,7 +16,6 @@ import {
   linkButton,
   notice,
   panel,
-  table,
   waiting,
 } from "../../core/widgets.js";
 import { acknowledgeButton, alarmWords, CONDITIONS } from "./banner.js";
@@ -76,17 +75,20 @@ function eventWords({ event, by }) {
   return by === "plc" ? "Acknowledged by a PLC" : "Acknowledged";
 }
 
-function drawHistory(events) {
-  const rows = events.map((each) => [
-    each.time ? new Date(each.time).toLocaleString("sv") : "Time unknown",
-    [el("b", each.name), el("br"), eventWords(each)],
-    withUnit(each.value, each.unit),
-  ]);
-  return rows.length ? table(["Time", "Event", "#Value"], rows) : hint("Nothing has happened yet.");
-}
+const drawEvent = (event) =>
+  el(
+    ".alarm-event",
+    el("b", event.name),
+    el("span", withUnit(event.value, event.unit)),
+    el("span", eventWords(event)),
+    el("small", event.time ? new Date(event.time).toLocaleString("sv") : "Time unknown"),
+  );
+
+const drawHistory = (events) =>
+  events.length ? events.map(drawEvent) : hint("Nothing has happened yet.");
 
 export function alarmsView(signal) {
-  const [list, history, cards] = [el(".stack", waiting()), el(""), new Map()];
+  const [list, history, cards] = [el(".stack", waiting()), el(".stack"), new Map()];
   const setUp = () => linkButton("Set up alarms", "#/setup/alarms");
   const drawList = redrawer(list, (ids) =>
     ids.length
@@ -107,8 +109,7 @@ export function alarmsView(signal) {
 }
 
 export function alarmsLink(signal) {
-  const node = el("", { hidden: true });
-  fill(node, el("a", { href: "#/alarms" }, "No alarm is active"));
+  const node = el("", { hidden: true }, el("a", { href: "#/alarms" }, "No alarm is active"));
   withStatus(signal, ({ alarms }) => (node.hidden = !alarms || alarms.active.length > 0));
   return node;
 }
