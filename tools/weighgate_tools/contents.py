@@ -25,6 +25,7 @@ _SHARED = {
     "weighgate/drivers/stillness.py": INSTRUMENTS,
     "weighgate/families/routes.py": INSTRUMENTS,
     "weighgate_fw/adapters/rp2_sender.py": ("strings",),
+    "weighgate_fw/pauses.py": ("fillers",),
 }
 _KEY = "no_room_for"  # in the profile that a board gets: names, with a space between
 
