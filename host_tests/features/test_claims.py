@@ -12,7 +12,7 @@ from weighgate.serve.start import CORE_SPANS
 
 SITE = {
     "modules": [module("m", "sj101t")],
-    "scales": [scale(1, "m", channel=1, flow={})],
+    "scales": [scale(1, "m", channel=1, flow={}, stock={"delivery_above": 5})],
     "setpoints": [{"id": 1, "scale": 1, "on_at": 30, "off_at": 25}],
     "alarms": [{"id": 1, "scale": 1, "below": 25}],
     "weighings": {},

@@ -208,6 +208,20 @@ def fill(call, make_world):
         call(f"GET /api/{path}")
 
 
+def keep_stock(call, make_world):
+    silo = scale(1, "m", stock={"delivery_above": 500, "settle_ms": 400})
+    call.world = make_world({"modules": [module("m", "gm7701")], "scales": [silo]})
+    for load in (8000, 18000):
+        call("GET /api/scales/1/stock")
+        call.world.sims["m"].set_load(load)
+        call.world.run(ms=2000)
+    call("GET /api/scales/1/stock")
+    call("POST /api/time", {"unix_s": 1_800_000_000})
+    call.world.run(ms=500)
+    for path in ("stock", "scales/1/stock", "scales/1/stock.csv", "status", "registers", "backup"):
+        call(f"GET /api/{path}")
+
+
 def test_every_operation_succeeds_as_described(call, make_world, monkeypatch, tmp_path):
     (tmp_path / "page").write_bytes(b"any bytes will do")
     monkeypatch.setenv("WEIGHGATE_PAGE", str(tmp_path / "page"))
@@ -219,6 +233,7 @@ def test_every_operation_succeeds_as_described(call, make_world, monkeypatch, tm
     calibrate_a_platform(call)
     restore(call)
     try_instruments(call, make_world)
+    keep_stock(call, make_world)
     fill(call, make_world)
     call.world = make_world({})
     join_wifi(call, monkeypatch)

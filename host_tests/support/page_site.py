@@ -37,7 +37,7 @@ class PageSite(Firmware):
                 settings = {key: entry[key] for key in ("protocol", "address")}
                 self.sims[entry["name"]] = sim.create(entry["model"], **settings)
                 self.sims[entry["name"]].set_decimals(decimals)
-        (folder / "data").mkdir()
+        (folder / "data").mkdir(exist_ok=True)
         secrets = {"version": 1, "token": TOKEN, "ap_password": "on the label"}
         (folder / "data" / "secrets.json").write_text(json.dumps(secrets))
         self.bus = PtyBus([*self.sims.values(), *unlisted])

@@ -71,6 +71,8 @@ FEATURES = (
             routes="setpoints", most=32, traits="switches pauses"),
     Feature("flow", "rates of flow", "start metrics register_map discovery", keys="flow",
             traits="pauses"),
+    Feature("stock", "stock ledgers", "start metrics register_map mqtt discovery backup", "stock",
+            "stock", "stock scales/stock scales/stock.csv"),
     Feature("inputs", "inputs", "start", "inputs", most=32, needs="inputs", traits="pauses"),
     Feature("fillers", "fillers", "start metrics register_map mqtt", "fillers", routes="fillers",
             most=4, traits="switches pauses with-weighings"),

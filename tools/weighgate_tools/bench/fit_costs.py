@@ -28,6 +28,7 @@ _USED = ("/api/status", "/api/modules", "/api/scales")
 _PICO_W_MARGIN_BYTES = 5000
 _FEW, _MANY = 10, 70
 _PROFILES = {"inputs": "pico-max485-relays", "ethernet": "w5500-evb-pico"}
+_STOCK = {"delivery_above": 500, "settle_ms": 400}  # so short that its lists are full
 _RTU = {"port": bench_sites.PLC_PORT, "baud": bench_sites.PLC_LINE.baud, "format": "8N1"}
 
 
@@ -133,6 +134,8 @@ def _pairs() -> dict[str, tuple[Document, Document]]:
         "alarms": (few, _with_alarms(20)),
         "meter": per_scale(flow={}),
         "meters": (many, _only_first(many, flow={})),
+        "silo": (_only_first(few, stock=_STOCK), _each(few, stock=_STOCK)),
+        "silos": (few, _only_first(few, stock=_STOCK)),
         "sntp": (few, few | time),
         "recorder": per_scale(record={"above": "5000"}),
         "log": (many, _only_first(many, record={"above": "5000"})),
