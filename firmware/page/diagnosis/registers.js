@@ -34,7 +34,8 @@ function valueText({ field, value }) {
 
 export function registersPart(signal) {
   const wishes = { block: "weights", offset: 0 };
-  const blocks = [...BLOCKS, ...having("registers").map(({ registers }) => registers)];
+  const pairsOf = ({ registers, moreRegisters = [] }) => [registers, ...moreRegisters];
+  const blocks = [...BLOCKS, ...having("registers").flatMap(pairsOf)];
   const body = el(".registers", waiting());
   const turn = (by) => () => (wishes.offset = Math.max(wishes.offset + by, 0));
   const [back, onward] = [

@@ -10,6 +10,7 @@ import { neverEmpty } from "./never_empty/feature.js";
 import { platforms } from "./platforms/feature.js";
 import { setpoints } from "./setpoints/feature.js";
 import { sntp } from "./sntp/feature.js";
+import { stock } from "./stock/feature.js";
 import { strings } from "./strings/feature.js";
 import { weighings } from "./weighings/feature.js";
 
@@ -21,6 +22,7 @@ export const FEATURES = [
   setpoints,
   alarms,
   flow,
+  stock,
   inputs,
   sntp,
   mqtt,

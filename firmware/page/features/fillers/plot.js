@@ -6,7 +6,7 @@ import { weightText } from "../../core/format.js";
 const WIDTH = 300;
 const HEIGHT = 120;
 
-function svgNode(tag, attributes, ...children) {
+export function svgNode(tag, attributes, ...children) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const key in attributes) node.setAttribute(key, attributes[key]);
   node.append(...children);
