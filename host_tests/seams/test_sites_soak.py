@@ -11,6 +11,7 @@ from weighgate.features.alarms.journal import Journal
 from weighgate.features.alarms.watches import Watch
 from weighgate.features.fillers.books import Books
 from weighgate.features.fillers.filler import Filler
+from weighgate.features.stock.silo import Silo
 from weighgate_tools.sim.cell import Cell
 from weighgate_tools.soak.sites import __main__ as command
 from weighgate_tools.soak.sites import elsewhere, run
@@ -93,6 +94,15 @@ def test_it_finds_a_filler_that_leaves_a_step_out(monkeypatch, owner, method, ki
 def test_it_finds_an_alarm_that_leaves_a_step_out(monkeypatch, owner, method, kind):
     monkeypatch.setattr(owner, method, lambda *_: 0)
     assert any(report.kind.startswith(kind) for report in run.soak(1, 200, ["alarm"], Counter()))
+
+
+def test_it_finds_a_stock_ledger_that_is_not_saved(monkeypatch):
+    counts = Counter()
+    assert not list(run.soak(1, 200, ["stock", "tare"], counts))
+    assert counts["stock ledgers checked"] > 10
+    monkeypatch.setattr(Silo, "wants_saving", lambda self: False)
+    reports = run.soak(1, 200, ["stock", "tare"], Counter())
+    assert any(report.kind.startswith("a delivery is lost") for report in reports)
 
 
 def test_it_finds_a_weight_that_is_two_per_cent_off(monkeypatch):

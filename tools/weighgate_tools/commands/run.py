@@ -40,7 +40,13 @@ def run(arguments: argparse.Namespace) -> None:
 
 def demo(arguments: argparse.Namespace) -> None:
     try:
-        from weighgate_tools import demo_bagger, demo_instruments, demo_porter, demo_site
+        from weighgate_tools import (
+            demo_bagger,
+            demo_feed_silo,
+            demo_instruments,
+            demo_porter,
+            demo_site,
+        )
         from weighgate_tools.null_modem import NullModem
     except ImportError as error:
         raise UserError("the demo needs pseudo-terminals: use Linux, macOS or WSL") from error
@@ -60,6 +66,8 @@ def demo(arguments: argparse.Namespace) -> None:
         }
         config["http"] = {"port": arguments.http_port or free_port(8080), "token": token}
         about_instruments = instruments.join(config)
+        demo_feed_silo.join(config, bus.path)
+        feed_silo = demo_feed_silo.FeedSiloLoad(bus, Path(folder, "data"))
         config_path = Path(folder, "config.json")
         config_path.write_text(json.dumps(config, indent=2))
         notes = [f"            a master connects to {cable.paths[1]}", f"Token       {token}"]
@@ -68,11 +76,13 @@ def demo(arguments: argparse.Namespace) -> None:
         notes.append(demo_site.WHAT_TO_SEE)
         notes.append(demo_bagger.INVITATION)
         demo_bagger.Bagger(bus, demo_site.bagger_on(bus), config["modbus"]["tcp"]["port"]).start()
+        notes.append(demo_feed_silo.INVITATION)
         notes.append(about_instruments)
 
         def move_loads() -> None:
             demo_site.move_loads(bus, porter.leg_loads_kg())
             instruments.move_loads()
+            feed_silo.move()
 
         demo_site.move_loads(bus)
         _serve(

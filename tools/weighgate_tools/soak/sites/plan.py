@@ -13,6 +13,8 @@ PLATFORM_KG = 100
 POLL_MS = 400
 FILL_KG = 6
 ALARM_KG = 10.25
+SETTLE_MS = 1600
+_DELIVERY_ABOVE_KG = 4
 EMPTY_BOARD = {"version": 1, "http": {}}
 _INTERVAL_KG = 0.02
 _MODBUS = {
@@ -56,10 +58,13 @@ class Plan:
     mark: str | None = None  # the file's comment, which shows which file the gateway has
     filler: int | None = None  # its scale's key
     alarm: int | None = None  # likewise
+    silos: tuple[int, ...] = ()  # the keys of the scales that keep stock
 
     def copy(self) -> "Plan":
         parts = list(self.module_names), dict(self.scales), dict(self.setpoints)
-        return Plan(self.numbers, *parts, self.new_name("Save"), self.filler, self.alarm)
+        return Plan(
+            self.numbers, *parts, self.new_name("Save"), self.filler, self.alarm, self.silos
+        )
 
     def new_name(self, word: str) -> str:
         return f"{word} {next(self.numbers)}"
@@ -151,6 +156,9 @@ class Plan:
             entry["capacity"] = in_unit(PLATFORM_KG, scale.unit)
             entry["interval"] = in_unit(_INTERVAL_KG, scale.unit)
             entry["motion_ms"] = 200
+        if key in self.silos:
+            above = in_unit(_DELIVERY_ABOVE_KG, scale.unit)
+            entry["stock"] = {"delivery_above": above, "settle_ms": SETTLE_MS}
         return entry if scale.is_deck_cell() else entry | {"record": {}}
 
     def setpoint_entry(self, number: int) -> dict[str, Any]:
@@ -169,7 +177,7 @@ def _low(setpoint: Setpoint) -> float:
     return min(setpoint.on_at, setpoint.off_at)
 
 
-def first_plan(dice: Dice, cells: list[Cell], fills: bool = False) -> Plan:
+def first_plan(dice: Dice, cells: list[Cell], fills: bool = False, stock: bool = False) -> Plan:
     """Two platforms, a few scales, a sum, and three set-points. Some cells are left spare."""
     plan = Plan(itertools.count(1), ["rack", "packer", "belt"])
     deck = [plan.add("channel", cell) for cell in [it for it in cells if it.is_under_deck][:5]]
@@ -180,4 +188,6 @@ def first_plan(dice: Dice, cells: list[Cell], fills: bool = False) -> Plan:
         plan.set_limits(dice, number, key)
     if fills and dice.below(2):
         plan.filler = dice.choice([total, *alone])
+    if stock and dice.below(2):
+        plan.silos = (dice.choice(platforms), dice.choice([total, *alone]))
     return plan.copy()

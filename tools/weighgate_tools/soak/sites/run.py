@@ -8,7 +8,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from weighgate_tools.soak.dice import Dice
-from weighgate_tools.soak.sites import alarms, backups, commands, edits, fills, mishaps, upkeep
+from weighgate_tools.soak.sites import (
+    alarms,
+    backups,
+    commands,
+    edits,
+    fills,
+    mishaps,
+    silos,
+    upkeep,
+)
 from weighgate_tools.soak.sites.finding import Finding
 from weighgate_tools.soak.sites.site import LOADS, Site
 
@@ -30,6 +39,7 @@ TASKS = {
     "zero": Task(commands.zero, 12, "a zero", True),
     "record": Task(commands.record, 20, "a weighing", True),
     "fill": Task(fills.fill, 15, "a fill", True),
+    "stock": Task(silos.deliver_and_draw, 6, "a delivery"),
     "stop": Task(commands.stop_or_run, 6, "STOP and RUN"),
     "alarm": Task(alarms.attend, 12, "an alarm"),
     "ration": Task(commands.spend_ration, 1, "the ration is spent"),
@@ -90,7 +100,9 @@ def run_site(number: int, names: Collection[str], counts: Counter[str]) -> Repor
     """The same number and tasks give the same site, and the same course of events."""
     counts["sites"] += 1
     with tempfile.TemporaryDirectory(dir=_MEMORY if _MEMORY.is_dir() else None) as folder:
-        site = Site(Path(folder), Dice(number), counts, "fill" in names, "alarm" in names)
+        site = Site(
+            Path(folder), Dice(number), counts, "fill" in names, "alarm" in names, "stock" in names
+        )
         with site.board:
             try:
                 _work(site, list(names), OPERATIONS_A_SITE)

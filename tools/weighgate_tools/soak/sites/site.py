@@ -32,12 +32,13 @@ class Site:
         counts: Counter[str],
         fills: bool = False,
         alarms: bool = False,
+        stock: bool = False,
     ) -> None:
         self.dice = dice
         self.counts = counts
         self.folder = folder
         self.modules, self.cells = wire_up(dice)
-        self.truth = Truth(first_plan(dice, self.cells, fills))
+        self.truth = Truth(first_plan(dice, self.cells, fills, stock))
         if alarms:
             self.plan.alarm = dice.choice(self.plan.in_use())
         self.ledger = Ledger()
