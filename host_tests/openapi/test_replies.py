@@ -104,6 +104,11 @@ def calibrate_a_platform(call):
     stored = call(f"GET {path}/stored")
     call(f"POST {path}/undo")
     call(f"PUT {path}/stored", stored)
+    silo = path.replace("calibration", "silo-calibration")
+    call(f"POST {path}", {})
+    call(f"POST {silo}/datasheet", {"cell_capacity": 200, "sensitivity": 2}, 422)
+    assert call(f"POST {silo}/delivery", {"before": 0, "amount": 201}) == call(f"GET {silo}")
+    call(f"DELETE {path}")
     floor.bear([50, -50, 0, 0], 6000)
     assert call(f"GET /api/scales/{deck.PLATFORM}")["warnings"]
     assert call("GET /api/diagnosis")["advice"]
@@ -120,6 +125,8 @@ def calibrate(call):
     call(f"POST {path}/finish")
     (group, *_) = call(f"POST {path}", {"confirm": True})["weightless"]
     call(f"POST {path}/weightless", {each["name"]: 1.5 for each in group})
+    sheet = {"cell_capacity": 1000, "sensitivity": 2, "cells": 1, "content": 400}
+    call("POST /api/scales/1/silo-calibration/datasheet", sheet)
     call(f"DELETE {path}")
     call("DELETE /api/scales/3/check")
     call("GET /api/scales/3/check")

@@ -9,6 +9,7 @@ import { mqtt } from "./mqtt/feature.js";
 import { neverEmpty } from "./never_empty/feature.js";
 import { platforms } from "./platforms/feature.js";
 import { setpoints } from "./setpoints/feature.js";
+import { siloCalibration } from "./silo_calibration/feature.js";
 import { sntp } from "./sntp/feature.js";
 import { stock } from "./stock/feature.js";
 import { strings } from "./strings/feature.js";
@@ -16,6 +17,7 @@ import { weighings } from "./weighings/feature.js";
 
 export const FEATURES = [
   platforms,
+  siloCalibration,
   neverEmpty,
   fillers,
   weighings,

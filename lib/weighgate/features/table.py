@@ -64,6 +64,7 @@ class Feature:
 FEATURES = (
     Feature("platforms", "platforms", "start metrics earlier backup", traits="makes",
             keys="capacity interval motion_band motion_ms filter_ms noise_band watch_balance"),
+    Feature("silo_calibration", "silo calibration", "", routes="scales/silo-calibration"),
     Feature("never_empty", "never_empty", "start", keys="never_empty"),
     Feature("weighings", "log of weighings", "start metrics register_map", "weighings", "record",
             "weighings weighings.csv scales/record", traits="may-fail pauses"),

@@ -5,7 +5,7 @@ import sys
 from typing import Any
 from urllib.parse import quote
 
-from weighgate_tools import client, naming, platform_dialogue
+from weighgate_tools import client, naming, platform_dialogue, silo_dialogue
 from weighgate_tools.errors import UserError
 from weighgate_tools.setup_dialogue import ask, assignments, post_confirmed, show
 
@@ -28,9 +28,15 @@ def register(subparsers: Any) -> None:
         nargs="*",
         help="the known weight, or the values for a weightless calibration;"
         " and any of decimals, division, capacity, unit. For a platform: weight, by=corners or"
-        " by=span, member (one cell alone), content (a weight, or unknown)",
+        " by=span, member (one cell alone), content (a weight, or unknown). Without emptying it:"
+        " before and amount from a delivery note; or cell_capacity, sensitivity and cells from the"
+        " data sheet",
     )
-    parser.add_argument("--step", choices=_STEPS, help="take just this step, with no dialogue")
+    parser.add_argument(
+        "--step",
+        choices=(*_STEPS, *silo_dialogue.METHODS),
+        help="take just this step, with no dialogue",
+    )
     parser.add_argument("--yes", action="store_true", help="confirm without being asked")
     client.add_connection_arguments(parser)
     parser.set_defaults(run=run)
@@ -41,6 +47,13 @@ def run(arguments: argparse.Namespace) -> None:
     with client.connect(arguments) as gateway:
         path = f"/api/scales/{naming.scale_id(gateway, arguments.scale)}/calibration"
         state = gateway.request("GET", path)
+        if arguments.step in silo_dialogue.METHODS:
+            result = silo_dialogue.take_step(gateway, path, arguments.step, values, arguments.yes)
+            return print(silo_dialogue.summary(result, gateway.request("GET", path)))
+        if method := arguments.step is None and silo_dialogue.method_for(values):
+            return print(
+                _summary(silo_dialogue.guide(gateway, path, method, values, arguments.yes))
+            )
         if "cells" in state:
             return _run_platform(gateway, path, state, values, arguments)
         if arguments.step in ("corner", "undo"):

@@ -17,12 +17,13 @@ if TYPE_CHECKING:
     from typing import Any
 
     from weighgate.features.platforms.scale import Platform
-    from weighgate.features.platforms.shapes import Ending, Needs, Session
+    from weighgate.features.platforms.shapes import Ending, Needs, Reading, Session
     from weighgate.serve.http.routing import Request, Router
+    from weighgate.site import Site
 
 _PATH = "/api/scales/<int:scale_id>/calibration"
 _KEY = "calibration %d"
-_TIMEOUT_S = const(14_400)  # a silo may have to wait for its lorry
+TIMEOUT_S = const(14_400)  # a silo may have to wait for its lorry
 _ALL_PARTS_BYTES = const(25_000)
 _STEPS = "weighgate.features.platforms.calibration."
 _BACKUP = "features.platforms.backup"
@@ -85,7 +86,7 @@ async def _take(gateway: "Needs", platform: "Platform", step: str, body: dict) -
         elif step:
             raise Refusal("not-calibrating", "scale %d is not being calibrated" % platform.id)
         else:
-            until_s = gateway.uptime_s() + _TIMEOUT_S
+            until_s = gateway.uptime_s() + TIMEOUT_S
             gateway.jobs[key] = _part("given").new_session(platform, body, until_s)
         return
     if session["busy"] or step in ("", "stored", "undo"):
@@ -103,12 +104,7 @@ async def _take(gateway: "Needs", platform: "Platform", step: str, body: dict) -
                 _part("scales.doubt").Doubts(gateway.site, gateway.store).end([platform])
             gateway.jobs[key] = "done", "the platform weighs with its new calibration"
         else:
-            job = _part("measure").measure(gateway.site, platform)
-            _measuring.append(platform)
-            try:
-                reading = await job
-            finally:
-                _measuring.remove(platform)
+            reading = await measured(gateway.site, platform)
             placement = _part("steps").take(platform, session, reading, *given)
             if placement:
                 _part("corners").place(platform, session, given[1], placement)
@@ -116,7 +112,16 @@ async def _take(gateway: "Needs", platform: "Platform", step: str, body: dict) -
         session["error"] = error.message
         raise
     finally:
-        session["busy"], session["expires_s"] = False, gateway.uptime_s() + _TIMEOUT_S
+        session["busy"], session["expires_s"] = False, gateway.uptime_s() + TIMEOUT_S
+
+
+async def measured(site: "Site", platform: "Platform") -> "Reading":
+    job = _part("measure").measure(site, platform)
+    _measuring.append(platform)
+    try:
+        return await job
+    finally:
+        _measuring.remove(platform)
 
 
 def _part(name: str) -> "Any":

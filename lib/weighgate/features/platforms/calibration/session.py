@@ -35,7 +35,8 @@ def zeros(platform: "Platform", session: "Session") -> "tuple[list[int], int]":
     factors = session["factors"] or platform.factors_for(session["forms"])
     found, cells = [cell.zero for cell in platform.cells], range(len(start))
     if content is None:
-        return found, platform.shift * platform.interval_atoms // INTERVAL
+        shift = platform.shift * platform.interval_atoms // INTERVAL  # it grows with the span
+        return found, shift * sum(factors) // sum(platform.factors_for(session["forms"]))
 
     def excess() -> int:
         return sum((start[i] - PARTS * found[i]) * factors[i] for i in cells) // PARTS - content

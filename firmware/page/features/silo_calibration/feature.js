@@ -1,0 +1,12 @@
+// Calibrating a scale that cannot be emptied: a view of its own, reached from the scale's page.
+
+import { el } from "../../core/dom.js";
+import { linkButton } from "../../core/widgets.js";
+import { siloCalibrationView } from "./view.js";
+
+export const siloCalibration = {
+  name: "silo_calibration",
+  view: { title: "Calibrate", icon: "", show: siloCalibrationView, isOffered: () => false },
+  scalePage: (signal, id) =>
+    el(".actions", linkButton("Calibrate without emptying", `#/silo_calibration/${id}`)),
+};
