@@ -17,7 +17,7 @@ def test_a_platform_from_a_delivery_note(make_site, open_page):
             site.sims["rack"].set_decimals(0, channel)
         site.load("rack", 5200, channel)
     page = open_page(site, f"scales/{deck.PLATFORM}")
-    follow(page, "Calibrate without emptying")
+    follow(page, "Calibration without emptying")
     field(page, "Reading before (kg)").fill("8320")
     field(page, "Amount on the note (kg)").fill("12 t")
     page.get_by_role("button", name="Calculate").first.click()

@@ -4,9 +4,10 @@ import { el } from "../../core/dom.js";
 import { linkButton } from "../../core/widgets.js";
 import { siloCalibrationView } from "./view.js";
 
+const TITLE = "Calibration without emptying";
+
 export const siloCalibration = {
   name: "silo_calibration",
-  view: { title: "Calibrate", icon: "", show: siloCalibrationView, isOffered: () => false },
-  scalePage: (signal, id) =>
-    el(".actions", linkButton("Calibrate without emptying", `#/silo_calibration/${id}`)),
+  view: { title: TITLE, icon: "", show: siloCalibrationView, isOffered: () => false },
+  scalePage: (signal, id) => el(".actions", linkButton(TITLE, `#/silo_calibration/${id}`)),
 };

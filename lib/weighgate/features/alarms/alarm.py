@@ -34,6 +34,7 @@ class Alarm:
     condition = NOT_VALID  # at the last look
     has_been_well = False  # since the start
     is_energised = False  # its relay
+    shown = 0  # its flags in the registers
     _since_ms: "int | None" = None  # while the delay runs
 
     @dropped_after_start

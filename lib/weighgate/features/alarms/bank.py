@@ -3,6 +3,7 @@
 from weighgate.compat import const, sleep_ms
 from weighgate.errors import Refusal
 from weighgate.features.alarms.alarm import WORDS
+from weighgate.features.alarms.registers import Registers
 from weighgate.heap import dropped_after_start
 
 TYPE_CHECKING = False
@@ -29,6 +30,9 @@ class Bank:
         self.site = site
         self.alarms = alarms
         self.journal = journal
+        self.registers = Registers()
+        for alarm in alarms:
+            self.registers.show(alarm)
         self._uptime_s = uptime_s
 
     def find(self, alarm_id: int) -> "Alarm":
@@ -67,9 +71,11 @@ class Bank:
                 site.freshness.expire()
                 event = alarm.look(site.clock.ticks_ms(), uptime_s)
                 self._energise(alarm, alarm.is_well())
+                self.registers.show(alarm)
             if event:
                 self.journal.note(alarm, event)
         self.journal.tend(uptime_s)
+        self.registers.show_faults(self.relay_problem(), self.journal.problem)
 
     def _energise(self, alarm: "Alarm", on: bool) -> None:
         if alarm.relay and self.relays and on != alarm.is_energised:

@@ -39,7 +39,7 @@ def start(gateway: "Needs", supplies: "Supplies") -> Bank:
         bank.relays, bank.lack = supplies.terminals("relays")
     if site.plc_commands:
         bank.plc = load("weighgate.features.alarms.plc")
-    served = registers.Registers(bank)
+    served = bank.registers
     site.image.add_block(registers.ALARMS_AT, 1, registers.REGISTERS, served.fill)
     site.image.inputs += ((registers.INPUTS_AT, registers.REGISTERS, served.word_at),)
     gateway.status_parts.append(bank.status)

@@ -66,5 +66,5 @@ def _describe(running: "Any") -> dict:
         waits = "first_point" in running and running["start"] is None
     else:
         true_of, accuracy = getattr(running, "accuracy", (None, None))
-        holds, waits = accuracy and true_of == running.claim.changes, False
+        holds, waits = accuracy is not None and true_of == running.claim.changes, False
     return {"awaits_change": waits, "accuracy": accuracy if holds else None}
