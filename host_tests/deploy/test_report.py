@@ -1,11 +1,12 @@
 """What deploy says about a board that has restarted, from canned answers."""
 
 import json
+from types import SimpleNamespace
 
 import pytest
 
 from weighgate_tools.client import Client
-from weighgate_tools.deploy.report import report
+from weighgate_tools.deploy.report import report, require_rest
 from weighgate_tools.errors import UserError
 
 OWN_NETWORK = {"ssid": "weighgate-a1b2c3", "active": False, "address": None, "problem": None}
@@ -64,3 +65,17 @@ def test_a_fall_back_is_a_failure():
     install = {"bundle": "old", "on_trial": False, "failed": {"bundle": "new", "reason": "it hung"}}
     with pytest.raises(UserError, match="the old one runs again: it hung"):
         report(answering({"install": install}), "new", settle_s=30)
+
+
+def test_a_board_that_is_filling_is_not_updated(monkeypatch):
+    def on_usb(status):
+        link = SimpleNamespace(
+            exchange=lambda *request: (200, json.dumps(status).encode()), close=lambda: None
+        )
+        monkeypatch.setattr("weighgate_tools.deploy.report.UsbLink", lambda device: link)
+
+    on_usb({"busy": None})
+    require_rest("usb")
+    on_usb({"busy": 'the filler "Bagger" is running: stop it first'})
+    with pytest.raises(UserError, match='nothing was changed: the filler "Bagger" is running'):
+        require_rest("usb")

@@ -161,6 +161,38 @@ def test_a_pause_is_no_bag_and_no_time(make):
     assert bagger.finish()["verdict"] == "ok" and bagger.get()["in_flight"] == 0
 
 
+@pytest.mark.parametrize(
+    "paused_at, landed, outputs", [(20, 20.9, BOTH), (20, 22, FINE), (20, 26, OFF), (24, 24.9, OFF)]
+)
+def test_resume_goes_by_what_has_landed(make, paused_at, landed, outputs):
+    bagger = make()
+    bagger.ask("start")
+    bagger.weigh(paused_at)
+    bagger.ask("pause")
+    bagger.weigh(landed)
+    bagger.ask("resume")
+    assert bagger.outputs() == outputs
+
+
+@pytest.mark.parametrize("landed, logged", [(9.9, "9.9"), (0, "6.8")])
+def test_a_stopped_fill_is_weighed_once_it_has_landed(make, landed, logged):
+    bagger = make()
+    bagger.ask("start")
+    bagger.weigh(6.8)
+    bagger.ask("stop")
+    bagger.weigh(8, 2000, stable=False)
+    bagger.weigh(landed)
+    assert bagger.finish() == {"net": D(logged), "verdict": "stopped", "stopped_by": "stop"}
+
+
+def test_a_bag_is_not_recorded_by_hand_as_well(make):
+    bagger = make()
+    bagger.ask("start")
+    bagger.weigh(2)
+    bagger.ask("pause")
+    assert bagger.world.post("/api/scales/1/record").json["error"]["code"] == "in-use"
+
+
 def test_a_recipe_has_its_own_values_and_learns_alone(make):
     bagger = make(recipes=[{"name": "Bran", "target": 10}])
     assert bagger.world.request("PUT", URL, {"recipe": "Bran"}).json["fine_from"] == 8

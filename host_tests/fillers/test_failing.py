@@ -164,6 +164,7 @@ def test_a_plc_starts_reads_and_stops(make):
     assert world.plc(struct.pack(">BHH", 2, 3104, 8)) == bytes([2, 1, 0b1011])
     assert (command(2, 2), command(3, 20), command(4, 20, 2), command(5, 102)) == (22, 22, 11, 12)
     assert command(6, 21) == done
+    bagger.finish()
     assert world.registers(900, 12) == [0, 0x820, 0x8000, 0, 0x8000, 0, 0, 3000, 4, 1, 1, 0]
     assert command(7, 20) == 23
     bagger.weigh(0)

@@ -30,12 +30,14 @@ def test_a_fill_from_start_to_its_plot(make_site, open_page):
     expect(page.get_by_role("alert")).to_contain_text("The scale is not empty.")
     site.load("m", 20)
     expect(card.locator(".weight")).to_have_text("0.20kg")
+    expect(page.get_by_role("alert")).to_be_hidden()
     press(page, "Start")
     expect(card).to_contain_text("Coarse feed")
     site.load("m", 920)
     expect(card).to_contain_text("Fine feed")
     assert card.locator("progress").evaluate("bar => bar.position") == pytest.approx(0.9)
     press(page, "Pause")
+    expect(page.get_by_role("button", name="Resume")).to_be_disabled()  # to a second tap
     press(page, "Resume")
     expect(card).to_contain_text("Fine feed")
     site.load("m", 1025)
@@ -44,6 +46,17 @@ def test_a_fill_from_start_to_its_plot(make_site, open_page):
     expect(card.locator("h2")).to_have_text("<b>Bagger")
     page.get_by_role("link", name="Weighings").click()
     expect(page.locator("main")).to_contain_text("In tolerance Bran, L7")
+
+
+def test_a_choice_from_elsewhere_replaces_the_one_in_focus(make_site, open_page):
+    site = make_site(SITE | {"fillers": [FILLER | {"recipes": RECIPES}]}, decimals=2)
+    page = open_page(site, "fillers")
+    page.get_by_label("Recipe").focus()
+    page.get_by_label("Recipe").select_option("Bran")
+    expect(page.locator(".goal")).to_have_text("Target 10.00 kg")
+    site.request("PUT", "/api/fillers/1", {"recipe": None, "lot": "New"})
+    expect(page.get_by_label("Lot")).to_have_value("New")
+    expect(page.get_by_label("Recipe").locator("option:checked")).to_have_text("Its own values")
 
 
 def test_a_fill_that_is_cut_off_says_why(make_site, open_page):

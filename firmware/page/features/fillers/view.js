@@ -1,11 +1,12 @@
 // The operator's screen: one card a filler.
 
-import { poll, post, request } from "../../core/api.js";
-import { ask } from "../../core/dialogs.js";
+import { ApiError, poll, post, request } from "../../core/api.js";
+import { ask, toast } from "../../core/dialogs.js";
 import { el, fill, redrawer, setText } from "../../core/dom.js";
 import { choiceField, fields, textField, wholeField } from "../../core/fields.js";
 import { digits, sentence, weightText } from "../../core/format.js";
 import { live } from "../../core/live.js";
+import { askForToken, hasToken } from "../../core/token.js";
 import {
   badge,
   button,
@@ -21,6 +22,7 @@ import {
 import { fillPlot } from "./plot.js";
 
 const EVERY_MS = 300;
+const SECOND_TAP_MS = 1200;
 const LOT_CHARS = 24;
 const STATES = {
   idle: "Ready",
@@ -64,6 +66,19 @@ function lastFills(fills, filler) {
   return rows.length ? el("ul.fills", rows.reverse()) : hint("No fill yet.");
 }
 
+const orderText = ({ recipe, lot, count }) => JSON.stringify([recipe, lot, count]);
+
+// After a restart the decimals are known only with the first weight.
+const historyKey = ({ fills, decimals, unit }) => `${fills} ${decimals} ${unit}`;
+
+// Why a series waits for the operator.
+function haltOf({ state, left, last }) {
+  if (state !== "idle" || !left || !last || last.verdict === "stopped") return null;
+  return last.verdict === "ok"
+    ? "Change the bag, then press Start."
+    : "The last fill is not in tolerance. Take it off the scale, then press Start.";
+}
+
 function fillerCard(id) {
   const url = `/api/fillers/${id}`;
   const [name, state, value, unit] = [el("h2"), el("b"), el("span.value"), el("span.unit")];
@@ -71,9 +86,20 @@ function fillerCard(id) {
   const [bar, goal, trouble] = [el("progress"), el("span"), el(".stack", { role: "status" })];
   const [choices, past, figures] = [el("fieldset"), el(".stack"), el("")];
   let [latest, history, historyOf, asking] = [null, null, null, false];
-  let wishes = {};
+  let [wishes, sent, seen, redraws] = [{}, null, null, 0];
+  let [situation, changedMs] = [null, -Infinity];
 
-  const command = (word) => () => post(`${url}/${word}`, word === "start" ? wishes : undefined);
+  // A refusal holds only until the state changes, or the scale is emptied or loaded.
+  const command = (word) => async () => {
+    try {
+      await post(`${url}/${word}`, word === "start" ? wishes : undefined);
+    } catch (error) {
+      if (!(error instanceof ApiError) || error.status !== 409) throw error;
+      const then = latest;
+      const hasMoved = () => Math.abs(latest.weight - then.weight) > then.tolerance;
+      toast(sentence(error.message), true, () => latest.state !== then.state || hasMoved());
+    }
+  };
   const start = button("Start", command("start"), ".primary");
   const resume = button("Resume", command("resume"), ".primary");
   const pause = button("Pause", command("pause"));
@@ -81,11 +107,15 @@ function fillerCard(id) {
   // Small, in that a second tap counts too.
   const stop = button("Stop", command("stop"), ".danger.small.stop");
   const confirm = button("It is right", () => request("PUT", url, { confirm: true }), ".small");
+  const unlock = button("Unlock", () => askForToken(), ".small");
   const reset = () =>
     ask(`Reset the count of ${latest.name}?`, "The log keeps every fill.", "Reset", true, command("reset"));
 
   // What is chosen here also holds for a start by an input or a PLC.
-  choices.onchange = () => request("PUT", url, wishes).catch(reportFailure);
+  choices.onchange = () => {
+    sent = orderText(wishes);
+    request("PUT", url, wishes).catch(reportFailure);
+  };
   const drawChoices = redrawer(choices, ([recipes, chosen]) => {
     wishes = { ...chosen };
     const after = () => (wishes = Object.assign(wishes, { recipe: wishes.recipe ?? null }));
@@ -98,11 +128,13 @@ function fillerCard(id) {
     );
   });
   const drawReason = redrawer(reason, (why) => why && el("b", why));
-  const drawTrouble = redrawer(trouble, ([problem, cause, unbound]) =>
+  const drawTrouble = redrawer(trouble, ([problem, cause, unbound, halt, isLocked]) => [
     problem
       ? notice("bad", sentence(problem), unbound && confirm)
       : CAUSES[cause] && notice(cause === "stop" ? "info" : "bad", CAUSES[cause]),
-  );
+    halt && notice("info", halt),
+    isLocked && notice("warn", "Stop needs the token. Unlock now, to be ready.", unlock),
+  ]);
   const drawFigures = redrawer(figures, ([statistics, inFlight]) => [
     facts([
       ["Count", statistics.count],
@@ -116,7 +148,7 @@ function fillerCard(id) {
   ]);
 
   async function fetchHistory() {
-    const wanted = latest.fills;
+    const wanted = historyKey(latest);
     asking = true;
     try {
       [history, historyOf] = [await poll(`${url}/history`), wanted];
@@ -143,18 +175,26 @@ function fillerCard(id) {
     const target = `Target ${weightText(filler.target, filler)}`;
     const isSeries = filler.left > 1 || (isIdle && filler.left);
     setText(goal, isSeries ? `${target}, fills to go: ${filler.left}` : target);
-    drawTrouble([filler.problem, filler.stopped_by, filler.unbound]);
+    drawTrouble([filler.problem, filler.stopped_by, filler.unbound, haltOf(filler), !hasToken()]);
     drawFigures([filler.statistics, filler.in_flight]);
     start.hidden = !isIdle;
     resume.hidden = filler.state !== "paused";
+    // These come up where Pause was, and would open a feed at its second tap.
+    const now = `${start.hidden} ${resume.hidden}`;
+    if (situation && situation !== now) changedMs = performance.now();
+    situation = now;
+    start.disabled = resume.disabled = performance.now() - changedMs < SECOND_TAP_MS;
     pause.hidden = isIdle || !resume.hidden;
     pause.disabled = !PAUSABLE.includes(filler.state);
     discharge.hidden = !(isIdle && history?.discharges);
     choices.disabled = !isIdle;
-    const order = { recipe: filler.recipe, lot: filler.lot };
+    const order = { ...filler.chosen, recipe: filler.recipe, lot: filler.lot };
+    const isFromElsewhere = ![seen, sent].includes(orderText(order));
     const isTyping = choices.contains(document.activeElement) && isIdle;
-    if (history && !isTyping) drawChoices([history.recipes, { ...filler.chosen, ...order }]);
-    if (fresh && !asking && historyOf !== filler.fills) fetchHistory();
+    if (isFromElsewhere) [sent, redraws] = [null, redraws + 1];
+    seen = orderText(order);
+    if (history && (isFromElsewhere || !isTyping)) drawChoices([history.recipes, order, redraws]);
+    if (fresh && !asking && historyOf !== historyKey(filler)) fetchHistory();
   }
 
   const node = el(

@@ -104,14 +104,41 @@ class Cycle:
         self.enter(PAUSED)
 
     def resume(self) -> None:
-        self.enter(self._paused_in)
+        self.enter(self._after_a_gap(self._paused_in))
 
     def hold(self, held: bool) -> None:
         self.held = held
         if COARSE <= self.state <= JOGGING:
             self._is_disturbed = self._is_disturbed or self.state == FINE
             self.since_ms = self._ticks_ms()  # the material strikes anew
+            if not held:
+                self.state = self._after_a_gap(self.state)
             self._drive()
+
+    def _after_a_gap(self, state: int) -> int:
+        """What was in flight has landed, and a feed that opened again would not be watched yet."""
+        plan = self.plan
+        if state <= FINE and self.net >= min(plan.cut_off, plan.target - plan.tolerance):
+            self.cut_off_ms, self._is_disturbed = self.fill_ms, True
+            return SETTLING
+        if state == COARSE and self.net >= plan.fine_from:
+            self.coarse_ms = self.fill_ms
+            return FINE
+        return state
+
+    def has_landed(self) -> bool:
+        """A fill that was stopped in mid-stream weighs what the scale shows once that is so."""
+        if self.cause not in (STOP, TIME_LIMIT):
+            return True
+        scale, waited_ms = self.scale, ticks_diff(self._ticks_ms(), self.since_ms)
+        over_ms = waited_ms - self.settings["settle_ms"]
+        if scale.state & (VALID | FORM) != VALID | self.plan.form or waited_ms < 0:
+            return True
+        if over_ms >= 0 and scale.state & STABLE:
+            # Less would mean that the bag has been taken off.
+            self.net = max(self.net, self.sign * (scale.gross - self.tare))
+            return True
+        return over_ms > STABLE_WITHIN_MS
 
     # The wire's stack is short, so from here on the calls go no deeper than a set-point's.
 

@@ -174,7 +174,9 @@ class Filler:
             if cycle.state == TARING:
                 self._tare()
             elif cycle.state == RECORDING:
-                if self._bank.clear_for_writing(self):
+                with self._bank.site.pump:
+                    has_landed = self._failed_ms is not None or cycle.has_landed()
+                if has_landed and self._bank.clear_for_writing(self):
                     self._record()
             elif cycle.state == IDLE and books.fill:
                 if self._bank.clear_for_writing(self):
@@ -182,8 +184,10 @@ class Filler:
                     self._failed_ms = None
             elif cycle.state == IDLE and self.goes_on:
                 self._go_on()
-            elif cycle.state == IDLE and not self.is_in_series():
-                self.left = 0
+            elif cycle.state == IDLE:
+                self.left = self.left if self.is_in_series() else 0
+                if self.scale.state & VALID:  # statistics are not true in another unit
+                    self.tally.use_unit(self.scale.unit())
         except Refusal as error:
             self._give_up(NOT_READY, error.message)
         except OSError as error:

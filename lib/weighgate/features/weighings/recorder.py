@@ -61,6 +61,8 @@ class Recorder:
         """Wait for a stable, valid weight, and return its record once that is safe."""
         if scale.id not in self.automatic:
             raise Refusal("not-recording", 'add "record": {} to scale %d to record it' % scale.id)
+        if scale.busy:  # whoever is at work there logs it
+            raise Refusal("in-use", scale.busy)
         samples = []
         settle = load("weighgate.scales.commands").settle
         await settle(self.site, scale, lambda: samples.append(self.sample(scale, False)))
