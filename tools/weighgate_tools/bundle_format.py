@@ -3,9 +3,11 @@
 import struct
 import zlib
 from collections.abc import Collection, Mapping
+from functools import cache
 from pathlib import PurePosixPath
 
 _WINDOW_BITS = 10  # inflating takes this window and 1.3 KB of heap; a larger one gains 0.5%
+_CUTS_TRIED = 128
 _END_CRC = 0xFFFFFFFF
 
 
@@ -48,6 +50,14 @@ def _crc(stem: str) -> int:
     return zlib.crc32(stem.encode())
 
 
+@cache
 def deflate(content: bytes) -> bytes:
+    """In two blocks: a module's texts and its bytecode each do better with a code of their own."""
+    cuts = range(0, len(content) + 1, len(content) // _CUTS_TRIED + 1)
+    return min((_in_two_blocks(content, cut) for cut in cuts), key=len)
+
+
+def _in_two_blocks(content: bytes, cut: int) -> bytes:
     packer = zlib.compressobj(9, zlib.DEFLATED, -_WINDOW_BITS, 9)
-    return packer.compress(content) + packer.flush()
+    first = packer.compress(content[:cut]) + packer.flush(zlib.Z_BLOCK)
+    return first + packer.compress(content[cut:]) + packer.flush()

@@ -17,6 +17,7 @@ _HARDWARE = {
     "weighgate_fw/adapters/i2c.py": ("i2c",),
     "weighgate_fw/battery_clock/*": ("battery_clock",),
     "weighgate_fw/net/ethernet.py": ("ethernet",),
+    "weighgate_fw/terminals/expander.py": ("expander",),
     "weighgate_fw/terminals/*": ("relays", "inputs"),
 }
 
