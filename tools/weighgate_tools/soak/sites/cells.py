@@ -60,10 +60,10 @@ class Cell:
         return self.module.model == "gm7701" and self.module.protocol != "gm-sp1"
 
 
-def wire_up(dice: Dice) -> tuple[list[Any], list[Cell]]:
+def wire_up(dice: Dice, may_describe: bool) -> tuple[list[Any], list[Cell]]:
     """A rack of eight cells, an EH-TR010, and one more module under a deck or on its own."""
     variants = [each for each in sim.VARIANTS if each[0] in ("mavin", "gm7701")]
-    model, protocol = dice.choice([*variants, ("modbus", "modbus-rtu")])
+    model, protocol = dice.choice(variants + [("modbus", "modbus-rtu")] * may_describe)
     baud = 38400 if model == "modbus" else None  # the model allows a poll 30 ms
     modules = [
         sim.create("sj101t", address=1),

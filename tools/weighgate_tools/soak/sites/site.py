@@ -37,7 +37,8 @@ class Site:
         self.dice = dice
         self.counts = counts
         self.folder = folder
-        self.modules, self.cells = wire_up(dice)
+        # A release that has no fillers has no described transmitters either.
+        self.modules, self.cells = wire_up(dice, may_describe=fills)
         self.truth = Truth(first_plan(dice, self.cells, fills, stock))
         if alarms:
             self.plan.alarm = dice.choice(self.plan.in_use())
