@@ -165,7 +165,8 @@ def configure(call):
     call("PUT /api/config", config)
 
 
-def borrow_memory(call):
+def borrow_memory(call, make_world):
+    call.world = make_world(SITE)
     call("GET /api/set-up-mode?scale=1")
     call("POST /api/set-up-mode")
     call.world.reboot()
@@ -187,8 +188,8 @@ def try_instruments(call, make_world):
     call.world = make_world({"modules": [module("m", "modbus", map="laumas")]})
     layout = call("GET /api/instruments/modbus/maps")["maps"]["laumas"]
     assert call("POST /api/instruments/modbus/trial", {"port": FIELD, "map": layout})["readings"]
-    call.world = make_world({"modules": [module("m", "indicator")]})
-    call.world.sims["m"].baud = 4800
+    call.world = make_world({"modules": [], "ports": {FIELD: {}}})
+    call.world.line.modules.append(sim.create("indicator"))
     assert call("POST /api/instruments/indicator/listen", {"port": FIELD})["found"]
 
 
@@ -204,13 +205,14 @@ def join_wifi(call, monkeypatch):
 
 
 def fill(call, make_world):
-    call.world = make_world(bagger.site(discharge=True))
-    bagger.Bagger(call.world)
+    call.world = make_world(bagger.site(discharge=True, settle_ms=100))
+    call.world.sims["m"].set_load(0)
+    call.world.run(ms=1000)
     call("GET /api/fillers/1/history")
     call("PUT /api/fillers/1", {"lot": "A"})
     for word in ("start", "pause", "resume", "stop", "discharge", "stop", "reset"):
         call(f"POST /api/fillers/1/{word}")
-        call.world.run(ms=200)
+        call.world.run(ms=400)
     for path in ("fillers", "fillers/1", "fillers/1/history", "weighings", "status", "registers"):
         call(f"GET /api/{path}")
 
@@ -229,19 +231,20 @@ def keep_stock(call, make_world):
         call(f"GET /api/{path}")
 
 
+# Each makes the sites that it needs. The shrunk firmware takes these tours too.
+OWN_SITES = [borrow_memory, try_instruments, keep_stock, fill]
+
+
 def test_every_operation_succeeds_as_described(call, make_world, monkeypatch, tmp_path):
     (tmp_path / "page").write_bytes(b"any bytes will do")
     monkeypatch.setenv("WEIGHGATE_PAGE", str(tmp_path / "page"))
     for part in (read_everything, weigh, calibrate, service, look_at_the_wire, configure):
         part(call)
-    call.world = make_world(SITE)
-    borrow_memory(call)
     call.world = make_world(deck.configuration())
     calibrate_a_platform(call)
     restore(call)
-    try_instruments(call, make_world)
-    keep_stock(call, make_world)
-    fill(call, make_world)
+    for part in OWN_SITES:
+        part(call, make_world)
     call.world = make_world({})
     join_wifi(call, monkeypatch)
     assert call.succeeded == set(OPERATIONS)

@@ -3,6 +3,8 @@
 import http.client
 import json
 import time
+from contextlib import ExitStack
+from itertools import count
 from types import SimpleNamespace
 
 import pytest
@@ -12,7 +14,8 @@ from support import deck
 from support.api_description import OPERATIONS
 from support.firmware import TOKEN, Firmware, wait_for
 from support.world import Reply
-from weighgate_tools import board_build, sim
+from weighgate_tools import board_build
+from weighgate_tools.rig.firmware import simulators
 from weighgate_tools.shrink import shrink
 from weighgate_tools.sim.pty_bus import PtyBus
 
@@ -38,44 +41,54 @@ def stage_shrunk_code(folder):
 
 def patient(site, bus):
     line = {"port": bus.path, "timeout_ms": 1000, "offline_ms": 5000}
-    return {**site, "modules": [{**module, **line} for module in site["modules"]], "modbus": {}}
+    modules = [{**module, **line} for module in site["modules"]]
+    return {**site, "ports": {bus.path: {}}, "modules": modules, "modbus": {}}
 
 
-def tour_a_platform(folder, call):
-    stage_shrunk_code(folder)
-    sims = {"rack": sim.create("sj101t")}
-    with PtyBus([sims["rack"]]) as bus, Firmware(folder, patient(deck.configuration(), bus)) as it:
-        call.world = SimpleNamespace(
+class Sites(ExitStack):
+    """Called as `make_world` is, it starts the shrunk firmware in place of the one before."""
+
+    def __init__(self, folder, monkeypatch):
+        super().__init__()
+        self._folders = (folder / str(number) for number in count())
+        self._monkeypatch = monkeypatch
+
+    def __call__(self, site):
+        self.close()
+        folder, sims = next(self._folders), simulators(site)
+        stage_shrunk_code(folder)
+        bus = self.enter_context(PtyBus(list(sims.values())))
+        self._monkeypatch.setattr(tour, "FIELD", bus.path)
+        firmware = self.enter_context(Firmware(folder, patient(site, bus)))
+        if site.get("scales"):
+            wait_for(lambda: firmware.get("/api/scales/1")["quality"] == "ok")
+        return SimpleNamespace(
             sims=sims,
+            line=bus,
             run=lambda ms: time.sleep(2 * ms / 1000),  # twice, for a busy machine
-            request=lambda *arguments: request(it, *arguments),
-            reboot=lambda: (it.stop(), it.start()),
+            request=lambda *arguments: request(firmware, *arguments),
+            reboot=lambda: (firmware.stop(), firmware.start()),
         )
-        wait_for(lambda: call("GET /api/scales/1")["quality"] == "ok")
-        tour.calibrate_a_platform(call)
-        tour.restore(call)
 
 
 def test_every_route_works(tmp_path, monkeypatch):
-    stage_shrunk_code(tmp_path)
-    sims = {"belt": sim.create("gm7701", "modbus-rtu"), "cell": sim.create("tr010", address=2)}
-    with PtyBus(list(sims.values())) as bus:
-        monkeypatch.setattr(tour, "FIELD", bus.path)
-        with Firmware(tmp_path, patient(tour.SITE, bus)) as firmware:
-            call = tour.Client()
-            call.world = SimpleNamespace(
-                sims=sims,
-                line=bus,
-                run=lambda ms: wait_for(lambda: call("GET /api/scan")["proposal"]["modules"], 120),
-                request=lambda *arguments: request(firmware, *arguments),
-            )
-            wait_for(lambda: call("GET /api/scales/3")["quality"] == "ok")
-            tour.read_everything(call)
-            tour.weigh(call)
-            tour.calibrate(call)
-            tour.service(call)
-            tour.look_at_the_wire(call)
-            assert call("GET /api/status")["errors"] == []
-            tour.configure(call)
-    tour_a_platform(tmp_path / "platform", call)
+    call = tour.Client()
+    with Sites(tmp_path, monkeypatch) as make_world:
+        call.world = make_world(tour.SITE)
+        call.world.run = lambda ms: wait_for(
+            lambda: call("GET /api/scan")["proposal"]["modules"], 120
+        )
+        wait_for(lambda: call("GET /api/scales/3")["quality"] == "ok")
+        tour.read_everything(call)
+        tour.weigh(call)
+        tour.calibrate(call)
+        tour.service(call)
+        tour.look_at_the_wire(call)
+        assert call("GET /api/status")["errors"] == []
+        tour.configure(call)
+        call.world = make_world(deck.configuration())
+        tour.calibrate_a_platform(call)
+        tour.restore(call)
+        for part in tour.OWN_SITES:
+            part(call, make_world)
     assert set(OPERATIONS) - call.succeeded == {("POST", "/api/wifi/scan")}

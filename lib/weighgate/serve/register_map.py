@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 _FIRST_REFERENCE = const(40001)
 _FIRST_BIT_REFERENCES = {"coil": 1, "input": 10001}
-_LONGEST_GROUP_BYTES = const(64)
 _MODULE_STATES = ("none", "online", "offline")
 
 # A field's kind is a type, or one of KINDS, whose values have a meaning.
@@ -77,8 +76,8 @@ def width(kind: str) -> int:
 def _read_group(site: "Site", group: "Group", fields: "list[list[str]]") -> "list[Entry]":
     """All of one scale or module at once, so that its values are of one sample."""
     block, first, owner, scale = group
-    data = bytearray(_LONGEST_GROUP_BYTES)
     count = sum(width(kind) for _, kind in fields)
+    data = bytearray(2 * count)
     with site.pump:
         if block == "inputs":
             site.image.read(WEIGHTS_AT + first // 4 + 2, 1, data, 0)
