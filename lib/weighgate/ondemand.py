@@ -102,6 +102,8 @@ class OnDemand:
         if self._resident and not self.users:
             self.starved = False
             self.kept.clear()
+            if not self._pins:  # the largest code, which a failed request's stale words would keep
+                unload(lambda name: self._came_on_demand(name) and ".config" in name, True)
             unload(self._came_on_demand)
             if not self._pins:
                 self._resident = ()

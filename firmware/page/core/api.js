@@ -84,7 +84,7 @@ export function poll(path) {
 // one closes a connection that the browser had opened ahead of need.
 const isSafeToRepeat = ({ status, code }, method, tries) =>
   (status === 503 && code === "busy") ||
-  (method === "GET" && (code === "no-memory" || (code === "no-answer" && tries === 1)));
+  (method === "GET" && ["no-memory", "no-answer"].includes(code) && tries === 1);
 
 function send(path, options) {
   const queuedMs = performance.now();

@@ -50,17 +50,33 @@ function borrowOnce(pauses, mayTryWithout) {
   return borrowing;
 }
 
+// Work leaves its names in the heap, and only a restart frees them.
+async function restartInMode() {
+  const body = [el("p", "Earlier work has left little memory. A restart frees it.")];
+  if (!(await ask("Restart in set-up mode?", body, "Restart", true, () => post(PATH)))) return false;
+  return Boolean(await untilRestarted("The gateway is restarting"));
+}
+
+function restartOnce() {
+  borrowing ??= restartInMode().finally(() => (borrowing = null));
+  return borrowing;
+}
+
 async function before(method, path) {
   const job = method === "POST" && Object.keys(JOBS).find((name) => JOBS[name].test(path));
-  if (!job || !status || !isPlainEsp32(status) || status.set_up_mode) return;
-  const { pauses, advised_for } = await get(`${PATH}?scale=${JOBS[job].exec(path)[1] ?? 0}`);
-  if (advised_for.includes(job) && !(await borrowOnce(pauses, true)))
+  if (!job || !status || !isPlainEsp32(status)) return;
+  const { on, pauses, advised_for } = await get(`${PATH}?scale=${JOBS[job].exec(path)[1] ?? 0}`);
+  if (!advised_for.includes(job)) return;
+  if (on) await restartOnce();
+  else if (!(await borrowOnce(pauses, true)))
     throw new ApiError({ code: "cancelled", message: "nothing was changed" });
 }
 
 // Only a read is sent again: a change may have been made in part.
 async function afterNoMemory(method, path) {
-  if (!SET_UP.test(path) || !(await borrowOnce((await get(PATH)).pauses, false))) return false;
+  if (!SET_UP.test(path)) return false;
+  const { on, pauses } = await get(PATH);
+  if (!(await (on ? restartOnce() : borrowOnce(pauses, false)))) return false;
   if (method === "GET") return true;
   throw new ApiError({ code: "no-memory", message: "there is more memory now, so try again" });
 }

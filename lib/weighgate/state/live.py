@@ -40,8 +40,6 @@ def bind(gateway: "Editing", section: str, name: object) -> None:
 
 def adding_uids(gateway: "Editing", amend: "Callable[[Any], None]") -> "Callable[[Any], None]":
     """As `amend`, and gives each scale of a download its `_uid`, if the ids are those that run."""
-    from weighgate.config.section import to_whole  # large, and an edit has no room for it
-
     head = ledger.read_head(gateway.store)
     is_running = copies.are_equal(gateway.config_path, copies.path_of(gateway.store, head["copy"]))
 
@@ -49,7 +47,11 @@ def adding_uids(gateway: "Editing", amend: "Callable[[Any], None]") -> "Callable
         amend(piece)
         scale = piece.get("scales")
         if is_running and isinstance(scale, dict):
-            scale_id = to_whole(scale["id"]) or 0
+            scale_id = scale["id"]
+            if type(scale_id) is not int:  # the code for other ways to write one takes 9 KB
+                from weighgate.config.section import to_whole
+
+                scale_id = to_whole(scale_id) or 0
             scale["_uid"] = head["first"] + ledger.look_up(head["numbers"], scale_id)
 
     return add

@@ -28,11 +28,13 @@ if TYPE_CHECKING:
         def restart_soon(self) -> None: ...
 
 
-_FACTS = "weighgate.families.table"
+_FACTS, _FEATURES = "weighgate.families.table", "weighgate.features.table"
 _UPLOADING = "config-upload"  # a key of `gateway.locks`
 _SAVED = "saved"  # see `state.copies`
-# What a check takes of the heap on an RP2040.
-_CODE_BYTES = const(18_000)
+# What a check takes of the heap. An RP2040 may try with the least that can do. An ESP32 that runs
+# out takes the network's memory, so it wants the most that has been seen.
+_LEAST_CODE_BYTES = const(18_000)
+_MOST_CODE_BYTES = const(32_000)
 _BYTES_A_KEY = const(22)
 _BLANK = b'{\n  "version": 1,\n  "http": {}\n}\n'
 
@@ -76,27 +78,32 @@ def mount(app: "Router", gateway: "Needs") -> None:
 
     @app.get("/api/config/choices")
     async def choices(request: "Request") -> Response:
-        board, features = gateway.platform.board, load("weighgate.features.table").FEATURES
-        table = load(_FACTS)
-        return reply(
-            {
-                "board": board["name"] if board else None,
-                "ports": sorted(gateway.config["ports"]),
-                "models": [_describe_model(model) for model in table.MODELS + table.INSTRUMENTS],
-                "units": units.NAMES,
-                "relays": sorted((board or {}).get("relays", {}).get("pins", ())),
-                "inputs": sorted((board or {}).get("inputs", {}).get("pins", ())),
-                "lacks": {it.name: it.title for it in features if it.is_left_out(board)},
-                "no_room_for": (board or {}).get("no_room_for", "").split(),
-                "limits": {it.section: it.most for it in features if it.most}
-                | {
-                    "modules": limits.MODULES,
-                    "scales": limits.SCALES,
-                    "name_chars": limits.NAME_CHARS,
-                    "file_bytes": limits.FILE_BYTES,
-                },
-            }
-        )
+        answer = reply(_choices(gateway))
+        # The page downloads the configuration next, which needs their room.
+        unload(lambda name: name in (_FACTS, _FEATURES) or name.endswith(".facts"))
+        return answer
+
+
+def _choices(gateway: "Needs") -> "dict[str, Any]":
+    board, features = gateway.platform.board, load(_FEATURES).FEATURES
+    table = load(_FACTS)
+    return {
+        "board": board["name"] if board else None,
+        "ports": sorted(gateway.config["ports"]),
+        "models": [_describe_model(model) for model in table.MODELS + table.INSTRUMENTS],
+        "units": units.NAMES,
+        "relays": sorted((board or {}).get("relays", {}).get("pins", ())),
+        "inputs": sorted((board or {}).get("inputs", {}).get("pins", ())),
+        "lacks": {it.name: it.title for it in features if it.is_left_out(board)},
+        "no_room_for": (board or {}).get("no_room_for", "").split(),
+        "limits": {it.section: it.most for it in features if it.most}
+        | {
+            "modules": limits.MODULES,
+            "scales": limits.SCALES,
+            "name_chars": limits.NAME_CHARS,
+            "file_bytes": limits.FILE_BYTES,
+        },
+    }
 
 
 async def save(request: "Request", gateway: "Needs") -> Response:
@@ -126,7 +133,7 @@ async def _upload(request: "Request", gateway: "Needs", save: bool) -> "tuple[bo
         if save:
             storage.write_atomic(gateway.store.path(_SAVED), b"")
         try:
-            if _may_fit(keys):
+            if _may_fit(keys, gateway.platform.name):
                 return True, await _take(path, gateway, save)
         except MemoryError:
             forget_all()
@@ -142,10 +149,11 @@ async def _upload(request: "Request", gateway: "Needs", save: bool) -> "tuple[bo
         forget_all()
 
 
-def _may_fit(keys: int) -> bool:
+def _may_fit(keys: int, chip: str) -> bool:
     """Running out of memory is survived too, but only after seconds of collecting garbage."""
     forget_all()
-    return has_room(_CODE_BYTES + _BYTES_A_KEY * keys)
+    code_bytes = _MOST_CODE_BYTES if chip == "esp32" else _LEAST_CODE_BYTES
+    return has_room(code_bytes + _BYTES_A_KEY * keys)
 
 
 async def _take(path: str, gateway: "Needs", save: bool) -> "list[str]":

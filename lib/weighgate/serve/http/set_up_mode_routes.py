@@ -32,13 +32,16 @@ _NOTE = "set-up-mode.json"  # the next start uses it up
 _SCAN_BYTES = const(30_000)
 _SLIM_CALIBRATION_BYTES = const(34_000)
 _MODULE_BYTES = const(46_000)
+# Set-up mode keeps less in reserve. With less than this, it is worth another restart, which frees
+# the names that earlier work has left.
+_MODULE_IN_MODE_BYTES = const(31_000)
 
 
 def mount(app: "Router", gateway: "Needs") -> None:
     @app.get(_PATH)
     async def describe(request: "Request") -> "Response":
         is_on = gateway.paused is not None
-        jobs = [] if is_on else _short_of_room(gateway, query_number(request, "scale", 0))
+        jobs = _short_of_room(gateway, query_number(request, "scale", 0))
         return reply({"on": is_on, "pauses": _pauses(gateway), "advised_for": jobs})
 
     @app.post(_PATH)
@@ -77,6 +80,9 @@ def _short_of_room(gateway: "Needs", scale_id: int) -> "list[str]":
     )
     gc.collect()
     free_bytes = heap_free()
+    if gateway.paused is not None:
+        jobs = ["module"] if is_slim else ["calibration", "module"]
+        return jobs if free_bytes < _MODULE_IN_MODE_BYTES else []
     needs = (
         ("scan", _SCAN_BYTES),
         ("calibration", _SLIM_CALIBRATION_BYTES if is_slim else _MODULE_BYTES),

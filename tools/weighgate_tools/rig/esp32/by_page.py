@@ -41,6 +41,8 @@ class Technician:
         page.set_default_timeout(_PATIENCE_MS)
         page.evaluate(_SLOW_CLOCK)
         page.add_locator_handler(page.get_by_role("dialog", name="Pause for set-up?"), self._agree)
+        again = page.get_by_role("dialog", name="Restart in set-up mode?")
+        page.add_locator_handler(again, lambda dialog: self._press("Restart", dialog))
         page.route("**/api/scan", _scan_patiently)
 
     def scan(self) -> None:
