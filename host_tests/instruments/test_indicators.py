@@ -16,6 +16,8 @@ SENDERS = [(protocol, {}) for protocol in PROTOCOLS] + [
     ("toledo", {"dialect": "short"}),
     ("toledo", {"dialect": "short", "has_checksum": False}),
     ("yaohua-a12", {"has_checksum": False}),
+    ("yaohua-reversed", {"dialect": "short"}),
+    ("yaohua-forward", {"dialect": "short"}),
     ("ad", {"dialect": "balance"}),
     ("ad", {"dialect": "cas"}),
     ("ad", {"dialect": "dini"}),
@@ -58,6 +60,8 @@ def served(world, ms):
         ("toledo", b"\x02+  001234      \r\n", "123.4", "123.4", "lb"),
         ("yaohua-a9", bytes.fromhex("022B30303230303032314203"), "20", "20", "kg"),
         ("yaohua-reversed", b"=00.1000-", "-1", "-1", "kg"),
+        ("yaohua-reversed", b"=5.88100", "188.5", "188.5", "kg"),
+        ("yaohua-reversed", b"=.58810-\r\n", "-1885", "-1885", "kg"),
         ("yaohua-forward", b"=-0001.00", "-1", "-1", "kg"),
         ("yaohua-a12", b"ww-0000.1kg\r\n", "-0.1", "-0.1", "kg"),
         ("yaohua-a12", b"wn-0000.1kg\r\n", None, None, "kg"),
@@ -270,3 +274,111 @@ def test_listening_gives_the_port_back_and_spares_one_that_works(make_world):
     world.sims["m"].power_on(world.clock.now_us)
     assert reading(world)["quality"] == "ok"
     assert world.post(LISTEN, {"port": FIELD}).json["error"]["code"] == "port-in-use"
+
+
+@pytest.mark.parametrize("protocol", ["ad", "yaohua-forward", "toledo"])
+def test_a_bouncing_load_ends_the_old_weight_and_is_not_offline(wired, protocol):
+    world, sender = wired(protocol, has_checksum=False)
+    sender.set_load(1250)
+    assert reading(world, 1550)["stable"]
+    found = []
+    for counts in (3000, 3400, 3100, 3900) * 5:
+        sender.set_load(counts, stable=False)
+        found.append(reading(world, 100))
+    assert (found[0]["gross"], found[0]["stable"]) == (1250, False)
+    assert {(each["quality"], each["gross"]) for each in found[1:]} == {("fault", None)}
+    assert "moving" in found[-1]["reason"]
+    assert reading(world, 200)["gross"] == 3900
+
+
+def test_one_corrupt_frame_leaves_the_weight_valid(wired):
+    world, sender = wired("ad")
+    sender.set_load(1250)
+    world.run(ms=550)
+    for counts in (9250, 1250, 1250, 1250):
+        sender.set_load(counts)
+        assert reading(world, 100)["gross"] == 1250
+
+
+def test_long_frames_that_lose_their_sign_are_not_taken_for_short_ones(wired):
+    world, sender = wired("yaohua-reversed")
+    sender.set_load(-100)
+    world.run(ms=550)
+    world.line.tamper = lambda request, frames: [(0, sender.frame()[:-1])]
+    assert served(world, 300) == {-100}
+
+
+@pytest.mark.parametrize(
+    "own, more",
+    [
+        ({}, {"setpoints": [{"id": 1, "scale": 1, "on_at": 30, "off_at": 29}]}),
+        ({}, {"fillers": [{"id": 1, "scale": 1, "target": 25}]}),
+        ({"record": {}}, {}),
+        ({}, {"scales": [{"id": 2, "sum": [1]}]}),
+    ],
+)
+def test_what_rests_on_a_scale_needs_its_unit(own, more):
+    config = {"modules": [module("m", "indicator")], "scales": [scale(1, "m", unit=None)]}
+    assert "unit" not in load(json.dumps(config).encode())["scales"][0]
+    scales = [{**config["scales"][0], **own}, *more.get("scales", [])]
+    with pytest.raises(ConfigError, match="scale 1: give it a unit"):
+        load(json.dumps({**config, **more, "scales": scales}).encode())
+
+
+def test_the_unit_key_does_not_switch_a_set_point_or_start_a_fill(make_world):
+    config = {"modules": [module("m", "indicator")], "scales": [scale(1, "m")]}
+    config["setpoints"] = [{"id": 1, "scale": 1, "on_at": 30, "off_at": 29}]
+    world = make_world({**config, "fillers": [{"id": 1, "scale": 1, "target": 25}]})
+    world.sims["m"].unit = "lb"
+    world.run(ms=600)
+    assert world.post("/api/fillers/1/start").status == 409
+    world.sims["m"].set_load(44)
+    world.run(ms=600)
+    found = world.get("/api/setpoints")["setpoints"][0]
+    assert (found["on"], found["valid"]) == (False, False)
+    assert "another unit" in reading(world)["reason"]
+    world.sims["m"].unit = "kg"
+    assert reading(world)["gross"] == 44
+
+
+def test_a_busy_balance_is_called_busy(wired):
+    world, sender = wired("mt-sics", is_busy=True)
+    sender.set_load(300)
+    assert "is busy" in world.post("/api/scales/1/zero").json["error"]["message"]
+    sender.set_condition("starting")
+    found = reading(world)
+    assert found["quality"] == "fault" and "busy" in found["reason"]
+
+
+def test_a_platform_of_one_cell_moves_while_its_indicator_says_so(make_world):
+    scales = [scale(1, "m"), {"id": 2, "sum": [1], "capacity": 3000}]
+    world = make_world({"modules": [module("m", "indicator", protocol="ad")], "scales": scales})
+    for is_stable in (True, False, True):
+        world.sims["m"].set_load(100, stable=is_stable)
+        world.run(ms=1800)
+        assert world.get("/api/scales/2")["stable"] == is_stable
+
+
+@pytest.mark.parametrize(
+    "model, unit, warns",
+    [("gm7701", None, 1), ("gm7701", "N", 1), ("gm7701", "t", 0), ("tr010", None, 0)],
+)
+def test_a_toledo_string_that_lacks_a_unit_is_warned_of(make_world, model, unit, warns):
+    scales = [scale(1, "m", unit=unit), {"id": 2, "sum": [1]}]
+    config = {"modules": [module("m", model)], "scales": scales}
+    strings = [{"scale": 2, "protocol": "toledo", "tcp": {}}]
+    found = make_world(config).post("/api/config/check", {**config, "strings": strings}).json
+    assert sum("Toledo string of scale 2" in each for each in found["warnings"]) == warns
+
+
+@pytest.mark.parametrize(
+    "layout, ending",
+    [
+        ({"like": "laumass"}, 'like is "laumass"; use "dini-argeo" or "laumas"'),
+        ({"like": "laumas", "stable": {"register": 6, "bits": [16]}}, "numbers from 0 to 15"),
+    ],
+)
+def test_a_map_has_one_problem_for_one_mistake(layout, ending):
+    with pytest.raises(ConfigError) as raised:
+        load(json.dumps({"modules": [module("m", "modbus", map=layout)]}).encode())
+    assert [each[-len(ending) :] for each in raised.value.problems] == [ending]

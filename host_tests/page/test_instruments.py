@@ -7,8 +7,11 @@ import pytest
 from playwright.sync_api import expect
 
 from support.browser import confirm, download, field, press, upload
+from support.firmware import wait_for
+from support.page_site import PcSite
 from support.world import module, scale
 from weighgate_tools import sim
+from weighgate_tools.sim.pty_bus import PtyBus
 
 pytestmark = pytest.mark.browser
 
@@ -81,3 +84,56 @@ def test_a_string_is_added_on_the_page(make_site, open_page):
     confirm(page, "Save and restart")
     expect(page.get_by_text("The gateway is running again")).to_be_visible()
     assert site.saved_config()["strings"] == [{"protocol": "toledo", "scale": 1, "port": "rs485_2"}]
+
+
+def test_a_map_shows_what_it_overrides_and_takes_a_range_of_bits(make_site, open_page):
+    layout = {"gross": {"register": 7, "type": "uint32", "function": 4}, "decimals": 1}
+    layout["stable"] = {"register": 6, "bits": [11]}
+    site = make_site({"modules": [module("m", "modbus", map=layout)], "scales": [scale(1, "m")]})
+    page = open_page(site, "setup/modules")
+    page.locator("details.entry > summary").click()
+    tables = field(page, "Read from").locator("option:checked")
+    expect(tables.nth(0)).to_have_text("Input registers (04)")
+    expect(tables.nth(2)).to_have_text("Holding registers (03)")
+    field(page, "Bits").nth(1).fill("11-12")
+    assert json.loads(download(page, "Save the map as a file"))["stable"]["bits"] == [11, 12]
+    upload(page, "Load a map from a file", b'{"format": "weighgate-map", "like": "laumass"}')
+    expect(page.get_by_text("There is no map named laumass.")).to_be_visible()
+    page = open_page(site, "setup/modules", locale="zh-CN")
+    expect(page.locator("details.entry > summary")).to_contain_text("Modbus 变送器")
+
+
+@pytest.mark.parametrize("model", ["indicator", "modbus"])
+def test_on_a_pc_a_new_port_is_saved_by_itself(tmp_path, open_page, model):
+    instrument = sim.create(model)
+    instrument.set_load(120)
+    with PtyBus([instrument]) as bus, PcSite(tmp_path) as gateway:
+        page = open_page(gateway, "setup/modules")
+        press(page, "Add by hand")
+        field(page, "Port").fill(bus.path)
+        if model == "modbus":
+            field(page, "Model").select_option(label="Modbus transmitter")
+            field(page, "Start from").select_option(label="Laumas")
+            page.get_by_text("Watch the registers and the weight").click()
+        else:
+            field(page, "Model").select_option(label="Weight indicator")
+            press(page, "Listen for its rate and format")
+        press(page, "Save the port and go on")
+        confirm(page, "Save and restart")
+        if model == "modbus":
+            expect(page.locator("tbody tr").nth(8)).to_contain_text("120")
+        else:
+            expect(page.get_by_text("It sends toledo")).to_be_visible()
+        press(page, "Save")
+        confirm(page, "Save and restart")
+        wait_for(lambda: json.loads(gateway.config_path.read_text()).get("scales"))
+        scales = json.loads(gateway.config_path.read_text())["scales"]
+        assert scales[0].get("unit") == ("kg" if model == "indicator" else None)
+
+
+def test_a_tare_that_was_set_at_the_indicator_is_cleared_there(make_site, open_page):
+    site = make_site({"modules": [module("m", "indicator")], "scales": [scale(1, "m")]})
+    site.sims["m"].tare = 20
+    page = open_page(site)
+    press(page, "Clear tare")
+    expect(page.get_by_text("is tared at its indicator")).to_be_visible()

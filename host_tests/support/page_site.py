@@ -80,3 +80,18 @@ class PageSite(Firmware):
 
     def wait_for_gross(self, scale_id, gross):
         wait_for(lambda: self.get(f"/api/scales/{scale_id}")["gross"] == gross)
+
+
+class PcSite(PageSite):
+    """The firmware as on a PC, with no port yet."""
+
+    def __init__(self, folder):
+        super().__init__(folder, {"modules": []})
+        self.config["http"]["token"] = TOKEN
+        self.config_path.write_text(json.dumps(self.config))
+
+    def __enter__(self):
+        self._stack.enter_context(self.bus)
+        self.start()
+        self._keeper.start()
+        return self

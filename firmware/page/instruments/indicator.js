@@ -5,14 +5,18 @@ import { toast } from "../core/dialogs.js";
 import { el, fill } from "../core/dom.js";
 import { fields, more, wholeField } from "../core/fields.js";
 import { button, hint, notice } from "../core/widgets.js";
+import { draft } from "../setup/draft.js";
+import { isUnsavedPort, portOffer } from "./port.js";
 
 const WITHOUT_UNIT = /a9|reversed|forward/i;
 
 function form(module, signal, redraw) {
   const outcome = el(".stack", { role: "status" });
 
-  function use({ protocol, baud, format }) {
+  function use({ protocol, baud, format, unit }) {
     Object.assign(module, { protocol, baud, format });
+    for (const scale of draft.config.scales)
+      if (unit && String(scale.module) === String(module.name)) scale.unit ||= unit;
     outcome.dispatchEvent(new Event("change", { bubbles: true }));
     redraw();
     toast(`It sends ${protocol} at ${baud} ${format}.`);
@@ -20,9 +24,16 @@ function form(module, signal, redraw) {
 
   async function listen() {
     fill(outcome, hint("Listening. This can take a minute."));
-    const { heard, found } = await post("/api/instruments/indicator/listen", {
-      port: module.port,
-    }).finally(() => fill(outcome));
+    const { port } = module;
+    try {
+      show(await post("/api/instruments/indicator/listen", { port }).finally(() => fill(outcome)));
+    } catch (error) {
+      if (!isUnsavedPort(error)) throw error;
+      fill(outcome, portOffer(port, listen));
+    }
+  }
+
+  function show({ heard, found }) {
     if (found.length === 1) return use(found[0]);
     const choices = found.map((each) => button(each.weight, () => use(each)));
     const trouble = heard

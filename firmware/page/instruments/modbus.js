@@ -8,6 +8,7 @@ import {
   fields,
   more,
   optionalSection,
+  sameValue,
   textField,
   typedWhole,
   wholeField,
@@ -16,6 +17,7 @@ import { digits, sentence, words } from "../core/format.js";
 import { t } from "../core/language.js";
 import { button, facts, hint, loading, notice, table } from "../core/widgets.js";
 import { isObject } from "../setup/draft.js";
+import { isUnsavedPort, portOffer } from "./port.js";
 
 const PATH = "/api/instruments/modbus";
 const FILE = { format: "weighgate-map", version: 1 };
@@ -34,16 +36,37 @@ const FLAGS = [
 
 let named; // the maps that have a name
 
-function listField(label, object, key) {
-  const parse = (text) => text.trim() && text.match(/[^\s,，]+/g)?.map(typedWhole);
-  return textField(label, object, key, { parse });
+// "11-12" is 11 and 12.
+function spread(word) {
+  const [, first, last] = /^(\d\d?)[-–~](\d\d?)$/.exec(word)?.map(Number) ?? [];
+  if (!(first <= last)) return typedWhole(word);
+  return Array.from({ length: last - first + 1 }, (_, at) => first + at);
 }
+
+function listField(label, object, key) {
+  const wordsOf = (text) => text.normalize("NFKC").match(/[^\s,、[\]]+/g);
+  return textField(label, object, key, { parse: (text) => wordsOf(text)?.flatMap(spread) ?? "" });
+}
+
+const placesOf = (map) =>
+  [map.gross, map.decimals, ...FLAGS.map(([key]) => map[key])].filter(isObject);
+
+// A file can give each value its own table and step. Then those are what the form must show.
+const isMixed = (map) => placesOf(map).some((place) => "function" in place);
+
+const tableField = (map, place) =>
+  choiceField("Read from", place, "function", TABLES, { fallback: map.function ?? 3 });
+
+const stepField = (place) =>
+  "step" in place && wholeField("Registers between channels", place, "step");
 
 const registerField = (place) => wholeField("Register", place, "register");
 
-const flagFields = (flag) =>
+const flagFields = (map, flag) =>
   fields(
+    isMixed(map) && tableField(map, flag),
     registerField(flag),
+    stepField(flag),
     listField("Bits", flag, "bits"),
     choiceField(
       "Holds when",
@@ -67,7 +90,9 @@ function decimalsFields(map, redraw) {
   return [
     choiceField("Decimals", wish, "decimals", choices, { after }),
     isObject(map.decimals) && [
+      isMixed(map) && tableField(map, map.decimals),
       wholeField("Register of the decimals", map.decimals, "register"),
+      stepField(map.decimals),
       listField("Bits of the decimals", map.decimals, "bits"),
       listField("Decimals for code 0, 1, 2 and so on", map.decimals, "table"),
     ],
@@ -108,17 +133,18 @@ function mapFields(map, redraw) {
   ];
   return [
     fields(
-      choiceField("Read from", map, "function", TABLES, { fallback: 3 }),
+      tableField(map, isMixed(map) ? map.gross : map),
       wholeField("Register of the gross weight", map.gross, "register", {
         note: "Counted from 0: a manual's 40008 is 7.",
       }),
+      stepField(map.gross),
       choiceField("Type", map.gross, "type", TYPES),
       choiceField("Word order", map.gross, "word_order", orders, { fallback: "high-first" }),
       decimalsFields(map, redraw),
       wholeField("Channels", map, "channels", { placeholder: 1, onchange: redraw }),
       map.channels > 1 && wholeField("Registers between channels", map, "step"),
     ),
-    FLAGS.map(([key, label]) => optionalSection(label, map, key, flagFields)),
+    FLAGS.map(([key, label]) => optionalSection(label, map, key, (flag) => flagFields(map, flag))),
     zeroFields(map, redraw),
   ];
 }
@@ -141,7 +167,7 @@ function drawTrial({ registers, read_error, map_error, readings }, first) {
 }
 
 function watcher(module, signal) {
-  const [range, shown] = [{ function: 3, register: 0, count: 8 }, el(".stack")];
+  const [range, shown] = [{ function: 3, register: 0, count: 11 }, el(".stack")];
   const body = more(
     "Watch the registers and the weight",
     fields(
@@ -151,18 +177,24 @@ function watcher(module, signal) {
     ),
     shown,
   );
-  let runs = 0;
+  let [runs, unsaved] = [0, null]; // the port whose offer is shown
   body.ontoggle = async () => {
     const run = ++runs;
+    unsaved = null;
     while (run === runs && body.open && body.isConnected && !signal.aborted) {
       const { port, address, baud, format, map } = module;
       const asked = { port, address, baud, format, map, ...range };
       try {
-        const found = await post(`${PATH}/trial`, asked, { timeoutMs: 6000 });
-        fill(shown, drawTrial(found, asked.register ?? 0));
+        if (port !== unsaved) {
+          const found = await post(`${PATH}/trial`, asked, { timeoutMs: 6000 });
+          fill(shown, drawTrial(found, asked.register ?? 0));
+          unsaved = null;
+        }
       } catch (error) {
         if (!(error instanceof ApiError)) throw error;
-        fill(shown, notice("warn", sentence(error.message)));
+        unsaved = isUnsavedPort(error) ? port : null;
+        const offer = unsaved && portOffer(port, () => (unsaved = null));
+        fill(shown, offer || notice("warn", sentence(error.message)));
         if (error.code === "cancelled") body.open = false;
       }
       await sleep(EVERY_MS);
@@ -172,10 +204,12 @@ function watcher(module, signal) {
   return body;
 }
 
+const namedMap = (name) => named[Object.keys(named).find((each) => sameValue(each, name))];
+
 // A map that names another is spelt out, so that every part of it can be seen and changed.
 function speltOut(map) {
   const { like, ...own } = isObject(map) ? map : { like: map };
-  return { ...structuredClone(named[like]), ...own };
+  return like && !namedMap(like) ? { like, ...own } : { ...structuredClone(namedMap(like)), ...own };
 }
 
 async function readFile() {
@@ -201,14 +235,16 @@ function editor(module) {
     const wish = {};
     const choices = Object.entries(named).map(([name, { title }]) => [name, title]);
     const isOwn = isObject(module.map) && !module.map.like;
+    const like = isObject(module.map) ? module.map.like : module.map;
     fill(
       node,
       fields(
         choiceField("Start from", wish, "map", [...choices, ["empty", "An empty map"]], {
           note: "The makers' maps are from their manuals, and untried. Compare with the display.",
-          after: () => use(wish.map),
+          after: () => use(wish.map === "empty" ? {} : wish.map),
         }),
       ),
+      like && !namedMap(like) && notice("warn", `There is no map named ${like}.`),
       isOwn && mapFields(module.map, () => use()),
       el(
         ".actions",

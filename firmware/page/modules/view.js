@@ -98,7 +98,7 @@ function oneModule(signal, name, wanted) {
     if (!wanted || described?.name !== name) described = await describe(name);
     if (!described)
       return emptyState("There is no such module", "It may have been renamed in the set-up.");
-    title.append(described.family.title);
+    title.append(t(described.family.title));
     if (signal.aborted) return [];
     if (instruments[described.model]) {
       parts.remove();

@@ -37,7 +37,8 @@ export async function tare(scale) {
 
 export async function clearTare(scale) {
   const after = await command(scale, "clear-tare");
-  if (after?.tared) toast(`${scale.name}: its members' own tares remain`);
+  if (after?.tared && scale.sum) toast(`${scale.name}: its members' own tares remain`);
+  else if (after?.tared) toast(`${scale.name} is tared at its indicator. Clear the tare there.`);
   else if (after) toast(`${scale.name}: tare cleared`);
 }
 

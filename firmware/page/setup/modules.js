@@ -83,7 +83,7 @@ function moduleEditor(module, removed, signal) {
   );
   const showTitle = () => {
     setText(title, module.name ?? "");
-    const model = modelOf(module)?.title ?? module.model;
+    const model = t(modelOf(module)?.title ?? String(module.model));
     setText(
       summary,
       scales.length === 1 ? `${model}, 1 scale` : `${model}, ${scales.length} scales`,
@@ -111,7 +111,7 @@ function moduleEditor(module, removed, signal) {
 
   function draw(focusAt) {
     const model = modelOf(module);
-    const models = draft.choices.models.map((each) => [each.model, each.title]);
+    const models = draft.choices.models.map((each) => [each.model, t(each.title)]);
     fill(
       body,
       fields(

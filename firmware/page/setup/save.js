@@ -108,7 +108,7 @@ export async function checkAndSave(file, config, cautions, choices, reword = Str
   return true;
 }
 
-async function saveEdited(config) {
+export async function saveEdited(config) {
   const overwrites =
     "the configuration was changed elsewhere since you opened it, and saving undoes that";
   const cautions = (await wasChangedElsewhere()) ? [overwrites] : [];

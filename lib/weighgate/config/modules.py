@@ -50,7 +50,7 @@ def read_modules(top: Section, ports: "Ports") -> "dict[str, Facts | None]":
         if family:
             _read_line(module, family)
             if own:
-                family = own.read(module)
+                family = own.read(module, top)
             else:
                 _read_options(module, family)
                 _read_pending(module, family)

@@ -15,6 +15,8 @@ class Agreement:
 
     def forget(self) -> None:
         self._state = -1
+        self._believed: int | None = None
+        self.against = 0  # frames that have contradicted the last one believed; at most 2
 
     def admits(self, frame: "Reader") -> bool:
         """A frame must be near the one before, or go on as the two before it went.
@@ -34,4 +36,15 @@ class Agreement:
             rise,
         )
         frame.state &= ~doubted
-        return agrees or frame.is_checked
+        if agrees or frame.is_checked:
+            self._believed, self.against = frame.gross, 0
+            self._believed_tare, self._believed_form = frame.tare, frame.state & FORM
+            return True
+        if self.against < 2 and not self._is_as_believed(frame):
+            self.against += 1
+        return False
+
+    def _is_as_believed(self, frame: "Reader") -> bool:
+        if self._believed is None or abs(frame.gross - self._believed) > self._jump_counts:
+            return False
+        return frame.tare == self._believed_tare and frame.state & FORM == self._believed_form

@@ -2,7 +2,7 @@
 
 from weighgate import units
 from weighgate.drivers.base import Driver, family
-from weighgate.drivers.state import AT_ZERO, FORM, UNIT_SHIFT, VALID
+from weighgate.drivers.state import AT_ZERO, FAULT, FORM, STABLE, UNIT_SHIFT, VALID
 from weighgate.families.indicator.agreement import Agreement
 from weighgate.ondemand import load
 from weighgate.wire.query import Query
@@ -17,6 +17,9 @@ CHANNELS = 1
 OWN_UNIT = True
 OWN_TARE = False
 NO_LINK = True
+
+_OTHER_UNIT = "its indicator shows another unit than the scale's: switch it back"
+_UNCONFIRMED = "the load is moving, and no two frames agree yet"
 
 
 def make_reader(protocol: str) -> "Reader":
@@ -41,6 +44,7 @@ class Indicator(Driver):
         self.poll = Query()  # only for the port's estimate of a round
         self.poll.frame, self.poll.reply_bytes = b"", 48 if reader.request else 24
         self._agreement = Agreement(config.get("jump_counts", 5))
+        self._has_fixed_unit = "fixed_unit" in config
         self._stillness = None
         if not reader.has_motion_flag:
             self._stillness = load("weighgate.drivers.stillness").Stillness(config)
@@ -60,9 +64,28 @@ class Indicator(Driver):
             if scale is not None:
                 scale.invalidate(frame.state, frame.reason)
         elif not self._agreement.admits(frame):
-            return False
+            return self._doubt(scale)
         elif scale is not None:
-            scale.update(frame.gross, frame.tare, self._state_of(frame, scale))
+            state = self._state_of(frame, scale)
+            if self._has_fixed_unit and units.name(state >> UNIT_SHIFT) != scale.configured_unit:
+                scale.invalidate(FAULT, _OTHER_UNIT)
+            else:
+                scale.update(frame.gross, frame.tare, state)
+        return True
+
+    def _doubt(self, scale: "Any") -> bool:
+        """One frame against the weight may be noise, so that stays and ages, but is not stable.
+
+        After two it is gone. Those frames count as samples: the indicator is not offline.
+        """
+        if self._agreement.against < 2:
+            if scale is not None and scale.state & STABLE:
+                scale._change(scale.gross, scale.tare, scale.state & ~STABLE)
+            return False
+        if self._stillness:
+            self._stillness.forget()
+        if scale is not None:
+            scale.invalidate(FAULT, _UNCONFIRMED)
         return True
 
     def _state_of(self, frame: "Reader", scale: "Any") -> int:

@@ -117,7 +117,11 @@ class _Ear:
             data += await self._hear(_REPLY_MS, _ENOUGH_BYTES)
         lines = bytes(byte & 0x7F for byte in data).split(b"\n")
         replies = [each for each in lines if each[:3] in (b"S S", b"S D", b"S I", b"S +", b"S -")]
-        return data, [{"protocol": "mt-sics", "weight": None, "unit": None}] if replies else []
+        if not replies:
+            return data, []
+        word = replies[-1].split()[-1].decode()
+        unit = word if word in units.NAMES[:4] else None
+        return data, [{"protocol": "mt-sics", "weight": None, "unit": unit}]
 
 
 def _try_reader(protocol: str, data: bytes) -> "dict | None":

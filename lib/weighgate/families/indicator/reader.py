@@ -27,6 +27,7 @@ _UNITS = (b"kg", b"g", b"t", b"lb")  # in the order of their codes
 class Reader:
     has_motion_flag = True
     zero_order = b""
+    zero_answer = 0  # the letter with which it answered that, if it answers
     request = b""  # what to send next, if it must be asked
     hint: "str | None" = None
 

@@ -5,7 +5,7 @@ reply flushes out a weight that is late.
 """
 
 from weighgate.compat import const
-from weighgate.drivers.state import FORM, OVERLOAD, STABLE, STARTING, VALID
+from weighgate.drivers.state import FAULT, FORM, OVERLOAD, STABLE, VALID
 from weighgate.families.indicator.reader import Reader
 from weighgate.wire.query import DAMAGED, NEED_MORE, REPLY
 
@@ -39,6 +39,7 @@ class Sics(Reader):
 
     def parse(self, end: int) -> int:
         if self.has(0, end, b"Z "):
+            self.zero_answer = self.frame[2]
             self._answered(self.request)
             return NEED_MORE
         if self.request is _WEIGHT_REQUEST:
@@ -66,7 +67,7 @@ class Sics(Reader):
         if self.has(2, end, b"+") or self.has(2, end, b"-"):
             return self.withhold(OVERLOAD)
         if self.has(2, end, b"I"):
-            return self.withhold(STARTING, "it is busy")
+            return self.withhold(FAULT, "it is busy, and gives no weight")
         is_stable = self.has(2, end, b"S ")
         at = self.number(4, end) if is_stable or self.has(2, end, b"D ") else 0
         verdict = self.unit(at, end) if 0 < at < end else DAMAGED

@@ -5,12 +5,14 @@ None has a motion flag or an overload flag, and only the A12 says whether its we
 
 from weighgate.compat import const
 from weighgate.drivers.state import DECIMALS_SHIFT, VALID
-from weighgate.families.indicator.reader import MINUS, SPACE, STX, ZERO, Reader
+from weighgate.families.indicator.reader import CR, LF, MINUS, SPACE, STX, ZERO, Reader
 from weighgate.wire.query import DAMAGED, NEED_MORE, REPLY
 
 _A9_BYTES = const(12)
 _A12_CHECKED_BYTES = const(13)
 _EQUALS_BYTES = const(9)
+_TRUSTED_FOR = const(3)
+_EQUALS = const(0x3D)
 _ETX = const(0x03)
 _PLUS = const(0x2B)
 _HEX = b"0123456789ABCDEF"
@@ -28,25 +30,18 @@ class _Yaohua(Reader):
         return self.frame[end] == _HEX[check >> 4] and self.frame[end + 1] == _HEX[check & 15]
 
 
-class _Fixed(_Yaohua):
-    """A frame of one length, whose first byte is nowhere else in it."""
-
-    first_byte: int
-    frame_bytes: int
+class A9(_Yaohua):
+    is_checked = True
 
     def feed(self, byte: int) -> int:
-        if byte == self.first_byte:
-            self.frame[0], self.length = byte, 1
+        if byte == STX:
+            self.length = 1
         elif self.length:
             self.keep(byte)
-            if self.length == self.frame_bytes:
+            if self.length == _A9_BYTES:
                 self.length = 0
-                return self.parse(self.frame_bytes)
+                return self.parse(_A9_BYTES)
         return NEED_MORE
-
-
-class A9(_Fixed):
-    first_byte, frame_bytes, is_checked = STX, _A9_BYTES, True
 
     def parse(self, end: int) -> int:
         counts, decimals, sign = self.digits(2, 8), self.frame[8] - ZERO, self.frame[1]
@@ -59,8 +54,34 @@ class A9(_Fixed):
         return REPLY
 
 
-class Forward(_Fixed):
-    first_byte, frame_bytes = ord("="), _EQUALS_BYTES
+class Forward(_Yaohua):
+    """Nine bytes, or eight. Only the next frame or a pause shows that one has ended at eight.
+
+    A byte lost or gained turns one length into the other. So a sender keeps its length until
+    three frames in a row have had the other.
+    """
+
+    _usual_bytes = _trust = 0
+
+    def feed(self, byte: int) -> int:
+        if byte == _EQUALS or byte == CR or byte == LF:
+            verdict = self.pause()
+            self.length = 1 if byte == _EQUALS else 0
+            return verdict
+        if self.length:
+            self.keep(byte)
+        return self._conclude() if self.length == _EQUALS_BYTES else NEED_MORE
+
+    def pause(self) -> int:
+        return self._conclude() if self.length == _EQUALS_BYTES - 1 else NEED_MORE
+
+    def _conclude(self) -> int:
+        end, self.length = self.length, 0
+        if self._trust and end != self._usual_bytes:
+            self._trust -= 1
+            return DAMAGED
+        self._usual_bytes, self._trust = end, _TRUSTED_FOR
+        return self.parse(end)
 
     def parse(self, end: int) -> int:
         if self.frame[1] == ZERO:

@@ -1,4 +1,4 @@
-"""Presses an indicator's zero key over the wire. Only the weight then says how that went."""
+"""Presses an indicator's zero key over the wire. Unless it answers, only the weight says more."""
 
 from weighgate.compat import const, sleep_ms
 from weighgate.errors import Refusal
@@ -12,17 +12,19 @@ _LOOKS = const(100)
 
 
 async def send(module: "Any") -> None:
-    port, order = module.port, module.driver.reader.zero_order
-    if not order:
+    port, reader = module.port, module.driver.reader
+    if not reader.zero_order:
         raise Refusal("refused", "%s takes no command: zero it with its own key" % module.name)
-    port.order = order
+    reader.zero_answer, port.order = 0, reader.zero_order
     try:
         for _ in range(_LOOKS):
             await sleep_ms(_LOOK_MS)
-            if not port.order:
-                return
+            if not port.order and (reader.zero_answer or not reader.request):
+                break
     finally:
         with port.pump:
             is_unsent, port.order = port.order, b""  # it must not go out late
     if is_unsent:
         raise Refusal("offline", "nothing was sent to %s: its port is busy" % module.name, 503)
+    if reader.zero_answer == ord("I"):
+        raise Refusal("refused", "%s is busy, so it did not zero: try again" % module.name)

@@ -1,6 +1,6 @@
 """A sum whose members are load cells: each has a zero and a factor, and the total is rounded once.
 
-Until it is calibrated, each member counts as it reads. Its members' tares and motion are ignored.
+Until it is calibrated, each member counts as it reads. Its members' tares are ignored.
 """
 
 from weighgate import units
@@ -54,6 +54,7 @@ class Platform(Sum):
     queue: "list[Any]"  # in which it waits to be settled after a sample
     store: "Store"
     suspects: "list[Cell | None]"  # by test
+    heeded = 0  # STABLE, where its one cell is an instrument that judges the same load
     mean: "MovingMean | None" = None
     watch_balance: "bool | None" = None  # as configured
     # The calibration gives it these.
@@ -103,7 +104,7 @@ class Platform(Sum):
     def _follow_motion(self) -> int:
         now_ms = self.ticks_ms()
         self.smooth = self.mean.add(self.total, now_ms) if self.mean else self.total
-        if abs(self.smooth - self._anchor) > self.band:
+        if abs(self.smooth - self._anchor) > self.band or self.heeded & ~self.members[0].state:
             self._stable = 0
         elif ticks_diff(now_ms, self._anchor_ms) < self.motion_ms:
             return self.smooth

@@ -1,7 +1,8 @@
 """Makes each platform, gives it what it has stored, and starts its diagnostics."""
 
 from weighgate import ondemand, units
-from weighgate.drivers.state import DECIMALS_SHIFT, FORM, OFFLINE, UNIT_SHIFT
+from weighgate.drivers.base import family
+from weighgate.drivers.state import DECIMALS_SHIFT, FORM, OFFLINE, STABLE, UNIT_SHIFT
 from weighgate.features.platforms.cell import Cell, count_atoms
 from weighgate.features.platforms.scale import INTERVAL, Platform
 from weighgate.features.platforms.watch import CODES, drop_tests, run
@@ -42,6 +43,9 @@ def make_scale(config: "Any", table: "ScaleTable", members: "list[Scale]") -> Pl
         )
     if "watch_balance" in config:
         platform.balanced = platform.watch_balance = config["watch_balance"]
+    if len(members) == 1 and members[0].module:
+        if hasattr(family(members[0].module.config["model"]), "NO_LINK"):
+            platform.heeded = STABLE
     port = platform.modules[0].port
     platform.ticks_ms = port.clock.ticks_ms
     # The gap between two frames is too short for its work. A stream has no request to wait for.

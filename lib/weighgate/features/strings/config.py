@@ -2,7 +2,8 @@
 
 from weighgate.config.entries import read_entries, scale_named
 from weighgate.config.parts import part
-from weighgate.config.section import REQUIRED, Section
+from weighgate.config.section import REQUIRED, Section, weights_unit
+from weighgate.families.table import facts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,6 +18,25 @@ _KEYS_OF_SENDING = ("every_ms", "commands", "checksum", "gross")
 _PROTOCOLS = ("toledo", "yaohua-a9", "ad", "mt-sics")
 _BAUDS = (600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
 _FORMATS = ("8N1", "7E1", "7O1", "8E1", "8O1", "7N2", "8N2")
+_TOLEDO_UNITS = ("kg", "g", "t", "lb")
+_NO_UNIT = "the Toledo string of scale %d will send no weight: give the scale kg, g, t or lb"
+
+
+def warnings(config: "Any") -> "list[str]":
+    ids = {each["scale"] for each in config["strings"] if each["protocol"] == "toledo"}
+    return [_NO_UNIT % each for each in sorted(ids) if not _suits_toledo(config, each)]
+
+
+def _suits_toledo(config: "Any", scale_id: int) -> bool:
+    by_id = {scale["id"]: scale for scale in config["scales"]}
+    scale = by_id[scale_id]
+    unit = weights_unit(scale, config["scales"])
+    if unit:
+        return unit in _TOLEDO_UNITS
+    while "sum" in scale:
+        scale = by_id[scale["sum"][0]]
+    module = [each for each in config["modules"] if each["name"] == scale["module"]][0]
+    return module.get("own_unit", facts(module["model"]).OWN_UNIT)
 
 
 def read(top: Section, board: "Profile | None") -> None:
@@ -28,7 +48,7 @@ def read(top: Section, board: "Profile | None") -> None:
     for entry in read_entries(top, "strings", "string", _KEYS + _KEYS_OF_SENDING, _MOST):
         unit = scale_named(entry, top).get("unit")
         protocol = entry.choice("protocol", _PROTOCOLS, REQUIRED)
-        if protocol == "toledo" and unit not in (None, "kg", "g", "t", "lb"):
+        if protocol == "toledo" and unit and unit not in _TOLEDO_UNITS:
             entry.refuse("protocol", "it cannot carry the unit %s" % unit)
         entry.whole("every_ms", 20, 10_000, 100)
         entry.flag("checksum", True)

@@ -29,7 +29,9 @@ class Simulator(Module):
     ending = b"\r\n"
     has_checksum = True
     has_parity_in_bit_7 = False
-    dialect = ""  # of Toledo, "short"; of A&D, "balance", "cas" or "dini"; of MT-SICS, "level 0"
+    # Of Toledo and the "=" frames, "short"; of A&D, "balance", "cas", "dini"; of MT-SICS, "level 0"
+    dialect = ""
+    is_busy = False  # then MT-SICS does not zero
 
     def __init__(self, protocol: "str | None" = None) -> None:
         super().__init__(protocol or PROTOCOLS[0], 0, 9600, "8N1", [Cell(50000)])
@@ -63,6 +65,8 @@ class Simulator(Module):
     def _answer(self, frame: bytes, line_known: bool) -> "bytes | None":
         self.requests += 1
         is_zero = frame.strip() == b"Z" and self.protocol in ("toledo", "mt-sics")
+        if is_zero and self.is_busy and self.protocol == "mt-sics":
+            return self._on_the_wire(b"Z I" + self.ending)
         zeroed = is_zero and self.cell().stable and self.cell().zero(_ZERO_RANGE_PERCENT)
         if self.protocol != "mt-sics":
             return None

@@ -56,7 +56,8 @@ def a9(sender: "Simulator") -> bytes:
 
 def forward(sender: "Simulator") -> bytes:
     shown = _shown(sender)
-    text = "=" + "0-"[shown < 0] + _padded(_with_point(sender, shown), 7, sender.padding)
+    width = 6 if sender.dialect == "short" else 7
+    text = "=" + "0-"[shown < 0] + _padded(_with_point(sender, shown), width, sender.padding)
     return text.encode() * _has_weight(sender)
 
 

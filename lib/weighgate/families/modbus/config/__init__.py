@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 KEYS = ("map", "motion_counts", "motion_ms")
 
 
-def read(module: "Section") -> "Facts":
+def read(module: "Section", top: "Section") -> "Facts":
     # Not at the top: a trial loads the files of this folder one by one.
     from weighgate.families.modbus.config.checking import read_map
     from weighgate.families.modbus.config.planning import plan

@@ -33,7 +33,8 @@ def read_map(module: Section) -> "dict[str, Any] | None":
     whole.update(written)
     where = module.where + ", map" if module.where else "map"
     layout = Section(whole, _KEYS, where, module.problems)
-    layout.choice("like", sorted(MAPS))
+    if layout.has("like") and not layout.choice("like", sorted(MAPS)):
+        return None  # all that it would have given is missing too
     layout.choice("format", ("weighgate-map",))
     layout.choice("version", (1,))
     layout.text("title")
@@ -90,7 +91,7 @@ def _read_decimals(layout: Section) -> None:
     place: Any = _read_place(layout, "decimals", ("bits", "bit_step", "table"))
     bits = _read_bits(place, layout, list(range(16)))
     if bits and bits[-1] - bits[0] >= len(bits):
-        place.refuse("bits", "list every bit of the number, like [8, 9, 10]")
+        place.refuse("bits", "list every bit of the number, like 8, 9, 10")
     if place.has("table"):
         _read_numbers(place, "table", _MOST_DECIMALS)
 
@@ -115,7 +116,10 @@ def _read_numbers(place: Section, key: str, highest: int) -> "list[int]":
     numbers: Any = [to_whole(each) for each in written] if isinstance(written, list) else []
     if numbers and all(each is not None and 0 <= each <= highest for each in numbers):
         return place.keep(key, numbers)
-    place.refuse(key, "list whole numbers from 0 to %d, in [ ]" % highest)
+    if place.has(key) and not isinstance(written, list):
+        place.refuse(key, "use a list, in [ ]")
+    else:
+        place.refuse(key, "list whole numbers from 0 to %d" % highest)
     return []
 
 
