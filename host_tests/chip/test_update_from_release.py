@@ -73,7 +73,8 @@ def test_the_released_main_py_starts_todays_bundle_and_nothing_is_lost(
     code = {f"{old_bundle}.mpy", f"{new_bundle}.mpy"}
     code |= {path for path in before if path.startswith(old_bundle)}  # and its page
     ledger = {"data/tares.json", "data/state.jsonl", "data/config-1.json"}
-    assert changed == {*code, *page, *ledger, "versions.json", "data/checked.jsonl", boot_count}
+    changed.discard("data/checked.jsonl")  # made only if two versions leave flash to spare
+    assert changed == {*code, *page, *ledger, "versions.json", boot_count}
     assert page.items() <= after.items()
     for old, new in zip(log, log_ends(board)):
         assert [now | was for now, was in zip(new["weighings"], old["weighings"])] == new[

@@ -21,7 +21,9 @@ def start(gateway: "Any", supplies: "Supplies") -> None:
             gateway.errors.note(entry["name"], words)
         talker = load(_FOLDER + ("sics" if entry["protocol"] == "mt-sics" else "continuous")).Talker
         if "tcp" in entry:
-            server = load(_FOLDER + "tcp").Server(source, talker, entry["tcp"], supplies.accept())
+            server = load(_FOLDER + "tcp").StringServer(
+                source, talker, entry["tcp"], supplies.accept()
+            )
             gateway.spawn(entry["name"], server.run)
         else:
             line = supplies.open_line(entry["port"])

@@ -71,7 +71,7 @@ def _has_news(poller: "Any") -> bool:
     return False
 
 
-class Server:
+class StringServer:
     _listener: "Any" = None
 
     def __init__(self, source: "Source", talker: "Any", config: "Any", sender: "Any") -> None:
