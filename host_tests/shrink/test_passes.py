@@ -126,3 +126,8 @@ def test_the_configuration_is_checked_before_the_gateways_code_is_loaded():
     built = shrink(board_build.board_sources(profiles.load("lilygo-t-can485")))
     imports = re.findall(r"^from (\S+) import", built["weighgate_fw/start/sequence.py"], re.M)
     assert "weighgate" in imports and "weighgate_fw.gateway" not in imports
+
+
+def test_the_table_of_features_brings_no_name_of_a_feature():
+    table = shrink(board_build.board_sources({"chip": "host"}))["weighgate/features/table.py"]
+    assert "b'fillers'.decode()" in table and not re.search(r"(?<!b)'(fillers|deadband)'", table)

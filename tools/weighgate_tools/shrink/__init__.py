@@ -20,6 +20,7 @@ from weighgate_tools.shrink.merge import groups_of, merge, parts_of
 from weighgate_tools.shrink.prune import prune
 from weighgate_tools.shrink.rename import rename
 from weighgate_tools.shrink.syntax import strip_types, unparse_on_same_lines
+from weighgate_tools.shrink.table_words import words_as_bytes
 
 
 def shrink(modules: Mapping[str, str]) -> dict[str, str]:
@@ -72,4 +73,5 @@ def _shrink(modules: Mapping[str, str]) -> dict[str, str]:
     prune(program)
     merge(program, _lengths(modules))
     rename(program)
+    words_as_bytes(program)
     return {paths[name]: unparse_on_same_lines(tree) for name, tree in program.items()}
