@@ -15,6 +15,7 @@ from weighgate_tools.soak.sites import (
     edits,
     fills,
     mishaps,
+    set_up_mode,
     silos,
     upkeep,
 )
@@ -45,6 +46,7 @@ TASKS = {
     "ration": Task(commands.spend_ration, 1, "the ration is spent"),
     "edit": Task(edits.edit, 16, "a save", True),
     "restart": Task(edits.restart, 2, "a restart", True),
+    "set-up-mode": Task(set_up_mode.visit, 2, "set-up mode"),
     "setpoint": Task(edits.change_setpoint, 5, "a live change"),
     "rename": Task(edits.rename, 3, "a live change"),
     "platform": Task(upkeep.calibrate_platform, 6, "a platform's calibration", True),
