@@ -54,7 +54,7 @@ def test_the_page_is_told(profile, make_world):
     world = make_world({})
     world.platform.board = profile
     lacks = world.get("/api/config/choices")["lacks"]
-    assert lacks == {"flow": "rates of flow", "inputs": "inputs", "mqtt": "MQTT"}
+    assert lacks == {"flow": "rates of flow", "inputs": "inputs", "mqtt": "MQTT", "mqtt_tls": "TLS"}
 
 
 def test_a_profile_names_only_features(profile, tmp_path):

@@ -20,12 +20,12 @@ IN_2040 = 2_214_172_800  # 1 March
 BLOCKED_MS = 3000
 
 
-def start(host):
+def start(host, **more):
     config = sites.with_servers(sites.flat_out(38400, module_count=2))
     for module, scale in zip(config["modules"], config["scales"]):
         module["poll_ms"] = 100
         scale["record"] = {"above": 5000}
-    config.update(mqtt={"host": host, "interval_ms": 100}, metrics={})
+    config.update(mqtt={"host": host, "interval_ms": 100, **more}, metrics={})
     try:
         return Running(config)
     except NoImage as reason:
@@ -124,3 +124,16 @@ def test_times_and_marks_that_come_later_outlast_a_power_cut():
     assert [(row[2:17], row[-2:]) for row in rows] == [
         ("2040-03-01 00:0", it) for it in (",0", ",1")
     ]
+
+
+def test_commands_run_within_a_chips_stack():
+    running = start(HOST_ADDRESS, commands=True, client_id="g", interval_ms=10_000)
+    broker = MqttBroker(running.board)
+    running.run_until(lambda: ("weighgate/g/status", b"online") in broker.messages)
+    for action in (b"tare", b"record", b"zero"):
+        broker.messages.clear()
+        broker.publish("weighgate/g/scales/1/command", b'{"action":"%s"}' % action)
+        running.run_until(lambda: "weighgate/g/scales/1/result" in dict(broker.messages))
+        outcome = json.loads(dict(broker.messages)["weighgate/g/scales/1/result"])
+        assert outcome["ok"] or outcome["error"]["code"] == "outside-zero-range", outcome
+    assert "Traceback" not in running.board.console.text

@@ -42,6 +42,15 @@ class Mosquitto:
             f"password_file {passwords}\npersistence true\npersistence_location {folder}/\n"
         )
 
+    def add_tls(self, certificate, authority=None):
+        """Before it starts: a second port. With `authority`, that wants a client certificate."""
+        port = free_port()
+        lines = [f"listener {port} 127.0.0.1", f"certfile {certificate}", f"keyfile {certificate}"]
+        lines += [f"cafile {authority}", "require_certificate true"] if authority else []
+        with self._config_path.open("a") as config:
+            config.write("\n".join(lines) + "\n")
+        return port
+
     def __enter__(self):
         return self.start()
 
@@ -89,6 +98,10 @@ class Subscriber:
 
     def _take(self, client, userdata, got):
         self.messages.append(Message(got.topic, got.payload.decode(), got.qos, got.retain))
+
+    def publish(self, topic, value, **options):
+        text = value if isinstance(value, str) else json.dumps(value)
+        self._client.publish(topic, text, **options).wait_for_publish()
 
     def texts(self, topic):
         return [each.text for each in list(self.messages) if each.topic == topic]

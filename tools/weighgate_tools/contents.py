@@ -49,7 +49,9 @@ def add_argument(parser: argparse.ArgumentParser) -> None:
 def used_by(config: Mapping[str, Any]) -> set[str]:
     site = {"scales": [], **config}
     models = {module.get("model") for module in config.get("modules", ())}
-    return {each.name for each in FEATURES if each.is_in(site)} | models & set(_FAMILIES)
+    parts = {f"mqtt_{key}" for key, value in (config.get("mqtt") or {}).items() if value}
+    features = {each.name for each in FEATURES if each.is_in(site) or each.name in parts}
+    return features | models & set(_FAMILIES)
 
 
 def deciding(profile: Profile, wanted: Collection[str]) -> frozenset[str]:
@@ -82,7 +84,8 @@ def first_choice(profile: Profile, wanted: Collection[str]) -> Profile:
     fresh = as_written(profile)
     if not small_flash.is_short(fresh):
         return fresh
-    return _without(fresh, [name for name in names() if name not in {*_USUAL, *wanted}])
+    unsuited = [each.name for each in FEATURES if each.is_left_out(profiles.for_firmware(fresh))]
+    return _without(fresh, [it for it in names() if it not in {*_USUAL, *wanted, *unsuited}])
 
 
 def with_room(

@@ -83,6 +83,8 @@ FEATURES = (
             traits="may-fail warns pauses"),
     Feature("sntp", "time server", "start", "time", traits="may-fail pauses"),
     Feature("mqtt", "MQTT", "start metrics", "mqtt", "deadband", traits="may-fail warns pauses"),
+    Feature("mqtt_tls", "TLS", "start", needs="psram_mb", traits="with-mqtt"),
+    Feature("mqtt_commands", "commands", "start discovery", traits="with-mqtt"),
     Feature("metrics", "metrics", "", "metrics", routes="metrics"),
 )
 # fmt: on

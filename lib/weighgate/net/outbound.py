@@ -68,6 +68,8 @@ def address(ipv4: str, port: int) -> "Any":
 
 def is_ready(connection: "Any", event: int) -> bool:
     """Also after an error, which the next read or write then raises."""
+    if hasattr(connection, "is_ready"):  # it stands in for a socket
+        return connection.is_ready(event)
     poller = select.poll()
     poller.register(connection, event)
     return bool(poller.poll(0))

@@ -97,6 +97,7 @@ def _pairs() -> dict[str, tuple[Document, Document]]:
     few, many = racks(_FEW), racks(_MANY)
     writes = {**few, "modbus": {"tcp": {"allow_writes": True}}}
     mqtt, time = {"mqtt": {"host": HOST_ADDRESS}}, {"time": {"sntp": HOST_ADDRESS}}
+    commands = {"mqtt": {"host": HOST_ADDRESS, "commands": True}}
 
     def per_scale(**keys: object) -> tuple[Document, Document]:
         return _only_first(many, **keys), _each(many, **keys)
@@ -141,6 +142,8 @@ def _pairs() -> dict[str, tuple[Document, Document]]:
         "log": (many, _only_first(many, record={"above": "5000"})),
         "mqtt-scale": (few | mqtt, _each(many, deadband="2") | mqtt),
         "mqtt": (few, few | mqtt),
+        "mqtt-buttons": (few | commands, many | commands),
+        "mqtt-commands": (few | mqtt, few | commands),
         "input": (_with_inputs(1), _with_inputs(4)),
         "inputs": (few, _with_inputs(1)),
         "empty-guard": per_scale(never_empty=True),

@@ -14,6 +14,7 @@ from weighgate_tools.errors import UserError
 PATH = Path(__file__).with_name("costs.json")
 # The features that count as 0 bytes on purpose, and why.
 WITHOUT_COST = dict.fromkeys(("metrics", "silo_calibration"), "its code is loaded on demand")
+WITHOUT_COST["mqtt_tls"] = "only boards with PSRAM have it, and any site fits those"
 
 
 class _Cost(TypedDict):
@@ -68,6 +69,7 @@ def unpriced_features(model: Model) -> list[str]:
     unpriced = []
     for feature in FEATURES:
         own = (f"{feature.section}.", *(f"scales.{key}." for key in feature.keys))
+        own += (feature.name.replace("_", ".") + ".",)  # a part of another's section
         if feature.name not in WITHOUT_COST and not any(path.startswith(own) for path in paths):
             unpriced.append(feature.name)
     return unpriced

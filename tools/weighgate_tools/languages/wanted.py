@@ -30,6 +30,8 @@ _SILENT_FILES = (
     "features/table.py",
     "units.py",
     "strings/sics.py",
+    "mqtt_commands/desk.py",
+    "mqtt_commands/order.py",
     "host_start.py",
 )
 _SILENT_FOLDERS = ("metrics", "moved")

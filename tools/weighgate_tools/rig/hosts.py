@@ -6,7 +6,7 @@ from functools import partial
 from weighgate_tools.rig.board import Board
 from weighgate_tools.rig.tcp import Connection
 
-_CONNECT, _PUBLISH, _PING = 1, 3, 12
+_CONNECT, _PUBLISH, _SUBSCRIBE, _PING = 1, 3, 8, 12
 
 
 def http_request(
@@ -47,7 +47,13 @@ class MqttBroker:
         board.network.listeners[port] = self._accept
 
     def _accept(self, connection: Connection) -> None:
+        self._latest = connection
         connection.on_data = partial(self._read_packets, connection)
+
+    def publish(self, topic: str, payload: bytes) -> None:
+        """To the client that came last. Both together are under 126 bytes."""
+        body = len(topic.encode()).to_bytes(2, "big") + topic.encode() + payload
+        self._latest.send(bytes([_PUBLISH << 4, len(body)]) + body)
 
     def _read_packets(self, connection: Connection) -> None:
         received = connection.received
@@ -70,6 +76,8 @@ class MqttBroker:
         if kind == _CONNECT:
             self.connects += 1
             return b"\x20\x02\x00\x00"
+        if kind == _SUBSCRIBE:
+            return b"\x90\x03" + body[:2] + b"\x00"
         if kind == _PUBLISH:
             topic_end = 2 + int.from_bytes(body[:2], "big")
             packet_id = body[topic_end : topic_end + 2] if first_byte & 0x06 else b""

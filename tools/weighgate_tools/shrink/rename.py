@@ -31,6 +31,7 @@ _EXCEPTIONS = ("Exception", "Error", "Refusal")
 # A name of one lower-case word stays, unless it is in OWN_WORDS: MicroPython may have it too.
 # These are the longer ones that both sides have; a chip test checks for more.
 _OUTSIDE_NAMES = {"sleep_ms", "sleep_us", "ticks_ms", "ticks_us", "wait_closed", "get_extra_info"}
+_OUTSIDE_NAMES |= {"verify_mode"}
 
 
 def rename(program: Program) -> None:

@@ -11,6 +11,7 @@ import {
   wholeField,
 } from "../../core/fields.js";
 import { draft } from "../../setup/draft.js";
+import { tlsSection } from "./tls.js";
 
 const mqttFields = (mqtt) => [
   fields(
@@ -20,6 +21,10 @@ const mqttFields = (mqtt) => [
     secretField("Password", mqtt, "password"),
   ),
   flagField("Announce the scales to Home Assistant", mqtt, "discovery", { fallback: true }),
+  flagField("Take commands from the broker", mqtt, "commands", {
+    note: "Whoever may publish there can zero, tare, record and start a filler, with no token.",
+  }),
+  tlsSection(mqtt),
   more(
     "Topics and timing",
     fields(

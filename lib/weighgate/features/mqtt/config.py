@@ -1,6 +1,9 @@
 """The `mqtt` section, and a scale's `deadband`."""
 
 from weighgate.config.network import read_host
+from weighgate.config.section import is_held
+from weighgate.features.table import FEATURES
+from weighgate.ondemand import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,7 +14,10 @@ if TYPE_CHECKING:
 
 WEIGHTS = ("deadband",)
 _TLS_PORT = 8883
-_KEYS = "host port username password client_id prefix interval_ms discovery discovery_prefix"
+_KEYS = (
+    "host port username password client_id prefix interval_ms discovery discovery_prefix "
+    "commands tls"
+)
 
 
 def read_scale(scale: "Section") -> None:
@@ -19,8 +25,8 @@ def read_scale(scale: "Section") -> None:
 
 
 def warnings(config: "Any") -> "list[str]":
-    if "mqtt" in config and config["mqtt"]["port"] == _TLS_PORT:
-        return ["MQTT port 8883 needs TLS, which this gateway lacks: use a plain one, such as 1883"]
+    if "mqtt" in config and config["mqtt"]["port"] == _TLS_PORT and "tls" not in config["mqtt"]:
+        return ["MQTT port 8883 needs TLS: turn it on, or use 1883"]
     return []
 
 
@@ -29,7 +35,14 @@ def read(top: "Section", board: "Profile | None") -> None:
     if not mqtt:
         return
     read_host(mqtt, "host")
-    mqtt.whole("port", 1, 65535, 1883)
+    if mqtt.flag("commands"):
+        _is_held(mqtt, "mqtt_commands", board)
+    if mqtt.written.get("tls") not in (None, False):
+        if board and "psram_mb" not in board:
+            mqtt.refuse("tls", "TLS needs the memory of a PC, or of a board with PSRAM")
+        elif _is_held(mqtt, "mqtt_tls", board):
+            load("weighgate.features.mqtt_tls.config").read(mqtt)
+    mqtt.whole("port", 1, 65535, _TLS_PORT if "tls" in mqtt.values else 1883)
     username = mqtt.text("username")
     if mqtt.secret("password") and not username:
         mqtt.refuse("username", "MQTT sends no password without one")
@@ -42,3 +55,7 @@ def read(top: "Section", board: "Profile | None") -> None:
             prefix = mqtt.keep(key, prefix.rstrip("/"))
             if not prefix or "+" in prefix or "#" in prefix or prefix[0] == "$":
                 mqtt.refuse(key, 'use a topic such as "plant/hall1", without +, # or $')
+
+
+def _is_held(mqtt: "Section", name: str, board: "Profile | None") -> bool:
+    return is_held(mqtt, [each for each in FEATURES if each.name == name][0], board)

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from weighgate.features.mqtt.shapes import MqttConfig
 
 CONNACK = b"\x20\x02\x00\x00"
+NO_RETAIN = "the broker takes no retained messages, so status and discovery are repeated"
 _KEEP_ALIVE_S = const(15)
 _CLEAN_WITH_WILL = const(0x0E)  # clean session; a will at QoS 1 [3.1.2.3]
 _RETAINED_WILL = const(0x20)

@@ -43,13 +43,14 @@ _TRUSTED = const(0)
 _TRIAL = const(1)
 _DOUBTED = const(2)
 _NOT_TAKEN = const(3)
-_NO_RETAIN = "the broker takes no retained messages, so status and discovery are repeated"
 
 
 class Link:
     _retaining = _TRUSTED
     _offered = False  # something retained has gone out, and has not been accepted yet
     _socket: "Any"
+    # From the socket up. `wrap` gives what stands in for it: is_ready, send, recv and close.
+    layers: "tuple[Any, ...]" = ()
 
     @dropped_after_start
     def __init__(self, gateway: "Needs", publisher: "Publisher") -> None:
@@ -105,16 +106,19 @@ class Link:
                 self._retaining = _DOUBTED
                 return
             self._connected, self._retry_ms = True, _FIRST_RETRY_MS
-            self._problem = None if retains else _NO_RETAIN
+            self._problem = None if retains else load(_HANDSHAKE).NO_RETAIN
             await self._publish_for_ever()
         finally:
             self._connected = False
             self._socket.close()  # with no DISCONNECT, so that the broker publishes the will
 
     async def _connect(self, address: "Any") -> None:
-        self._socket.setblocking(False)
+        plain = self._socket
+        plain.setblocking(False)
+        for layer in self.layers:
+            self._socket = await layer.wrap(self._socket)
         try:
-            self._socket.connect(address)
+            plain.connect(address)
         except OSError as error:
             if error.errno != errno.EINPROGRESS:
                 raise

@@ -1,6 +1,6 @@
-"""The MQTT 3.1.1 packets of a client that only publishes.
+"""The MQTT 3.1.1 packets that publishing takes.
 
-Such a client hears nothing unasked. With one request open at a time, each has one right reply,
+The link hears nothing unasked. With one request open at a time, each has one right reply,
 byte for byte, so there is nothing to parse.
 """
 

@@ -3,6 +3,12 @@
 from typing import TypedDict
 
 
+class TlsConfig(TypedDict, total=False):
+    ca: list[str]
+    name: str
+    client_certificate: bool
+
+
 class MqttConfig(TypedDict, total=False):
     host: str
     port: int
@@ -13,3 +19,5 @@ class MqttConfig(TypedDict, total=False):
     interval_ms: int
     discovery: bool
     discovery_prefix: str
+    commands: bool
+    tls: TlsConfig

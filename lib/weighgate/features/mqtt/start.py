@@ -24,13 +24,16 @@ def start(gateway: "Any", supplies: "Supplies") -> "Link | None":
     site, recorder = gateway.site, gateway.features.get("weighings")
     outbox = open_outbox(gateway.store, recorder and recorder.log, site.scales)
     publisher = make_publisher(site, gateway.config, gateway.platform.unique_id(), outbox)
+    link = Link(gateway, publisher)
+    for feature in having("with-mqtt"):  # mqtt_tls goes by the key tls, and so on
+        if publisher.settings.get(feature.name[5:]):
+            link.layers += (feature.load("start").start(gateway, publisher),)
     for feature in having("mqtt"):
         if feature.name in gateway.features:
             publisher.sources += (feature.load("mqtt").Topics(gateway.features[feature.name]),)
     for feature in having("discovery"):
         if feature.name in gateway.features:
             publisher.discoveries += ((feature.path("discovery"), gateway.features[feature.name]),)
-    link = Link(gateway, publisher)
     gateway.status_parts.append(link.status)
     supplies.reach_out(1)
     gateway.spawn("mqtt", link.run)

@@ -1,0 +1,1 @@
+"""TLS to the MQTT broker. It is a part of that feature."""
