@@ -72,6 +72,9 @@ class Engine(Protocol):
 
 class Machine(Protocol):
     @property
+    def name(self) -> str: ...
+
+    @property
     def board(self) -> Profile | None:
         """The board's profile; None on a PC."""
 
