@@ -26,9 +26,11 @@ def picture(page, name):
 def test_a_silo_from_its_card_to_its_csv(make_site, open_page, tmp_path):
     (tmp_path / "data").mkdir()
     past, truth = Replay(tmp_path / "data" / "stock-1", NAME), FeedSilo(1, "barn", 60)
+    past.steps_a_write = 20
     began_s = int(time.time()) - 20 * DAY_S
     for at_s, kg in truth.readings(20 * DAY_S):
         past.take(kg, 60, began_s + at_s)
+    past.silo.save()
     silo = scale(1, "m", name=NAME, stock={"delivery_above": 500, "settle_ms": 400})
     site = make_site({"modules": [module("m", "gm7701")], "scales": [silo]}, decimals=0)
     site.load("m", 6000)

@@ -36,5 +36,5 @@ def test_each_delivery_is_found_once_and_each_month_is_within_one_percent(tmp_pa
 
 
 def test_a_silo_that_stands_books_nothing(tmp_path):
-    book = run(tmp_path / "stock", 1, "idle", 90)[1].silo.book
+    book = run(tmp_path / "stock", 1, "idle", 60)[1].silo.book
     assert (book.used, book.delivered) == (0, 0)

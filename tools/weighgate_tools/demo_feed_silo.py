@@ -38,6 +38,7 @@ class FeedSiloLoad:
         self._module.set_decimals(0)
         data_dir.mkdir(exist_ok=True)
         past = Replay(data_dir / "stock-1", NAME, _present_zone())
+        past.steps_a_write = 20
         began_s = int(time.time()) - _DAYS * DAY_S
         for at_s, kg in FeedSilo(1, "barn", _STEP_S).readings(_DAYS * DAY_S):
             past.take(kg, _STEP_S, began_s + at_s)

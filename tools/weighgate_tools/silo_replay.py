@@ -26,6 +26,8 @@ class _Scale:
 class Replay:
     """The readings are in kg. A gateway takes the file for its own scale of that `name`."""
 
+    steps_a_write = 1  # with no power cut to come, up to 20 give the same file sooner
+
     def __init__(
         self, path: Path, name: str = "Silo", time_zone: str = "UTC", decimals: int = 0
     ) -> None:
@@ -47,5 +49,7 @@ class Replay:
         scale.gross = round((kg or 0) * 10**self._decimals)
         scale.state = (OFFLINE if kg is None else VALID) | self._decimals << DECIMALS_SHIFT
         silo.take(scale.gross, scale.state, 1000 * after_s, unix_s)
-        if silo.is_unsaved and silo.wants_saving():
+        if silo.wants_saving() and (
+            self.steps_a_write == 1 or silo.book.steps[self.steps_a_write :]
+        ):
             silo.save()

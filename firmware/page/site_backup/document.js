@@ -67,7 +67,7 @@ export function parseBackup(text) {
   const sound =
     [{ config }, modules, ...byId].every(holdsObjects) &&
     Object.values(tares).every(({ tare }) => /^-?\d+(\.\d+)?$/.test(tare)) &&
-    byId.flatMap(Object.keys).every((id) => /^\d+$/.test(id)) &&
+    byId.flatMap(Object.keys).every((id) => /^\d+(\.\d+)?$/.test(id)) &&
     in_doubt?.every?.(Number.isInteger) &&
     Array.isArray(missing);
   return sound ? backup : refuse("this backup is damaged");

@@ -84,6 +84,8 @@ function level(ledger, count) {
     level,
   ]);
   if (points.length < 2) return hint("The plot begins after an hour.");
+  const endMs = Math.max(points.at(-1)[0], ...marksMs.filter(Boolean));
+  points.push([endMs, ledger.level]);
   const ends = [points[0], points.at(-1)].map(([atMs]) => timeText(atMs));
   return levelPlot(points, marksMs, ledger, ends);
 }
@@ -102,7 +104,7 @@ function lines(ledger) {
 
 function dayTable(days, silo) {
   const rows = days.map((day) => [
-    day.date,
+    el("span.date", day.date),
     (day.estimated ? "≈ " : "") + amount(day.used, silo),
     amount(day.closing, silo),
   ]);

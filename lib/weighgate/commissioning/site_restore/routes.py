@@ -138,8 +138,11 @@ def _shares(gateway: "Needs") -> "Iterator[str]":
         yield ',"%s":{' % name
         comma = ""
         for scale in scales:
-            if value := share(gateway, scale):
-                yield '%s"%d":%s' % (comma, scale.id, dumps(value))
+            found = share(gateway, scale) or ()
+            is_whole = isinstance(found, dict)  # else it yields pieces: ID.00, ID.01 and so on
+            for at, value in enumerate([found] if is_whole else found):
+                piece = "" if is_whole else ".%02d" % at
+                yield '%s"%d%s":%s' % (comma, scale.id, piece, dumps(value))
                 comma = ","
         yield "}"
     yield "}"

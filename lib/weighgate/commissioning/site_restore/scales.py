@@ -36,6 +36,7 @@ async def restore(job: "Job") -> None:
     saved, notes = {}, []
     features = {each.name: each for each in having("backup", gateway.platform.board)}
     for kind, key, text in entries(store):
+        key = key.split(".")[0]
         scale = site.scales.get(int(key)) if key.encode().isdigit() else None
         if kind == "tares":
             saved[key] = text

@@ -13,14 +13,15 @@ import json
 from binascii import crc32
 
 from weighgate.compat import const
-from weighgate.features.stock.book import DELIVERY, KIND, ROUGH, UNDATED
+from weighgate.features.stock.book import DELIVERY, KIND, OFF, ROUGH, UNDATED
 from weighgate.features.stock.rows import Rows
 from weighgate.features.stock.zone import HOUR_S
 from weighgate.ondemand import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, BinaryIO
+    from io import BufferedIOBase
+    from typing import Any
 
     from weighgate.features.stock.book import Book
     from weighgate.features.stock.zone import Zone
@@ -29,13 +30,13 @@ VERSION = const(1)
 SELDOM = "weighgate.features.stock.state"
 DAYS = const(366)
 HOURS = const(168)
-MOST_TABLE_BYTES = const(5300)  # with the head and in Base64, within one part of a restore
+MOST_TABLE_BYTES = const(5300)  # with the head, two blocks of flash; and a heap must hold it
 _LEAST_LINES = const(20)
 _WIDTHS = (4, 1, 5, 5)
 
 
 class Archive:
-    def __init__(self, file: "BinaryIO | None" = None) -> None:
+    def __init__(self, file: "BufferedIOBase | None" = None) -> None:
         """ValueError if the file is damaged; NotImplementedError if it is of a later version."""
         self.head: Any = {"version": VERSION, "day": None, "undated": 0, "delivered_s": 0}
         self.tables = [Rows(width) for width in _WIDTHS]
@@ -46,9 +47,11 @@ class Archive:
                 if self.head["version"] > VERSION:
                     raise NotImplementedError
                 sizes = zip(_WIDTHS, self.head["tables"])
-                self.tables = [Rows(width, it[0], file.read(it[1])) for width, it in sizes]
+                self.tables = [Rows(width, it[0], it[1] & 0x1FFF) for width, it in sizes]
             except (KeyError, TypeError, IndexError):
                 raise ValueError
+            for rows in self.tables:
+                file.readinto(rows.data)
             if crc != self._crc(line):
                 raise ValueError
         self.days, self.hours, self.lines, self.waiting = self.tables
@@ -66,26 +69,33 @@ class Archive:
 
     def add(self, book: "Book", zone: "Zone", epoch_s: int, started_s: int) -> None:
         """`epoch_s` plus a `run_s` is the time, or it is 0. `started_s` is this start's `run_s`."""
-        head, lines = self.head, book.lines
+        head = self.head
         for step in book.steps:
             self.waiting.append(step)
         if epoch_s and head["undated"]:
-            lines, head["undated"] = self.lines.take(), 0  # type: ignore[assignment]
-            for line in book.lines:
-                lines.append(line)
-        for time_s, kind, amount, took_s, used in lines:
-            if epoch_s and kind & UNDATED:
-                kind ^= UNDATED | (ROUGH if time_s < started_s else 0)
-                time_s += epoch_s
-            if kind & KIND == DELIVERY:
-                head["delivered_s"] = 0 if kind & UNDATED else time_s
-            head["undated"] |= kind & UNDATED
-            self.lines.append((time_s, kind, amount, took_s, used))
+            off_s = max(epoch_s - head["epoch_s"], 0) if head["epoch_s"] else 0
+            head["undated"] = 0
+            for line in self.lines.take():
+                if line[1] & UNDATED and line[1] & OFF:  # only now is it known how long that took
+                    line[3], off_s = line[3] + off_s, 0
+                self._add_line(line, epoch_s, started_s)
+        for line in book.lines:
+            self._add_line(line, epoch_s, started_s)
         if epoch_s:
             self._post_waiting(book, zone, epoch_s + book.step_s)
         elif self.waiting.count > HOURS:
             load(SELDOM).thin(self.waiting)
         self._trim()
+
+    def _add_line(self, line: "list[int]", epoch_s: int, started_s: int) -> None:
+        time_s, kind = line[:2]
+        if epoch_s and kind & UNDATED:
+            kind ^= UNDATED | (ROUGH if time_s < started_s else 0)
+            time_s += epoch_s
+        if kind & KIND == DELIVERY:
+            self.head["delivered_s"] = 0 if kind & UNDATED else time_s
+        self.head["undated"] |= kind & UNDATED
+        self.lines.append([time_s, kind] + line[2:])
 
     def before_waiting(self, book: "Book") -> "tuple[int, int]":
         """The seconds that the waiting steps took, and the level before them."""

@@ -1,41 +1,68 @@
-"""The silos' share of a site's backup: each one's file, in Base64."""
+"""The silos' share of a site's backup: each one's file, in Base64 and in pieces that fit a heap."""
 
 from binascii import a2b_base64, b2a_base64
-from io import BytesIO
 
+from weighgate.compat import const
 from weighgate.errors import Refusal
+from weighgate.storage import discard
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Iterator
+    from typing import Any, Protocol
 
-    from weighgate.interfaces import Featured
+    from weighgate.needs import Featured, Storing
     from weighgate.scales.scale import Scale
 
+    class Needs(Featured, Storing, Protocol): ...
 
-def _silo(gateway: "Featured", scale: "Scale") -> "Any":
+
+_PIECE_BYTES = const(690)
+_PIECES = "stock.pieces"
+
+
+def _silo(gateway: "Needs", scale: "Scale") -> "Any":
     bank = gateway.features.get("stock")
     silo = bank and bank.silos.get(scale.id)
     return None if not silo or silo.is_stopped else silo
 
 
-def share(gateway: "Featured", scale: "Scale") -> "Any":
+def share(gateway: "Needs", scale: "Scale") -> "Iterator[dict]":
     silo = _silo(gateway, scale)
-    if not silo or silo.book.opening is None:
-        return None
-    content = b"".join(map(bytes, silo.archive(True).chunks()))
-    return {"ledger": b2a_base64(content).decode().strip()}
+    if silo and silo.book.opening is not None:
+        chunks, at = silo.archive(True).chunks(), 0
+        size = sum(map(len, chunks))
+        for chunk in chunks:
+            for first in range(0, len(chunk), _PIECE_BYTES):
+                piece = chunk[first : first + _PIECE_BYTES]
+                yield {"at": at, "of": size, "bytes": b2a_base64(piece).decode().strip()}
+                at += len(piece)
 
 
-def restore(gateway: "Featured", scale: "Scale", stored: "Any") -> str:
+def restore(gateway: "Needs", scale: "Scale", stored: "Any") -> str:
+    """For each piece in turn. It ends no doubt."""
+    path, piece = gateway.store.path(_PIECES), a2b_base64(stored["bytes"])
+    try:
+        with open(path, "ab" if stored["at"] else "wb") as file:
+            if file.write(piece) != len(piece):
+                raise OSError(28)  # ENOSPC
+        if stored["at"] + len(piece) >= stored["of"]:
+            _adopt(_silo(gateway, scale), path)
+    except OSError as error:
+        raise Refusal("storage", "its stock ledger could not be saved: %r" % error, 507)
+    return ""
+
+
+def _adopt(silo: "Any", path: str) -> None:
     """A ledger that has gone on since the backup stays, or deliveries would be lost."""
     from weighgate.features.stock.archive import Archive  # a site with no silo has no room for it
 
-    silo = _silo(gateway, scale)
     try:
-        archive = Archive(BytesIO(a2b_base64(stored["ledger"])))
+        with open(path, "rb") as file:
+            archive = Archive(file)
     except (ValueError, NotImplementedError):
         silo = None
+    discard(path)
     if not silo:
         raise Refusal("bad-backup", "its stock ledger cannot be used", 422)
     head = archive.head
@@ -43,9 +70,5 @@ def restore(gateway: "Featured", scale: "Scale", stored: "Any") -> str:
         owner = dict(silo.owner, series=head["series"], simulated=head["simulated"])
         head.update(owner)
         head["shifted"] = True  # nobody knows what has happened since the backup
-        try:
-            silo.replace(archive)
-        except OSError as error:
-            raise Refusal("storage", "its stock ledger could not be saved: %r" % error, 507)
+        silo.replace(archive)
         silo.owner = owner
-    return ""

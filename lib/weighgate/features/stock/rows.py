@@ -1,4 +1,4 @@
-"""Rows of whole numbers, packed so that a year fits a block of flash and one part of a restore.
+"""Rows of whole numbers, packed so that a year fits a small heap.
 
 A number is folded to be positive (0, -1, 1, -2, ...) and written seven bits to a byte, the lowest
 first. The top bit says that more follow.
@@ -10,8 +10,8 @@ if TYPE_CHECKING:
 
 
 class Rows:
-    def __init__(self, width: int, count: int = 0, data: bytes = b"") -> None:
-        self.width, self.count, self.data = width, count, bytearray(data)
+    def __init__(self, width: int, count: int = 0, size_bytes: int = 0) -> None:
+        self.width, self.count, self.data = width, count, bytearray(size_bytes)
 
     def append(self, row: "Sequence[int]") -> None:
         for number in row:
@@ -28,7 +28,7 @@ class Rows:
             while numbers:
                 numbers -= self.data[at] < 0x80
                 at += 1
-            self.count, self.data = count, self.data[at:]
+            self.count, self.data[:at] = count, b""
 
     def take(self) -> "Rows":
         """All of them, to be put back changed."""

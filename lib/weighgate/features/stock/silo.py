@@ -24,7 +24,8 @@ _ENOENT = const(2)
 _AFTER_SHIFT_MS = const(500)  # a module may report a zero done before its weight shows it
 _RETRY_S = const(60)
 _MOST_UNSAVED = const(24)
-_SPARE_WRITES = const(12)  # for heavy use; each hour earns one
+_HOURS_A_SPARE_WRITE = const(6)  # for heavy use
+_MOST_SPARE_HOURS = const(72)
 _JUMP_S = const(60)
 
 
@@ -33,7 +34,7 @@ class Silo:
     shifted = False  # one has begun or ended since the last look
     calibrations: "tuple[str, ...]" = ()  # the keys of its platforms in the gateway's jobs
     problem: "str | None" = None  # why its file is behind
-    _spare_writes = _SPARE_WRITES
+    _spare_hours = _MOST_SPARE_HOURS
     is_stopped = False  # its file must be left alone
 
     def __init__(
@@ -104,10 +105,10 @@ class Silo:
             self.is_unsaved = self.is_unsaved or not detector.unseen  # a delivery has begun
         is_due = book.run_s >= self._due_s and weight is not None and not detector.unseen
         if is_due or len(book.lines) > lines:
-            self._spare_writes = min(self._spare_writes + is_due, _SPARE_WRITES)
+            self._spare_hours = min(self._spare_hours + is_due, _MOST_SPARE_HOURS)
             self._end_step()
-        elif self._spare_writes and book.step[1] >= detector.delivery_above:
-            self._spare_writes -= 1  # or a power cut would set so much off against a delivery
+        elif book.step[1] >= detector.delivery_above and self._spare_hours >= _HOURS_A_SPARE_WRITE:
+            self._spare_hours -= _HOURS_A_SPARE_WRITE  # a cut might set it off against a delivery
             self._end_step()
 
     def note_shift(self) -> None:
