@@ -65,7 +65,5 @@ def test_eight_full_ledgers_fit_and_a_power_cut_loses_no_delivery(
     assert len([key for key in pieces if key.endswith(".00")]) == 8
     assert not ask("GET", "status")["errors"]
     sizes = [len(it) for name, it in board.files().items() if name.startswith("data/stock")]
-    print(
-        f"\n{sizes} bytes, {running.heap.free_bytes()} of heap free, {len(ledger['deliveries'])} deliveries"
-    )
+    print(f"\n{sizes} bytes, {running.heap.free_bytes()} of heap free")
     assert len(sizes) == 8 and sum(-(-(size + 8) // BLOCK_BYTES) for size in sizes) <= BUDGET_BLOCKS

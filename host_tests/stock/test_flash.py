@@ -18,7 +18,8 @@ class Scale:
     name, state = "Silo", 0x201
 
 def start(number):
-    settings, path = {"delivery_above": "500", "settle_ms": 600000}, "/flash/data/stock-%%d" %% number
+    settings = {"delivery_above": "500", "settle_ms": 600000}
+    path = "/flash/data/stock-%%d" %% number
     silo = Silo(Scale, settings, Zone("UTC", (0, 0, ())), path, {"series": 1})
     if path[12:] in os.listdir("/flash/data"):
         with open(path, "rb") as file:

@@ -162,7 +162,7 @@ def test_without_a_weight_nothing_is_booked_and_the_change_is_marked(start):
     site.sims["m"].set_condition("fault")
     site.hold(0, 15000)
     found = site.ledger()
-    assert (found["level"], found["up_to_date"], found["closing"]) == (None, False, 8000)
+    assert (found["gross"], found["level"], found["closing"]) == (None, None, 8000)
     site.sims["m"].set_condition("ok")
     site.hold(15000)
     (delivery,) = site.ledger()["deliveries"]
@@ -245,6 +245,8 @@ def test_a_damaged_file_is_set_aside_and_a_newer_one_is_left_alone(start):
 def restore(site, shares, config):
     upload = site.post("/api/restore/parts", {"options": {}}).json["upload"]
     for part in job.parts(shares):
+        if "stock" in part:  # as a chip's dict may have them
+            part["stock"] = dict(reversed(part["stock"].items()))
         assert site.post(f"/api/restore/parts?upload={upload}", part).status == 200
     assert site.post(f"/api/restore?upload={upload}", config).status == 200
     site.reboot()

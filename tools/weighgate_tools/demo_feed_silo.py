@@ -19,8 +19,9 @@ _KG_A_SECOND = 1200 / DAY_S
 def join(config: dict[str, Any], port: str) -> None:
     module = {"name": "feed", "model": "gm7701", "protocol": "modbus-rtu", "port": port}
     config["modules"].append(module | {"address": _ADDRESS, "poll_ms": 500})
+    stock = {**SETTINGS, "settle_ms": 4000}  # nobody waits ten minutes for a demo
     config["scales"].append(
-        {"id": _SCALE, "name": NAME, "module": "feed", "unit": "kg", "stock": SETTINGS}
+        {"id": _SCALE, "name": NAME, "module": "feed", "unit": "kg", "stock": stock}
     )
     config["stock"] = {"time_zone": _present_zone()}
 

@@ -48,15 +48,15 @@ function timeText(time) {
 
 function figures([silo, fresh]) {
   const known = (value) => (fresh ? value : null);
-  const daysLeft = known(silo.days_left);
+  const [gross, daysLeft] = [silo.gross, silo.days_left].map(known);
   return [
-    el("p.stock-level", amount(known(silo.level), silo)),
+    el("p.stock-level", amount(gross, silo)),
     el(
       ".actions",
       silo.simulated && badge("info", "Simulated"),
       fresh && silo.delivering && badge("good", "Delivery under way"),
-      !fresh && badge("bad", "No reading"),
-      fresh && !silo.up_to_date && badge("warn", "Waiting for a settled weight"),
+      gross === null && badge("bad", fresh ? "No valid weight" : "No reading"),
+      gross !== null && !silo.up_to_date && badge("warn", "Waiting for a settled weight"),
     ),
     silo.problem && notice("bad", sentence(silo.problem)),
     facts([

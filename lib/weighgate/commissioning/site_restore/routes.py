@@ -54,7 +54,7 @@ def mount(app: "Router", gateway: "Needs") -> None:
                 for kind, given in body.items():
                     if not isinstance(given, (dict, list)):
                         raise Refusal("bad-backup", "this backup is damaged", 422)
-                    for key in given:
+                    for key in sorted(given, key=str):  # a chip would shuffle pieces
                         value = given[key] if isinstance(given, dict) else 1
                         if kind == "modules" and not isinstance(value, dict):
                             raise Refusal("bad-backup", "this backup is damaged", 422)

@@ -4,7 +4,7 @@ from binascii import a2b_base64, b2a_base64
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
-from weighgate.storage import discard
+from weighgate.storage import discard, on_writing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 _PIECE_BYTES = const(690)
-_PIECES = "stock.pieces"
+_PIECES = "stock.pieces-%d"
 
 
 def _silo(gateway: "Needs", scale: "Scale") -> "Any":
@@ -41,7 +41,8 @@ def share(gateway: "Needs", scale: "Scale") -> "Iterator[dict]":
 
 def restore(gateway: "Needs", scale: "Scale", stored: "Any") -> str:
     """For each piece in turn. It ends no doubt."""
-    path, piece = gateway.store.path(_PIECES), a2b_base64(stored["bytes"])
+    path, piece = gateway.store.path(_PIECES % scale.id), a2b_base64(stored["bytes"])
+    on_writing[0](1)
     try:
         with open(path, "ab" if stored["at"] else "wb") as file:
             if file.write(piece) != len(piece):
@@ -50,6 +51,8 @@ def restore(gateway: "Needs", scale: "Scale", stored: "Any") -> str:
             _adopt(_silo(gateway, scale), path)
     except OSError as error:
         raise Refusal("storage", "its stock ledger could not be saved: %r" % error, 507)
+    finally:
+        on_writing[0](-1)
     return ""
 
 

@@ -16,7 +16,7 @@ _FIELDS = (
     '{"id":%d,"name":%s,"unit":%s,"decimals":%d,"up_to_date":%s,"delivering":%s,"simulated":%s,'
     '"problem":%s,"last_delivery_time":%s,"delivery_count":%d,"days_left":%s,"level":%s,'
     '"opening":%s,"delivered":%s,"used":%s,"corrected":%s,"closing":%s,"used_today":%s,'
-    '"use_per_day":%s,"last_delivery":%s}'
+    '"use_per_day":%s,"last_delivery":%s,"gross":%s}'
 )
 
 
@@ -33,13 +33,13 @@ def silo_json(site: "Site", silo: "Silo") -> str:
     with site.pump:
         site.freshness.expire()
         is_watching, tenths, today = silo.is_watching(), silo.days_left_tenths(), silo.used_today()
-        is_delivering = silo.is_delivering()
+        is_delivering, gross = silo.is_delivering(), silo.present_weight()
     closing = None if book.opening is None else book.level()
     is_watching = is_watching and closing is not None
     texts = (is_watching, is_delivering, silo.owner["simulated"], silo.problem)
     weights = [closing if is_watching else None, book.opening, book.delivered, book.used]
     weights += [book.corrected, closing, today, book.use_a_day]
-    weights.append(book.last_delivery if book.deliveries else None)
+    weights += [book.last_delivery if book.deliveries else None, gross]
     fields = [scale.id, json.dumps(scale.name), json.dumps(unit_of(silo)), silo.decimals]
     fields += [json.dumps(it) for it in texts + (iso_time(silo.delivered_s),)]
     fields += [book.deliveries, number(tenths, 1)]

@@ -116,16 +116,18 @@ class Detector:
     def _note_before(self, index: int) -> None:
         levels, stock = self._levels[: index + 1], self.book.level()
         # The lowest, as the driver may be on the ladder. Well above the stock, the rise was slow.
-        lowest = min(levels[-_BLOCKS:] or [stock])
+        lowest = min(levels or [stock])
         self.before = stock if lowest - stock > self.use_above else lowest
         self.draw = self._draw(levels)
         self.waited_ms = (len(self._levels) - index) * self.block_ms  # a level is a block old
 
     def _draw(self, levels: "list[int]") -> int:
-        """The steady use a day. As a median of falls, it is blind to a single step."""
+        """The steady use a day. Two thirds of the falls must show it, so a step or two do not."""
         lag = len(levels) // 4
-        falls = [levels[at] - levels[at + lag] for at in range(len(levels) - lag)]
-        return max(median(falls), 0) * _DAY_MS // (lag * self.block_ms) if lag > 1 else 0
+        if lag < 2:
+            return 0
+        falls = sorted(levels[at] - levels[at + lag] for at in range(len(levels) - lag))
+        return max(falls[len(falls) // 3], 0) * _DAY_MS // (lag * self.block_ms)
 
     def _wait(self) -> None:
         window = self._levels[-1 - _BLOCKS :]
@@ -137,7 +139,8 @@ class Detector:
         book, draw = self.book, self._draw(window)
         took_ms = max(self.waited_ms - _BLOCKS * self.block_ms, 0)
         use_a_day = (self.draw + draw) // 2
-        if took_ms > _STEADY_MS and book.use_a_day is not None:
+        is_alike = 2 * abs(self.draw - draw) < use_a_day
+        if took_ms > _STEADY_MS * (1 + is_alike) and book.use_a_day is not None:
             use_a_day = book.use_a_day
         used = use_a_day * took_ms // _DAY_MS
         # Each level as it would be without the steady use since the first.

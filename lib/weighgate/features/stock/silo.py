@@ -238,14 +238,19 @@ class Silo:
     def is_delivering(self) -> bool:
         return self.detector.is_waiting and self.is_watching()
 
-    def days_left_tenths(self) -> "int | None":
-        """From the present weight, so it need not wait for the book."""
-        scale, use_a_day = self.scale, self.book.use_a_day
-        if use_a_day is None or not scale.state & VALID or scale.state & FORM != self.form:
+    def present_weight(self) -> "int | None":
+        """In the book's counts. It need not wait for the book."""
+        scale = self.scale
+        if not scale.state & VALID or scale.state & FORM != self.form:
             return None
-        weight = self.weight
-        if self.is_shifting or not self._latest:
-            weight = scale.gross * 10 ** (self.decimals - scale.decimals())
+        return scale.gross * 10 ** (self.decimals - scale.decimals())
+
+    def days_left_tenths(self) -> "int | None":
+        weight, use_a_day = self.present_weight(), self.book.use_a_day
+        if weight is None or use_a_day is None:
+            return None
+        if self._latest and not self.is_shifting:
+            weight = self.weight  # which no gust moves
         if weight <= 0:
             return 0
         return min(10 * weight // use_a_day, MOST_TENTHS) if use_a_day else MOST_TENTHS
