@@ -48,7 +48,7 @@ def started(folder, *command):
 def demo_shows_every_weight(folder, weighgate, *flags):
     ports = ["--http-port", str(launcher.free_port()), "--modbus-port", str(launcher.free_port())]
     with started(folder, weighgate, "demo", *ports, *flags) as output:
-        wait_for(lambda: len(set(re.findall(r"(?m)^ +(\d+) .*\d (?:kg|g|t) ", output()))) == 20)
+        wait_for(lambda: len(set(re.findall(r"(?m)^ +(\d+) .*\d (?:kg|g|t) ", output()))) == 21)
         return output()
 
 

@@ -50,7 +50,13 @@ def deliver_and_draw(site: Site) -> None:
     if not keys:
         return
     key = site.dice.choice(keys)
-    load_kg = site.plan.cells(key)[0].load
+    cell = site.plan.cells(key)[0]
+    load_kg = cell.load
+    _check_moves(site, key, load_kg)
+    site.put({cell: load_kg})  # or the cell would end up overloaded
+
+
+def _check_moves(site: Site, key: int, load_kg: float) -> None:
     before = _ledger(site, key)
     # An earlier rise, too small for a delivery, would be set off against what follows.
     for step, change_kg in enumerate((_DELIVERY_KG, -_USE_KG, _DELIVERY_KG, -_USE_KG)):
