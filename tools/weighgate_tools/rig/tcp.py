@@ -1,4 +1,4 @@
-"""As much TCP as a test needs to talk to the board: one segment in flight, sent until taken."""
+"""As much TCP as a test needs to talk to the board: one burst in flight, sent until taken."""
 
 from collections.abc import Callable
 
@@ -16,6 +16,9 @@ class Connection:
         self.received = bytearray()
         self.closed = False  # by the board
         self.on_data: Callable[[], None] = lambda: None
+        # The board acknowledges a lone segment only after 250 ms, so an upload needs more.
+        self.segments_a_burst = 1
+        self._window_bytes = 0
         self._transmit = transmit
         self._resend_alarm = chip.clock.create_alarm(self._send_in_flight)
         self._unsent = bytearray()
@@ -40,6 +43,7 @@ class Connection:
             self.closed = True
             self._resend_alarm.cancel()
             return
+        self._window_bytes = segment.window
         if segment.flags & TCP_SYN and self._expected is None:
             self._expected = (segment.seq + 1) & _SEQUENCE_MASK
             if not segment.flags & TCP_ACK:
@@ -64,8 +68,10 @@ class Connection:
         if self._in_flight or self._expected is None:
             return
         if self._unsent:
-            self._launch(0, bytes(self._unsent[:_SEGMENT_BYTES]))
-            del self._unsent[:_SEGMENT_BYTES]
+            count = self.segments_a_burst * _SEGMENT_BYTES
+            if self.segments_a_burst == 1 or self._window_bytes >= min(count, len(self._unsent)):
+                self._launch(0, bytes(self._unsent[:count]))
+                del self._unsent[:count]
         elif self._closing:
             self._closing = False
             self._launch(TCP_FIN, b"")
@@ -79,6 +85,8 @@ class Connection:
             flags, data = self._in_flight
             if self._expected is not None:
                 flags |= TCP_ACK
-            self._transmit(self._sequence, self._expected or 0, flags, data)
+            for at in range(0, len(data) or 1, _SEGMENT_BYTES):
+                piece = data[at : at + _SEGMENT_BYTES]
+                self._transmit(self._sequence + at, self._expected or 0, flags, piece)
             if not self.closed:
                 self._resend_alarm.schedule(_RESEND_NS)
