@@ -6,13 +6,15 @@ from importlib import import_module
 
 import pytest
 
-from support import bagger, deck
+from support import bagger, deck, ota
 from support.api_description import OPERATIONS, check_reply, check_request, find_operation
 from support.fake_wlan import Air
 from support.world import FIELD, PLC, module, scale
 from weighgate import storage
 from weighgate.families.table import MODELS
+from weighgate.features.ota import flash
 from weighgate_tools import sim
+from weighgate_tools.deploy.sending import signature
 
 SITE = {
     "modules": [
@@ -231,8 +233,36 @@ def keep_stock(call, make_world):
         call(f"GET /api/{path}")
 
 
+def update(call, make_world, monkeypatch):
+    call.world = make_world(SITE)
+    ota.dress_as_board(call.world, monkeypatch)
+    monkeypatch.setattr(flash.os, "statvfs", lambda path: (0, 4096, 0, 0, 6 + 2))
+    new = ota.small_package()
+
+    def signed(purpose, subject):
+        challenge = call("POST /api/update/challenge")["challenge"]
+        return signature(ota.KEY, purpose, call("GET /api/update")["id"], challenge, subject)
+
+    for end in ("DELETE /api/update", "POST /api/update/install"):
+        begun = call(f"POST /api/update?signature={signed('install', new.manifest)}", new.manifest)
+        (name,), upload = begun["wanted"], f"upload={begun['upload']}"
+        if end.startswith("DELETE"):
+            call(f"GET /api/update/files/{json.loads(begun['undo']['manifest'])['files'][0][0]}")
+        else:
+            call(f"PUT /api/update/files/{name}?{upload}&at=0", new.files[name])
+        call(f"{end}?{upload}")
+    call(f"POST /api/update/confirm?signature={signed('confirm', ota.OLD.encode())}")
+    call("POST /api/blink")
+
+
+def restart(call, make_world):
+    call.world = make_world({"modules": []})
+    call("GET /api/update")
+    call("POST /api/restart")
+
+
 # Each makes the sites that it needs. The shrunk firmware takes these tours too.
-OWN_SITES = [borrow_memory, try_instruments, keep_stock, fill]
+OWN_SITES = [restart, borrow_memory, try_instruments, keep_stock, fill]
 
 
 def test_every_operation_succeeds_as_described(call, make_world, monkeypatch, tmp_path):
@@ -245,6 +275,7 @@ def test_every_operation_succeeds_as_described(call, make_world, monkeypatch, tm
     restore(call)
     for part in OWN_SITES:
         part(call, make_world)
+    update(call, make_world, monkeypatch)
     call.world = make_world({})
     join_wifi(call, monkeypatch)
     assert call.succeeded == set(OPERATIONS)

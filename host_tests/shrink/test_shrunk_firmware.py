@@ -91,4 +91,6 @@ def test_every_route_works(tmp_path, monkeypatch):
         tour.restore(call)
         for part in tour.OWN_SITES:
             part(call, make_world)
-    assert set(OPERATIONS) - call.succeeded == {("POST", "/api/wifi/scan")}
+    # These need a board. chip/test_network_update.py updates the shrunk firmware.
+    of_boards = {it for it in OPERATIONS if it[1].startswith(("/api/update", "/api/blink"))}
+    assert set(OPERATIONS) - call.succeeded - of_boards == {("POST", "/api/wifi/scan")}

@@ -18,6 +18,7 @@ ERROR_CODES = DESCRIPTION["components"]["schemas"]["Error"]["properties"]["error
 ]["examples"]
 # What any request may meet, and so what an operation's `default` stands for.
 _LIMIT_STATUSES = (408, 411, 413, 431)
+_BYTES = "application/octet-stream"
 
 
 def _closed(part):
@@ -62,7 +63,10 @@ def check_request(method, url, body):
     assert set(re.findall(r"[?&](\w+)=", url)) <= set(names)
     if body is None:
         assert not operation.get("requestBody", {}).get("required")
+    elif isinstance(body, bytes) and _BYTES in operation["requestBody"]["content"]:
+        assert body
     else:
+        body = json.loads(body) if isinstance(body, bytes) else body
         _validate(body, operation["requestBody"]["content"]["application/json"]["schema"])
 
 

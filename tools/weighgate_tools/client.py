@@ -14,6 +14,7 @@ from urllib.parse import quote, urlsplit
 from weighgate_tools.errors import UserError
 
 TIMEOUT_S = 60  # zero, tare and calibration steps answer only when their outcome is known
+_LONGEST_READING_BYTES = 200_000  # of the status, or of 128 scales
 
 # (method, path, body, timeout_s) -> (status, body)
 Exchange = Callable[[str, str, bytes | None, float], tuple[int, bytes]]
@@ -86,7 +87,17 @@ def connect(arguments: argparse.Namespace) -> Iterator[Client]:
     yield Client(_Network(url, arguments.token or os.environ.get("WEIGHGATE_TOKEN")).exchange)
 
 
+def of_unknown_host(url: str, connect_s: float, timeout_s: float) -> Client:
+    """It may not be there, or be something else, such as a camera whose answer never ends."""
+    network = _Network(url, None)
+    network.connect_s, network.most_bytes = connect_s, _LONGEST_READING_BYTES
+    return Client(network.exchange, timeout_s)
+
+
 class _Network:
+    connect_s: float | None = None
+    most_bytes: int | None = None
+
     def __init__(self, url: str, token: str | None) -> None:
         try:
             parts = urlsplit(url if "://" in url else f"http://{url}")
@@ -104,11 +115,14 @@ class _Network:
         self, method: str, path: str, body: bytes | None, timeout_s: float
     ) -> tuple[int, bytes]:
         headers = self._headers | ({"Content-Type": b"application/json"} if body else {})
+        connect_s = self.connect_s or timeout_s
         try:
-            with closing(http.client.HTTPConnection(self._host, self._port, timeout_s)) as link:
+            with closing(http.client.HTTPConnection(self._host, self._port, connect_s)) as link:
+                link.connect()
+                link.sock.settimeout(timeout_s)
                 link.request(method, path, body, headers)
                 response = link.getresponse()
-                return response.status, response.read()
+                return response.status, response.read(self.most_bytes)
         except (OSError, http.client.HTTPException) as error:
             raise Unreachable(f"no answer from {self._url}: {_cause(error)}") from error
 

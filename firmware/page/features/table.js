@@ -7,6 +7,7 @@ import { inputs } from "./inputs/feature.js";
 import { metrics } from "./metrics/feature.js";
 import { mqtt } from "./mqtt/feature.js";
 import { neverEmpty } from "./never_empty/feature.js";
+import { ota } from "./ota/feature.js";
 import { platforms } from "./platforms/feature.js";
 import { setpoints } from "./setpoints/feature.js";
 import { siloCalibration } from "./silo_calibration/feature.js";
@@ -30,4 +31,5 @@ export const FEATURES = [
   mqtt,
   strings,
   metrics,
+  ota,
 ];

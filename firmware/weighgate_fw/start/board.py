@@ -43,6 +43,9 @@ def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any
     unload(lambda name: name == "weighgate_fw.board_start", True)  # main.py's stack holds it
     dropped_after_start("weighgate_fw.board_profile")
     on_started = end_trial if install["on_trial"] else None
+    if on_started and "installed_by" in state:  # that feature has a say too
+        trial = load("weighgate.features.%s.trial" % state["installed_by"])
+        on_started, each_second = trial.take_over(state, end_trial, each_second)
     arguments = (platform, "/config.json", "/data", on_started, status_parts, True, each_second)
     return load("weighgate_fw.app").run, arguments + (install["on_trial"],)
 

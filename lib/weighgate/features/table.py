@@ -86,6 +86,8 @@ FEATURES = (
     Feature("mqtt_tls", "TLS", "start", needs="psram_mb", traits="with-mqtt"),
     Feature("mqtt_commands", "commands", "start discovery", traits="with-mqtt"),
     Feature("metrics", "metrics", "", "metrics", routes="metrics"),
+    Feature("remote", "blink and restart", "", routes="blink restart"),
+    Feature("ota", "updates over the network", "", routes="update", traits="with-remote"),
 )
 # fmt: on
 

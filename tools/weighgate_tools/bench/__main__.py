@@ -21,6 +21,7 @@ from weighgate_tools.bench import (
     records,
     sites,
     timing,
+    updates,
 )
 from weighgate_tools.bench.figure import Figure, line
 from weighgate_tools.bench.profile import print_profile
@@ -62,6 +63,7 @@ _MEASURES = {
         outputs.heap_outputs,
         fillers.filler,
         fillers.filler_baseline,
+        updates.network_update,
         fit.fit_pico_w,
         esp32.esp32_psram,
         esp32.esp32_endurance,

@@ -1,13 +1,14 @@
 """`weighgate backup` and `weighgate restore`: the whole site in one file."""
 
 import argparse
+import re
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from weighgate_tools import client
+from weighgate_tools import client, gateway_list
 from weighgate_tools.commands.check import describe_problems
 from weighgate_tools.errors import UserError
 from weighgate_tools.live_view import printable
@@ -47,7 +48,7 @@ def register(subparsers: Any) -> None:
         help="leave the modules' calibrations alone, as after a change of load cells",
     )
     restore.set_defaults(run=run_restore)
-    backup.add_argument("file", metavar="FILE", type=Path)
+    backup.add_argument("file", metavar="FILE", type=Path, help="for several gateways, a folder")
     either = restore.add_mutually_exclusive_group(required=True)
     either.add_argument("file", metavar="FILE", type=Path, nargs="?")
     either.add_argument(
@@ -55,11 +56,28 @@ def register(subparsers: Any) -> None:
         action="store_true",
         help="end an unfinished restore; the scales that it has not finished stay in doubt",
     )
-    for parser in (backup, restore):
-        client.add_connection_arguments(parser)
+    gateway_list.add_arguments(backup)
+    client.add_connection_arguments(restore)
 
 
 def run_backup(arguments: argparse.Namespace) -> None:
+    if not gateway_list.is_list(arguments):
+        return gateway_list.for_each(arguments, _back_up)
+
+    def into_folder(gateway: gateway_list.Gateway) -> None:
+        name = re.sub(r"[^\w.-]+", "_", gateway.url.removeprefix("http://")).strip("_")
+        gateway.file = arguments.file / f"{name}.json"
+        _back_up(gateway)
+
+    gateway_list.named(arguments)  # so that a bad list leaves no folder
+    try:
+        arguments.file.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UserError(f"cannot make the folder {arguments.file}: {error.strerror}") from error
+    gateway_list.for_each(arguments, into_folder)
+
+
+def _back_up(arguments: gateway_list.Gateway) -> None:
     if arguments.file.exists() and not arguments.force:
         raise UserError(f"{arguments.file} exists: choose another name, or give --force")
     with client.connect(arguments) as gateway:

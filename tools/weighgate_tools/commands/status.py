@@ -4,7 +4,7 @@ import argparse
 from datetime import timedelta
 from typing import Any
 
-from weighgate_tools import client
+from weighgate_tools import client, gateway_list
 from weighgate_tools.live_view import printable, table
 
 
@@ -15,11 +15,15 @@ def register(subparsers: Any) -> None:
         description="Show the gateway, its modules, the scales that have no weight, and what to"
         " do about any fault. It changes nothing, and needs no token.",
     )
-    client.add_connection_arguments(parser)
+    gateway_list.add_arguments(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    gateway_list.for_each(arguments, _show)
+
+
+def _show(arguments: gateway_list.Gateway) -> None:
     with client.connect(arguments) as gateway:
         status = gateway.request("GET", "/api/status")
         modules = gateway.request("GET", "/api/modules")["modules"]

@@ -19,7 +19,7 @@ def ensure(board: Board, renew: bool) -> dict[str, str]:
         kept = {}
     lacking = [key for key in _GROUPS if not _usable(kept.get(key))]
     if lacking:
-        kept = {"version": 1, **kept, **{key: _invent(_GROUPS[key]) for key in lacking}}
+        kept = {"version": 1, **kept, **{key: invent(_GROUPS[key]) for key in lacking}}
         if "data" not in board.call("os.listdir", "/"):
             board.call("os.mkdir", "/data")
         board.put(_PATH, json.dumps(kept).encode())
@@ -30,5 +30,5 @@ def _usable(secret: object) -> bool:
     return isinstance(secret, str) and len(secret) >= _SHORTEST
 
 
-def _invent(groups: int) -> str:
+def invent(groups: int) -> str:
     return "-".join("".join(secrets.choice(_ALPHABET) for _ in range(4)) for _ in range(groups))

@@ -10,7 +10,7 @@ from weighgate_tools.fit import verdict
 from weighgate_tools.profiles import Profile, for_firmware
 
 OLDEST_RELEASE = (1, 25, 0)
-_MPY_FORMAT = (6, 3)  # what our mpy-cross writes
+MPY_FORMAT = (6, 3)  # what our mpy-cross writes
 # For each -march, the codes in sys.implementation._mpy of the processors that run it.
 _RUNS_ON = {"armv6m": range(4, 9), "armv7emsp": (7, 8), "xtensawin": (10,), "rv32imc": (11,)}
 
@@ -24,7 +24,7 @@ def check_micropython(facts: dict[str, Any]) -> None:
         raise UserError(
             f"the board has MicroPython {release(facts)}; flash 1.25 or later (docs/install.md)"
         )
-    if (facts["mpy"] & 0xFF, facts["mpy"] >> 8 & 3) != _MPY_FORMAT:
+    if (facts["mpy"] & 0xFF, facts["mpy"] >> 8 & 3) != MPY_FORMAT:
         raise UserError(
             f"MicroPython {release(facts)} does not load the .mpy format that this weighgate "
             "compiles to; update weighgate, or flash MicroPython 1.25"

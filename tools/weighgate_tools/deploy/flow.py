@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from weighgate import __version__
 from weighgate_tools import board_build, contents, profiles
 from weighgate_tools.board_build import Bundle
-from weighgate_tools.deploy import board_secrets, checks, image, install
+from weighgate_tools.deploy import board_secrets, checks, image, install, package, update_key
 from weighgate_tools.deploy.board import Board
 from weighgate_tools.errors import UserError
 from weighgate_tools.profiles import Profile
@@ -33,6 +33,7 @@ class Order:
     page_owed: install.Files = field(default_factory=dict)  # by `deploy`; `finish` copies it
     also: Collection[str] = ()  # features and families to hold, though the site does not use them
     built_for: frozenset[str] = frozenset()
+    update_key: str | None = None  # "on", "new" or "off"; else the board keeps what it has
 
     def prepare(self, profile: Profile) -> Bundle:
         """The part that needs no board, so that a running one is stopped only briefly."""
@@ -74,26 +75,35 @@ def deploy(board: Board, order: Order) -> Bundle:
         checks.check_config(config, profile, "the board's configuration", _BROKEN_CONFIG_MEND)
     if config is not None:
         checks.check_fit(config, profile, facts, order.force)
+    key = update_key.decide(board, order.update_key)
+    if key and package.FEATURE in profile.get("leaves_out", ()):
+        raise UserError(
+            f"nothing was changed: the profile leaves out {package.FEATURE}, which an update key "
+            "needs. Take it out of leaves_out, or give --update-key off"
+        )
+    if key:  # in every build, or the board could never again be updated over the network
+        order.also = {*order.also, package.FEATURE}
     bundle = board.fed_during(lambda: order.build(profile, config))
     if bundle.no_room_for:
         print(contents.tell(bundle.no_room_for))
 
     print(f"Installing weighgate {__version__} for {profile['name']} ({bundle.name})")
-    order.page_owed = install.copy_bundle(board, bundle, _ProgressBar())
+    order.page_owed = install.copy_bundle(board, bundle, ProgressBar())
     print("Verified by SHA-256")
     secrets = board_secrets.ensure(board, order.new_secrets)
+    update_key.store(board, key)
     if order.config is not None and install.replace_config(board, order.config):
         print(f"The earlier configuration is kept on the board as {install.REPLACED_CONFIG}")
     if install.switch_over(board, bundle):
         print(f"Another program's main.py is kept on the board as {install.REPLACED_MAIN}")
-    _print_secrets(secrets, checks.has_own_token(config, profile))
+    _print_secrets(secrets, checks.has_own_token(config, profile), key)
     return bundle
 
 
 def finish(board: Board, order: Order) -> None:
     """Once the trial has ended, if a page is owed."""
     board.call("relays_off")
-    install.copy_page(board, order.page_owed, _ProgressBar())
+    install.copy_page(board, order.page_owed, ProgressBar())
 
 
 def _switch_expander_off(board: Board, profile: Profile) -> None:
@@ -103,13 +113,14 @@ def _switch_expander_off(board: Board, profile: Profile) -> None:
     print(_RELAYS_STAY_ON)
 
 
-def _print_secrets(secrets: dict[str, str], config_has_token: bool) -> None:
+def _print_secrets(secrets: dict[str, str], config_has_token: bool, key: str | None) -> None:
     token = "the configuration's http.token" if config_has_token else secrets["token"]
     print(f"\n  API token:             {token}")
-    print(f"  Access point password: {secrets['ap_password']}\n")
+    print(f"  Access point password: {secrets['ap_password']}")
+    print(f"  Update key:            {key}\n" if key else "")
 
 
-class _ProgressBar:
+class ProgressBar:
     """Redraws itself on a terminal; elsewhere it prints a line for each quarter."""
 
     def __init__(self) -> None:

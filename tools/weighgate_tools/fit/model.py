@@ -13,7 +13,9 @@ from weighgate_tools.errors import UserError
 
 PATH = Path(__file__).with_name("costs.json")
 # The features that count as 0 bytes on purpose, and why.
-WITHOUT_COST = dict.fromkeys(("metrics", "silo_calibration"), "its code is loaded on demand")
+WITHOUT_COST = dict.fromkeys(
+    ("metrics", "silo_calibration", "remote", "ota"), "its code is loaded on demand"
+)
 WITHOUT_COST["mqtt_tls"] = "only boards with PSRAM have it, and any site fits those"
 
 

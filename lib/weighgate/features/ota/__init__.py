@@ -1,0 +1,1 @@
+"""Updates over the network. docs/network-updates.md describes the exchange."""

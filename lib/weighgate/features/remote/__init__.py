@@ -1,0 +1,1 @@
+"""Blink and restart, for a board in a closed cabinet."""
