@@ -2,10 +2,12 @@
 
 import json
 import re
+from pathlib import Path
 
 import pytest
 
-from weighgate_tools import board_build, cli
+from weighgate.features.table import FEATURES
+from weighgate_tools import board_build, cli, page_pack
 from weighgate_tools.rig.esp32 import sites
 from weighgate_tools.rig.esp32.board import PATIENCE_S, PROFILE, Esp32
 from weighgate_tools.rig.firmware import simulators
@@ -16,6 +18,10 @@ TRIAL_S = 3 * PATIENCE_S  # an update starts twice, and then runs on trial
 
 
 def test_from_an_empty_board_to_a_weight_and_an_update(release, tmp_path, monkeypatch, capsys):
+    # The emulator's time goes with the bytes that it is sent.
+    profile = json.loads(Path(PROFILE).read_text()) | {"leaves_out": [it.name for it in FEATURES]}
+    (tmp_path / "board.json").write_text(json.dumps(profile))
+    monkeypatch.setattr(page_pack, "files", lambda: {board_build.PAGE: b"a page"})
     config = sites.one_scale()
     del config["http"]["token"]
     config["modules"][0]["poll_ms"] = 200
@@ -32,7 +38,7 @@ def test_from_an_empty_board_to_a_weight_and_an_update(release, tmp_path, monkey
             assert "Wi-Fi Espressif: joined" in printed.out and "1234 kg" in printed.out
             return printed.out
 
-        printed = deploy("--board", PROFILE, "--config", str(tmp_path / "site.json"))
+        printed = deploy("--board", f"{tmp_path}/board.json", "--config", f"{tmp_path}/site.json")
         assert f"MicroPython {release}" in printed
         token = re.search(r"API token: +(\S+)", printed)[1]
         board.wait_for_http()

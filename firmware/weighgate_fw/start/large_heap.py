@@ -8,6 +8,7 @@ import machine
 from weighgate import heap, ondemand
 from weighgate.compat import const
 from weighgate.config.limits import FILE_BYTES
+from weighgate.families.table import INSTRUMENTS
 from weighgate.features.table import FEATURES
 from weighgate.ondemand import load
 
@@ -15,12 +16,13 @@ _HEAP_BYTES = const(752 * 1024)
 # Should the heap have to double after all, this keeps the garbage out of most of it.
 _COLLECT_EVERY_BYTES = const(128 * 1024)
 _WATCHDOG_MS = const(8000)
+_MODEL_BYTES = const(16)  # of the text after the key "model", which hold its value
 _WORD_BYTES = const(4)
 _ANCHOR_WORDS = const(16)
 # MicroPython's own, which it too loads at their first use.
 _FROZEN = ["asyncio.event", "asyncio.funcs", "asyncio.lock", "asyncio.stream", "neopixel"]
-# A check, a backup or the page may ask for these though the site does not use the feature.
-_OF_EVERY_FEATURE = ("backup", "config", "register_map", "routes")
+# A check, a backup or the page asks for these though the site does not use the folder.
+_OF_EVERY_FOLDER = ("backup", "config", "facts", "register_map")
 
 
 def prepare_large_heap() -> None:
@@ -29,27 +31,34 @@ def prepare_large_heap() -> None:
     ondemand.may_drop = False
     anchor = _grow_heap()
     feed = machine.WDT(timeout=_WATCHDOG_MS).feed
-    unused = _unused_features()
+    unused = _unused_folders()
     for name in _FROZEN + load("weighgate_fw.module_list").MODULES.split():  # made by the build
-        folder, _, file = name.rpartition(".")
-        if folder not in unused or file in _OF_EVERY_FEATURE:
+        words = name.split(".")
+        if ".".join(words[:3]) not in unused or len(words) > 3 and words[3] in _OF_EVERY_FOLDER:
             load(name)
             feed()
     anchor.clear()
 
 
-def _unused_features() -> "list[str]":
-    """The folders of those whose keys are nowhere in the configuration, which is not yet read."""
+def _unused_folders() -> "list[str]":
+    """Of features and instruments that are nowhere in the configuration, which is not yet read.
+
+    With all of these the largest site would outgrow its heap. One that is tried from the page, or
+    an update, loads its code then.
+    """
     try:
         with open("/config.json", "rb") as file:
             text = file.read(FILE_BYTES)
     except OSError:
         text = b""
-    return [
-        each.path("")[:-1]
-        for each in FEATURES
-        if not any(key and key.encode() in text for key in each.keys + [each.section])
-    ]
+    unused = []
+    for each in FEATURES:
+        last_word = each.name.rpartition("_")[2]  # a part of another feature has that as its key
+        if not any(key and key.encode() in text for key in each.keys + [each.section, last_word]):
+            unused.append(each.path("")[:-1])
+    values = b"".join(after[:_MODEL_BYTES] for after in text.split(b'"model"')[1:])
+    absent = [it for it in INSTRUMENTS if ('"%s"' % it).encode() not in values]
+    return unused + ["weighgate.families." + it for it in absent]
 
 
 def _grow_heap() -> "list[None]":

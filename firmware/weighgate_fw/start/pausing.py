@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     from weighgate_fw.gateway import Gateway
 
 _SPARE_BYTES = const(2500)  # with no PLC and no broker on the network, there is less garbage
-# In a full heap, a step that stores a doubt loads code for seconds on end. No relay is on.
-_WATCHDOG_MS = const(30_000)
 _HEARTBEAT_END = const(4)
 
 
@@ -34,8 +32,6 @@ def carry_out(gateway: "Gateway", paused: "dict[str, str]") -> None:
         paused["registers"] = ""  # no master is left to miss them, so they need no title
     if ondemand.may_drop:
         keep_spare(_SPARE_BYTES)
-        if gateway.platform.name == "esp32":
-            gateway.platform.start_watchdog(_WATCHDOG_MS)
         if "registers" in paused:
             _drop_registers(gateway.site)
     unload(lambda name: name == __name__)

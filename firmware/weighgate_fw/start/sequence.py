@@ -18,12 +18,17 @@ if TYPE_CHECKING:
     from weighgate_fw.gateway import Gateway
 
 _MOST_PROBLEMS = const(20)
+# In a full heap an ESP32 works for seconds on end, at start-up and in set-up mode. No relay is on.
+_PATIENT_WATCHDOG_MS = const(30_000)
+_WATCHDOG_MS = const(8000)
 _NETWORK_CODE_BYTES = const(12_000)  # the servers take more than this and what start-up gives back
 
 
 def build(
     platform: "Hardware", config_path: str, data_dir: str, feed: "Callable[[], None]"
 ) -> "Gateway":
+    if platform.name == "esp32":
+        platform.start_watchdog(_PATIENT_WATCHDOG_MS)
     store = Store(data_dir)
     cause, early_failures, unfit = last_restart.take(store)
     notes: list[str] = []
@@ -174,6 +179,8 @@ def start(gateway: "Gateway") -> None:
     stored.let_go()
     features.release_lists(config)
     pump, platform = gateway.site.pump, gateway.platform
+    if platform.name == "esp32" and gateway.paused is None:
+        platform.start_watchdog(_WATCHDOG_MS)()
     pump.start(platform.start_timer(pump.run), platform.wire_must_wait)
     if platform.board is not None and gateway.site.rtu_slave is not None:
         on_writing[0] = gateway.site.rtu_slave.guard_replies

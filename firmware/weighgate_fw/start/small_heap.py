@@ -5,12 +5,15 @@ import sys
 
 import machine
 
-from weighgate.heap import dropped_after_start
+from weighgate.compat import const
+from weighgate.heap import dropped_after_start, keep_spare
 from weighgate.storage import write_atomic
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+_ESP32_SPARE_BYTES = const(4000)  # with more, an EH-TR010's calibration has no room
 
 
 def prepare_small_heap(platform: "Any", versions: "dict[str, Any]") -> None:
@@ -18,6 +21,7 @@ def prepare_small_heap(platform: "Any", versions: "dict[str, Any]") -> None:
         from weighgate_fw.adapters.esp32_pieces import Pieces
 
         platform.pieces = Pieces(platform)
+        keep_spare(_ESP32_SPARE_BYTES)
         bundle: Any = sys.modules[platform.install["bundle"]]
         bundle.INDEX = b""  # imports are slower without it, but a start needs its 3 KB
     _offer_fresh_start(platform, versions)

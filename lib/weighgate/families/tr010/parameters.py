@@ -34,7 +34,6 @@ from weighgate.commissioning.parameters.rows import (
     parameter,
     weight,
 )
-from weighgate.families.tr010.facts import FACTS
 
 _COMMANDS = HOLDING + 0x1000
 
@@ -52,6 +51,10 @@ _TRACKING_RANGES = coded(0, tuple(range(0, 50, 5)), "divisions", 1)
 _FACTOR = number(1, _MOST, None, 6)
 _GRAVITY = number(9_700_000, 9_900_000, "m/s2", 6)
 _FORMATS = coded(0, ("8N2", "8O1", "8E1", "8S1", "8N1"))
+# As in `facts`, which would bring those of every family into a heap that has no room for them.
+_BAUDS = (600, 1200, 2400, 4800, 9600, 14400, 19200, 28800) + (
+    (38400, 57600, 76800, 96000, 115200, 160000, 200000, 250000)
+)
 _IF_STABLE = argument("only_if_stable", FLAG, WORD, 1)
 _SAMPLES = argument("samples", number(0, 100), WORD, 10)
 
@@ -130,7 +133,7 @@ PARAMETERS = (
     ("line", (
         parameter("reply_delay", SETTING, number(0, 255, "ms"), HOLDING + 52),
         parameter("stored_mode", READING, ANY_WORD, HOLDING + 48),
-        parameter("stored_baud", READING, coded(0, FACTS.BAUDS), HOLDING + 49),
+        parameter("stored_baud", READING, coded(0, _BAUDS), HOLDING + 49),
         parameter("stored_format", READING, _FORMATS, HOLDING + 50),
         parameter("stored_address", READING, ANY_WORD, HOLDING + 51),
     )),
