@@ -48,6 +48,6 @@ def test_an_alarm_and_three_calibrations(start_site, monkeypatch):
     assert call("GET", "scales/2")["gross"] == 8000
 
     call("POST", "scales/1/calibration", {"confirm": True})
-    call("POST", "scales/1/silo-calibration/datasheet", SHEET | {"content": 7000})
+    call("POST", "scales/1/silo-calibration/datasheet", SHEET | {"content": 7000, "confirm": True})
     assert call("GET", "scales/1/calibration")["reading"] == 7000
     assert call("GET", "status")["errors"] == []

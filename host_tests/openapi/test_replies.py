@@ -128,7 +128,7 @@ def calibrate(call):
     (group, *_) = call(f"POST {path}", {"confirm": True})["weightless"]
     call(f"POST {path}/weightless", {each["name"]: 1.5 for each in group})
     sheet = {"cell_capacity": 1000, "sensitivity": 2, "cells": 1, "content": 400}
-    call("POST /api/scales/1/silo-calibration/datasheet", sheet)
+    call("POST /api/scales/1/silo-calibration/datasheet", sheet | {"confirm": True})
     call(f"DELETE {path}")
     call("DELETE /api/scales/3/check")
     call("GET /api/scales/3/check")

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-SHEET = {"cell_capacity": "10 t", "sensitivity": 2, "cells": 4}
+SHEET = {"cell_capacity": "10 t", "sensitivity": 2, "cells": 4, "confirm": True}
 LEG = {"cell_capacity": 20_000, "sensitivity": "2,0", "excitation": 5}
 SETTINGS = {"capacity": 30_000, "division": 2}
 
@@ -83,3 +83,25 @@ def test_a_platform_says_what_it_lacks(make_legs, make_silo):
     silo = make_silo()
     silo.guide()
     assert silo.take("datasheet", **LEG).startswith("no-signal the module of scale 1")
+
+
+@pytest.mark.parametrize("protocol", ["gm-sp1", "modbus-rtu"])
+def test_a_modules_change_of_span_is_told_and_a_large_one_confirmed(make_module, protocol):
+    silo = make_module("gm7701", protocol)
+    before = silo.hold(8000)
+    silo.guide(confirm=True)
+    refusal = silo.take("datasheet", **SHEET | {"confirm": False})
+    assert refusal.startswith("far-apart that changes each weight by 300%")
+    assert silo.world.get(f"{silo.base}/calibration")["reading"] == before
+    found = silo.take("datasheet", **SHEET)["accuracy"]
+    assert (found["change_percent"], found["capacity"]) == (300, 10_000)
+    corrected = SHEET | {"confirm": False, "cell_capacity": 2750}
+    assert silo.take("datasheet", **corrected)["accuracy"]["change_percent"] == 10
+
+
+def test_a_change_that_cannot_be_told_is_confirmed(make_module):
+    silo = make_module("gm7701", "gm-sp1")
+    silo.hold(0)
+    silo.guide(confirm=True)
+    assert "cannot be told" in silo.take("datasheet", **SHEET | {"confirm": False})
+    assert silo.take("datasheet", **SHEET)["accuracy"]["change_percent"] is None

@@ -32,6 +32,7 @@ def test_the_manuals_example_outlasts_a_restart_and_can_be_undone(make_silo):
         "error_percent": Decimal("0.62"),
         "tolerance_percent": Decimal("0.50"),
         "error_at_capacity": 184,
+        "capacity": 30_000,
         "change_percent": Decimal("-3.85"),
         "keeps_zero": True,
     }
@@ -110,3 +111,18 @@ def test_the_accuracy_goes_with_the_factors_that_it_was_true_of(make_silo):
     silo.hold(9000)
     silo.guide("span", weight=4000)
     assert silo.world.get(path)["accuracy"] is None
+
+
+def test_a_note_that_has_been_used_is_caught_until_that_is_undone(make_silo):
+    silo, note = make_silo(), {"before": 8320, "amount": 12_000}
+    silo.hold(20_000)
+    silo.guide()
+    assert silo.take("delivery", **note) == silo.take("delivery", **note)
+    silo.guide("finish")
+    silo.guide()
+    assert silo.take("delivery", before=8000, amount=12_100)["accuracy"]
+    assert silo.take("delivery", **note).startswith("far-apart this note has been used")
+    silo.cancel()
+    silo.guide("undo")
+    silo.guide()
+    assert silo.take("delivery", **note)["accuracy"]

@@ -80,4 +80,6 @@ def summary(result: State, calibration: State) -> str:
     ]
     if found["change_percent"] is not None:
         lines.insert(1, f"The span changes by {found['change_percent']:+}%.")
+    if reading is not None and reading > found["capacity"]:
+        lines.append(f"That is over its capacity of {show(found['capacity'])}{unit}: check both.")
     return "\n".join(lines)

@@ -1,5 +1,6 @@
 // The figures of a delivery note and of a data sheet.
 
+import { toast } from "../../core/dialogs.js";
 import { el } from "../../core/dom.js";
 import { decimalField, fields, more, wholeField } from "../../core/fields.js";
 import { button, form, hint, panel } from "../../core/widgets.js";
@@ -23,6 +24,7 @@ export function deliveryForm(scale, send) {
     "From a delivery note",
     () => send("delivery", given),
     hint("Use gross readings, taken at rest and since the last calibration."),
+    hint("Use a note only once. Its readings do not hold after you finish."),
     fields(
       weight("Reading before", "before"),
       weight("Amount on the note", "amount"),
@@ -41,9 +43,15 @@ export function deliveryForm(scale, send) {
 
 export function datasheetForm(scale, send) {
   const given = {};
+  // A module's calibration begins with a grave question, which an empty field should not cost.
+  const needed = ["cell_capacity", "sensitivity", ...(scale.sum ? [] : ["cells"])];
+  const submit = () =>
+    needed.every((key) => String(given[key] ?? ""))
+      ? send("datasheet", given)
+      : toast("Give the cells' capacity, sensitivity and number first.", true);
   return methodPanel(
     "From the cells' data sheet",
-    () => send("datasheet", given),
+    submit,
     hint("For modules that report millivolts."),
     fields(
       decimalField(withUnit("Capacity of one cell", scale), given, "cell_capacity"),

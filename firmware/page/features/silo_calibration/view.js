@@ -3,7 +3,6 @@
 import { get, post, request } from "../../core/api.js";
 import { ask } from "../../core/dialogs.js";
 import { el, fill, setText } from "../../core/dom.js";
-import { gather } from "../../core/features.js";
 import { sentence, weightText } from "../../core/format.js";
 import { live } from "../../core/live.js";
 import { backLink, button, facts, heading, hint, loading, notice, panel } from "../../core/widgets.js";
@@ -11,6 +10,7 @@ import { mayCancel, verdict } from "../../modules/outcome.js";
 import { loadDraft } from "../../setup/draft.js";
 import { formOf } from "../../setup/forms.js";
 import { datasheetForm, deliveryForm } from "./forms.js";
+import { offerPlatform } from "./platform.js";
 
 const EVERY_MS = 500;
 
@@ -32,13 +32,15 @@ async function siloWizard(signal, id) {
   const [guide, path] = [`/api/scales/${id}/calibration`, `/api/scales/${id}/silo-calibration`];
   const scale = await get(`/api/scales/${id}`);
   const [body, reading] = [el(".stack"), el("output.total")];
+  const overfull = notice("warn", "It reads over its capacity, or not at all. Check the figures and the capacity.");
+  let capacity;
   if (scale.sum && !scale.capacity)
     return hint("To calibrate it as one scale, give it a capacity in the set-up.");
   const forms = [scale.sum && deliveryForm(scale, send), datasheetForm(scale, send)];
   if (!scale.sum) {
     forms.push(
       hint("A delivery note needs a platform, which may have just this one cell."),
-      await Promise.all(gather("calibrationInstead", id)),
+      await offerPlatform(scale),
     );
   }
 
@@ -87,7 +89,8 @@ async function siloWizard(signal, id) {
     if (accuracy) {
       const done = button("Finish", () => finish(accuracy), ".primary");
       const back = button("Correct the figures", () => fill(body, forms));
-      const parts = [reading, accuracyFacts(accuracy, scale), actions(done, back)];
+      [capacity, overfull.hidden] = [accuracy.capacity, true];
+      const parts = [reading, overfull, accuracyFacts(accuracy, scale), actions(done, back)];
       fill(body, panel("Check the reading", parts));
     } else if (awaits_change) {
       const again = async () => show((await take("datasheet", {})) ?? { awaits_change });
@@ -107,7 +110,10 @@ async function siloWizard(signal, id) {
   const watched = () => (reading.isConnected ? guide : `/api/scales/${id}`);
   live(signal, EVERY_MS, watched, (state, latest) => {
     const isValid = state.fresh && (state.reading ?? null) !== null;
-    if (latest) setText(reading, isValid ? weightText(state.reading, state) : "–");
+    if (!latest) return;
+    setText(reading, isValid ? weightText(state.reading, state) : "–");
+    const isLive = state.fresh && state.state === "running";
+    overfull.hidden = !isLive || (isValid && state.reading <= capacity);
   });
   return [heading(`Calibrate ${scale.name}`), body];
 }

@@ -6,10 +6,9 @@ from weighgate.errors import Refusal
 from weighgate.features.platforms.cell import PARTS
 from weighgate.features.platforms.routes import measured
 from weighgate.features.platforms.scale import INTERVAL
-from weighgate.features.silo_calibration.figures import ONE, Figures, bad
+from weighgate.features.silo_calibration.figures import ONE, Figures, bad, refuse_far_change
 from weighgate.features.silo_calibration.proposal import (
     propose,
-    refuse_far_change,
     to_atoms,
     within_capacity,
 )
@@ -53,11 +52,26 @@ async def calibrate(site: "Site", platform: "Platform", session: "Any", body: di
     if rise < _LEAST_STEPS * step:
         raise Refusal("too-light", "the reading has risen too little: wait for a larger delivery")
     ratio = gain * ONE // rise
+    note = before, amount
+    used = _notes_in_force(platform, old)
+    if note in [each[0] for each in used] and not figures.confirmed:
+        words = "this note has been used for the present calibration: its readings no longer hold"
+        raise Refusal("far-apart", words)
     refuse_far_change(ratio, figures.confirmed)
     content = None if held is None else held + (now - before) * gain // rise
     factors = [max(each * gain // rise, 1) for each in old]
     errors = tolerance, step * ONE // (rise - step)
     propose(platform, session, reading, content, factors, errors, ratio)
+    _remember(platform, used + [(note, factors)] * (factors != old))
+
+
+def _notes_in_force(platform: "Any", factors: "list[int]") -> "list[Any]":
+    """Those that gave it these factors, since the gateway started."""
+    return [each for each in getattr(platform, "notes", ()) if each[1] == factors][-1:]
+
+
+def _remember(platform: "Any", notes: "list[Any]") -> None:
+    platform.notes = notes
 
 
 def _glance(site: "Site", platform: "Platform") -> "Reading":

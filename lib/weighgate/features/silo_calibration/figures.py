@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 ONE = 10**9
+_FAR_PERCENT = 20
 _MOST_WEIGHT = 10**9 * ONE
 _SHEET_KEYS = (
     "cell_capacity",
@@ -88,6 +89,14 @@ class Sheet:
         self.tolerance = figures.tolerance(20)
 
 
+def refuse_far_change(ratio: int, confirmed: bool) -> None:
+    """Most often a slip, such as the lorry's gross weight for its load."""
+    percent = (200 * (ratio - ONE) + ONE) // (2 * ONE)
+    if 100 * abs(ratio - ONE) > _FAR_PERCENT * ONE and not confirmed:
+        words = "that changes each weight by %d%%: check the figures, or confirm them"
+        raise Refusal("far-apart", words % percent)
+
+
 def accuracy(
     tolerance: int, steps: int, ratio: "int | None", capacity: int, decimals: int, keeps_zero: bool
 ) -> "dict[str, Any]":
@@ -97,6 +106,7 @@ def accuracy(
         "error_percent": Exact(-(-error * 10_000 // ONE), 2),
         "tolerance_percent": Exact(-(-tolerance * 10_000 // ONE), 2),
         "error_at_capacity": Exact(-(-error * capacity // ONE), decimals),
+        "capacity": Exact(capacity, decimals),
         "change_percent": ratio and Exact((20_000 * (ratio - ONE) + ONE) // (2 * ONE), 2),
         "keeps_zero": keeps_zero,
     }

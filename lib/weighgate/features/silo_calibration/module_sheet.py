@@ -1,9 +1,9 @@
 """A module's span and zero from its cells' data sheet, where it takes them in millivolts."""
 
 from weighgate.compat import const
-from weighgate.drivers.state import OVERLOAD, STABLE
+from weighgate.drivers.state import OVERLOAD, STABLE, VALID
 from weighgate.errors import Refusal
-from weighgate.features.silo_calibration.figures import ONE, Sheet, accuracy, bad
+from weighgate.features.silo_calibration.figures import ONE, Sheet, accuracy, bad, refuse_far_change
 from weighgate.scales.decimal_text import to_text
 
 TYPE_CHECKING = False
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _SETTLE_MS = const(4000)
+_LEAST_STEPS = const(50)
 
 
 async def calibrate(calibration: "Any", body: dict) -> None:
@@ -38,10 +39,34 @@ async def calibrate(calibration: "Any", body: dict) -> None:
         if sheet.content * 10**decimals > capacity * ONE:
             raise bad("content", "it is more than the scale's capacity")
         given["zero_signal"] = await _zero_signal(claim, sheet.content * steps // sheet.full_weight)
+    if not hasattr(calibration, "old_span"):  # corrected figures are compared with the same
+        calibration.old_span = await _present_span(claim)
+    old, ratio = calibration.old_span, None
+    if old:
+        ratio = max(counts * old[1] // (sheet.full_mv * old[0]), 1)
+        refuse_far_change(ratio, sheet.confirmed)
+    elif not sheet.confirmed:
+        words = "the change of its span cannot be told: check the figures, or confirm them"
+        raise Refusal("far-apart", words)
     await calibration.weightless(given)
     rounding = abs(weight * steps - signal * counts) * ONE // (signal * counts)
-    found = accuracy(sheet.tolerance, rounding, None, capacity, decimals, keeps_zero)
+    found = accuracy(sheet.tolerance, rounding, ratio, capacity, decimals, keeps_zero)
     calibration.accuracy = claim.changes, found  # it is true until the module is changed again
+
+
+async def _present_span(claim: "Any") -> "tuple[int, int] | None":
+    """Counts, and the billionths of a mV that give them. GM-SP1 keeps none: the load tells."""
+    link = claim.link
+    rows = {each.name: each for _, each in link.parameters()}
+    if "span_signal" in rows:
+        row, counts = rows["span_signal"], await link.read(rows["span_weight"])
+    else:
+        is_at_rest = await claim.await_sample(lambda: claim.sample[1] & STABLE, _SETTLE_MS)
+        row, (counts, state) = rows["signal_above_zero"], claim.sample
+        if not (is_at_rest and state & VALID) or counts < _LEAST_STEPS * await link.division():
+            return None
+    signal = await link.read(row) * ONE // 10**row.values.decimals
+    return (counts, signal) if counts > 0 and signal > 0 else None
 
 
 async def _zero_signal(claim: "Any", of_content: int) -> str:

@@ -9,10 +9,9 @@ from weighgate.compat import const
 from weighgate.errors import Refusal
 from weighgate.features.platforms.cell import PARTS
 from weighgate.features.platforms.routes import measured
-from weighgate.features.silo_calibration.figures import ONE, Sheet
+from weighgate.features.silo_calibration.figures import ONE, Sheet, refuse_far_change
 from weighgate.features.silo_calibration.proposal import (
     propose,
-    refuse_far_change,
     to_atoms,
     within_capacity,
 )

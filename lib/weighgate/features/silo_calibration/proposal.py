@@ -1,7 +1,5 @@
 """Gives a platform's calibration new factors, for the user to check and finish."""
 
-from weighgate.compat import const
-from weighgate.errors import Refusal
 from weighgate.features.platforms.cell import count_atoms
 from weighgate.features.silo_calibration.figures import ONE, accuracy, bad
 
@@ -11,8 +9,6 @@ if TYPE_CHECKING:
 
     from weighgate.features.platforms.scale import Platform
     from weighgate.features.platforms.shapes import Reading
-
-_FAR_PERCENT = const(20)
 
 
 def to_atoms(platform: "Platform", billionths: int) -> int:
@@ -24,14 +20,6 @@ def within_capacity(platform: "Platform", key: str, billionths: int) -> int:
     if billionths * 10 ** platform.decimals() > platform.capacity * ONE:
         raise bad(key, "it is more than the scale's capacity")
     return to_atoms(platform, billionths)
-
-
-def refuse_far_change(ratio: int, confirmed: bool) -> None:
-    """Most often a slip, such as the lorry's gross weight for its load."""
-    percent = (200 * (ratio - ONE) + ONE) // (2 * ONE)
-    if 100 * abs(ratio - ONE) > _FAR_PERCENT * ONE and not confirmed:
-        words = "that changes each weight by %d%%: check the figures, or confirm them"
-        raise Refusal("far-apart", words % percent)
 
 
 def propose(
