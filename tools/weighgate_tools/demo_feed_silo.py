@@ -1,6 +1,9 @@
 """The demo's feed silo: a simulated month, which the gateway's own ledger has booked."""
 
+import http.client
+import json
 import time
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +16,7 @@ NAME = "Feed silo (simulated)"
 INVITATION = "Stock       a feed silo with a simulated month, under Stock on the page"
 _SCALE, _ADDRESS = 18, 7
 _DAYS, _STEP_S = 31, 60
+_LOOK_EVERY_S = _TIMEOUT_S = 2
 _KG_A_SECOND = 1200 / DAY_S
 
 
@@ -53,3 +57,26 @@ class FeedSiloLoad:
         drawn_kg = _KG_A_SECOND * (time.monotonic() - self._since_s)
         with self._bus.lock:
             self._module.set_load(max(round(self._kg - drawn_kg), 0))
+
+
+class TimeTeller:
+    """Stands in for a time server: the ledger has no "today" until the gateway knows the time."""
+
+    def __init__(self, http_port: int, token: str) -> None:
+        self._http_port, self._token, self._looked_s = http_port, token, 0.0
+
+    def tell_if_unknown(self) -> None:
+        if time.monotonic() - self._looked_s < _LOOK_EVERY_S:
+            return
+        self._looked_s = time.monotonic()
+        # A gateway that is starting or busy is asked again in a moment.
+        with suppress(OSError, ValueError, KeyError, http.client.HTTPException):
+            if self._request("GET", "/api/status")["time"]["time"] is None:
+                self._request("POST", "/api/time", json.dumps({"unix_s": int(time.time())}))
+
+    def _request(self, method: str, path: str, body: str | None = None) -> Any:
+        headers = {"Authorization": f"Bearer {self._token}", "Content-Type": "application/json"}
+        connection = http.client.HTTPConnection("127.0.0.1", self._http_port, timeout=_TIMEOUT_S)
+        with closing(connection):
+            connection.request(method, path, body, headers)
+            return json.load(connection.getresponse())

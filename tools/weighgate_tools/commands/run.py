@@ -68,6 +68,7 @@ def demo(arguments: argparse.Namespace) -> None:
         about_instruments = instruments.join(config)
         demo_feed_silo.join(config, bus.path)
         feed_silo = demo_feed_silo.FeedSiloLoad(bus, Path(folder, "data"))
+        time_teller = demo_feed_silo.TimeTeller(config["http"]["port"], token)
         config_path = Path(folder, "config.json")
         config_path.write_text(json.dumps(config, indent=2))
         notes = [f"            a master connects to {cable.paths[1]}", f"Token       {token}"]
@@ -83,6 +84,7 @@ def demo(arguments: argparse.Namespace) -> None:
             demo_site.move_loads(bus, porter.leg_loads_kg())
             instruments.move_loads()
             feed_silo.move()
+            time_teller.tell_if_unknown()
 
         demo_site.move_loads(bus)
         _serve(
