@@ -39,3 +39,11 @@ def test_unknown_days_raise_it_and_a_new_unit_leaves_its_limit(make):
     assert (alarm["raised_by"], alarm["reason"]) == ("not-valid", "the days left are not known")
     assert (alarm["below"], alarm["unit"]) == (3, "d")
     assert stored["scales"][1]["stock"]["delivery_above"] == 0.5
+
+
+def test_a_tare_does_not_hide_a_full_silo(make):
+    full = {"id": 2, "scale": 1, "above": 6000}
+    silo = make(full, full | {"id": 3, "source": "net"}, on_scale={"stock": STOCK})
+    assert silo.world.post("/api/scales/1/tare").status == 200
+    silo.weigh(7000)
+    assert (silo.state(2), silo.state(3)) == ("raised", "quiet")

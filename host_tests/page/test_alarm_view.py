@@ -35,3 +35,7 @@ def test_an_alarm_is_set_up_shows_everywhere_and_is_acknowledged(make_site, open
     page.goto(f"{site.url}/#/scales")
     expect(page.get_by_role("link", name="No alarm is active")).to_be_visible()
     expect(banner).to_be_empty()
+    site.load("m", 1500)
+    expect(banner).to_contain_text("Below its limit")
+    site.load("m", 2500)
+    expect(banner).to_contain_text("It was below its limit")

@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from support.firmware import wait_for
+from support.firmware import TOKEN, wait_for
 from support.world import module, scale
+from weighgate_tools.demo_feed_silo import TimeTeller
 from weighgate_tools.feed_silo import DAY_S, FeedSilo
 from weighgate_tools.silo_replay import Replay
 
@@ -41,6 +42,7 @@ def test_a_silo_from_its_card_to_its_csv(make_site, open_page, tmp_path):
     page.get_by_role("link", name=NAME).click()
     site.load("m", 18000)
     expect(page.locator("tbody tr", has_text="Delivery").first).to_contain_text("12000 kg")
+    expect(page.locator("tbody span").last).to_have_css("overflow-wrap", "normal")
     picture(page, "stock-week")
     page.get_by_label("Period").select_option("Month")
     marks = page.locator("path.delivery").get_attribute("d")
@@ -52,6 +54,7 @@ def test_a_silo_from_its_card_to_its_csv(make_site, open_page, tmp_path):
     with site.bus.lock:
         site.sims["m"].power_off()
     expect(page.locator(".stock-level")).to_have_text("–")
+    expect(page.locator(".silo .notice a")).to_have_attribute("href", "#/scales/1")
     page.goto(f"{site.url}/?lang=zh-CN#/stock/1")
     expect(page.locator("main")).to_contain_text("进料与修正")
     picture(page, "stock-zh")
@@ -75,3 +78,12 @@ def test_set_up_takes_the_devices_time_zone(make_site, open_page, zone, rule):
     wait_for(lambda: "stock" in site.saved_config())
     expect(page.locator("header").get_by_role("link", name="Stock")).to_be_visible()
     assert site.get("/api/scales/1/stock")["time_zone"] == rule
+
+
+def test_the_demo_gives_a_ledger_its_today_with_no_browser(make_site):
+    silo = scale(1, "m", stock={"delivery_above": 500, "settle_ms": 400})
+    site = make_site({"modules": [module("m", "gm7701")], "scales": [silo]})
+    wait_for(lambda: site.get("/api/scales/1/stock")["up_to_date"])
+    assert site.get("/api/scales/1/stock")["used_today"] is None
+    TimeTeller(int(site.url.rpartition(":")[2]), TOKEN).tell_if_unknown()
+    wait_for(lambda: site.get("/api/scales/1/stock")["used_today"] == 0)

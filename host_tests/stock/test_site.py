@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import struct
 from contextlib import ExitStack
 from decimal import Decimal
@@ -151,10 +152,39 @@ def test_a_modules_calibration_and_its_test_weight_are_corrections(start):
 def test_test_weights_on_a_platform_that_goes_on_weighing_are_no_delivery(start):
     site, path = start(on_a_platform()), "/api/scales/3/calibration"
     assert site.post(path).status == 200
-    site.hold(11000, 8000)
+    assert site.post(path + "/zero", {"content": 8000}).status == 200
+    site.hold(11000)
+    assert "test weights" in site.ledger()["reason"] and not site.ledger()["up_to_date"]
+    site.hold(8000)
     assert site.request("DELETE", path).status == 200
     site.hold(8000, 7000)
     assert site.totals() == (0, 1000, 0)
+
+
+def test_a_calibration_that_is_merely_open_hides_no_delivery(start):
+    site, path = start(on_a_platform()), "/api/scales/3/calibration"
+    note = "/api/scales/3/silo-calibration/delivery", {"before": 0, "amount": 8400}
+    assert site.post(path).status == site.post(*note).status == 200
+    site.hold(13260)
+    assert site.ledger()["up_to_date"] and site.ledger()["reason"] is None
+    assert site.request("DELETE", path).status == 200
+    site.hold(13260, 8000)
+    assert site.totals() == (5260, 5260, 0)
+    assert site.post(path).status == site.post(*note).status == 200
+    assert site.post(path + "/finish").status == 200
+    site.hold(8000)
+    assert site.totals() == (5260, 5260, 400)
+
+
+def test_a_draw_that_emptied_it_is_not_taken_to_go_on_in_an_outage(tmp_path):
+    past = Replay(tmp_path / "stock")
+    loads = [8200] * 20 + list(range(8200, 99, -150)) + [100] * 3 + [5000] * 8
+    for minute, load in enumerate(loads + [None] * 60 + [5000] * 30):
+        if load is None:
+            past.restart()
+        else:
+            past.take(load, 60, NEW_YEAR_S + 60 * minute)
+    assert (past.silo.book.delivered, past.silo.book.used) == (4900, 8100)
 
 
 def test_without_a_weight_nothing_is_booked_and_the_change_is_marked(start):
@@ -163,6 +193,7 @@ def test_without_a_weight_nothing_is_booked_and_the_change_is_marked(start):
     site.hold(0, 15000)
     found = site.ledger()
     assert (found["gross"], found["level"], found["closing"]) == (None, None, 8000)
+    assert found["reason"] and found["reason"] == site.get("/api/scales/1")["reason"]
     site.sims["m"].set_condition("ok")
     site.hold(15000)
     (delivery,) = site.ledger()["deliveries"]
@@ -242,7 +273,7 @@ def test_a_damaged_file_is_set_aside_and_a_newer_one_is_left_alone(start):
     assert "was damaged" in str(site.get("/api/status")["errors"])
 
 
-def restore(site, shares, config):
+def restore(site, shares, config, notes=()):
     upload = site.post("/api/restore/parts", {"options": {}}).json["upload"]
     for part in job.parts(shares):
         if "stock" in part:  # as a chip's dict may have them
@@ -251,7 +282,7 @@ def restore(site, shares, config):
     assert site.post(f"/api/restore?upload={upload}", config).status == 200
     site.reboot()
     site.run_until(lambda: site.get("/api/restore")["state"] == "done", 90_000)
-    assert site.get("/api/restore")["notes"] == []
+    assert site.get("/api/restore")["notes"] == list(notes)
     site.run(ms=4000)
 
 
@@ -268,6 +299,16 @@ def test_a_backup_moves_it_to_a_new_board_and_takes_nothing_from_the_old(start, 
     restore(new, shares, config)
     assert new.totals() == (12000, 2000, 2000)
     assert new.ledger()["deliveries"] == site.ledger()["deliveries"][:1]
+
+
+@pytest.mark.parametrize("piece", ["AAAA", "!"])
+def test_an_unusable_ledger_in_a_backup_is_named_and_raises_no_doubt(start, piece):
+    site = start()
+    text = site.request("GET", "/api/backup").body.decode()
+    shares = json.loads(re.sub(r'("bytes": ?")[^"]{4}', rf"\g<1>{piece}", text))
+    note = "the stock ledger of Scale 1 was not restored: the backup's cannot be used"
+    restore(site, shares, json.loads(site.config_path.read_text()), [note])
+    assert site.ledger()["level"] == 8000 and len(site.files()) == 1
 
 
 def test_other_features_get_the_days_left_only_with_a_valid_weight(start, tmp_path):
@@ -301,4 +342,12 @@ def test_bad_settings_are_named(stock, zone, words):
     config = one_silo(version=1, stock={"time_zone": zone})
     config["scales"][0]["stock"] = stock
     with pytest.raises(ConfigError, match=words):
+        load_config(json.dumps(config).encode())
+
+
+def test_an_alarm_on_more_days_than_are_counted_is_refused():
+    config = one_silo(
+        version=1, alarms=[{"id": 1, "scale": 1, "source": "days_left", "below": 1000}]
+    )
+    with pytest.raises(ConfigError, match="at most 999.9"):
         load_config(json.dumps(config).encode())

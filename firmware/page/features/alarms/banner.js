@@ -16,10 +16,15 @@ export const CONDITIONS = {
   lost: "Its state was lost",
 };
 
-export const alarmWords = ({ condition, raised_by }) =>
-  condition || raised_by === "lost"
-    ? CONDITIONS[condition ?? raised_by]
-    : `${CONDITIONS[raised_by]}, but no longer`;
+const PAST = {
+  below: "It was below its limit",
+  above: "It was above its limit",
+  warning: "A cell gave a warning",
+  "not-valid": "It had no valid value for a time",
+  lost: CONDITIONS.lost,
+};
+
+export const alarmWords = ({ condition, raised_by }) => CONDITIONS[condition] ?? PAST[raised_by];
 
 // By id, so that none is acknowledged that the page has not shown.
 export function acknowledgeButton({ id }) {

@@ -1,9 +1,9 @@
 // An alarm in Set-up.
 
-import { el, fill } from "../../core/dom.js";
+import { el, fill, redrawer } from "../../core/dom.js";
 import { choiceField, decimalField, textField, wholeField } from "../../core/fields.js";
 import { t } from "../../core/language.js";
-import { hint, panel } from "../../core/widgets.js";
+import { hint, notice, panel } from "../../core/widgets.js";
 import { draft } from "../../setup/draft.js";
 import { listEditor, scaleField } from "../../setup/forms.js";
 
@@ -33,6 +33,22 @@ const limitFields = (alarm) => {
   ];
 };
 
+const scaleOf = (alarm) => draft.config.scales.find(({ id }) => String(id) === String(alarm.scale));
+
+function capacityWarning(alarm, ...edited) {
+  const node = el(".alarm-limits");
+  const words = "A limit is over the scale's capacity, which no valid weight reaches.";
+  const draw = redrawer(node, (isOver) => isOver && notice("warn", words));
+  function check() {
+    const isWeight = [undefined, "net", "gross"].includes(alarm.source);
+    const capacity = Number(scaleOf(alarm)?.capacity);
+    draw(isWeight && [alarm.below, alarm.above].some((limit) => limit > capacity));
+  }
+  for (const each of edited) ["input", "change"].forEach((it) => each.addEventListener(it, check));
+  check();
+  return node;
+}
+
 function alarmFields(alarm) {
   const limits = el(".alarm-limits", alarm.source !== "warning" && limitFields(alarm));
   function after() {
@@ -40,11 +56,19 @@ function alarmFields(alarm) {
     for (const key of hasNone ? ["below", "above", "hysteresis"] : []) delete alarm[key];
     fill(limits, !hasNone && limitFields(alarm));
   }
+  const [scale, source] = [scaleField(alarm), el(".alarm-limits")];
+  function drawSource() {
+    const fallback = scaleOf(alarm)?.stock ? "gross" : "net"; // a tare must not hide a silo's level
+    fill(source, choiceField("Watches", alarm, "source", SOURCES, { fallback, after }));
+  }
+  drawSource();
+  scale.addEventListener("change", drawSource);
   return [
     textField("Name", alarm, "name", { maxLength: draft.choices.limits.name_chars }),
-    scaleField(alarm),
-    choiceField("Watches", alarm, "source", SOURCES, { fallback: "net", after }),
+    scale,
+    source,
     limits,
+    capacityWarning(alarm, scale, source, limits),
     wholeField("Delay (ms)", alarm, "delay_ms", { placeholder: 0 }),
     (draft.choices.relays.length > 0 || alarm.relay) &&
       choiceField("Relay", alarm, "relay", [["", t("none")], ...draft.choices.relays], {

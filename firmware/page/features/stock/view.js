@@ -48,7 +48,7 @@ function timeText(time) {
 
 function figures([silo, fresh]) {
   const known = (value) => (fresh ? value : null);
-  const [gross, daysLeft] = [silo.gross, silo.days_left].map(known);
+  const [gross, daysLeft, reason] = [silo.gross, silo.days_left, silo.reason].map(known);
   return [
     el("p.stock-level", amount(gross, silo)),
     el(
@@ -56,8 +56,10 @@ function figures([silo, fresh]) {
       silo.simulated && badge("info", "Simulated"),
       fresh && silo.delivering && badge("good", "Delivery under way"),
       gross === null && badge("bad", fresh ? "No valid weight" : "No reading"),
-      gross !== null && !silo.up_to_date && badge("warn", "Waiting for a settled weight"),
+      gross !== null && !silo.up_to_date && !reason && badge("warn", "Waiting for a settled weight"),
     ),
+    reason &&
+      notice("warn", sentence(reason), " ", el("a", { href: `#/scales/${silo.id}` }, "Open the scale")),
     silo.problem && notice("bad", sentence(silo.problem)),
     facts([
       ["Days left", daysLeft === null ? "–" : daysLeft.toFixed(1)],
@@ -95,7 +97,7 @@ function lines(ledger) {
   const atMs = ({ time }) => Date.parse(time) || Date.now();
   all.sort((one, other) => atMs(other) - atMs(one));
   const rows = all.map((line) => [
-    [KINDS[line.kind], " ", line.unwatched && badge("warn", UNWATCHED[line.unwatched])],
+    [el("span.whole-words", KINDS[line.kind]), " ", line.unwatched && badge("warn", UNWATCHED[line.unwatched])],
     amount(line.amount, ledger),
     (line.time_uncertain ? "≈ " : "") + timeText(line.time),
   ]);

@@ -21,6 +21,7 @@ _NEEDS = {  # the key that its scale must have
     "days_left": ("stock", "first let its scale keep stock"),
     "warning": ("capacity", "only a platform warns of its cells"),
 }
+_MOST_DAYS = "999.9"
 _LONGEST_DELAY_MS = 86_400_000
 
 
@@ -34,7 +35,7 @@ def read(top: Section, board: "Profile | None") -> None:
         if not alarm.text("name", None, limits.NAME_CHARS):
             alarm.keep("name", "Alarm %s" % number)
         scale: Any = scale_named(alarm, top)
-        source = alarm.choice("source", _SOURCES, "net")
+        source = alarm.choice("source", _SOURCES, "gross" if "stock" in scale else "net")
         if scale and source in _NEEDS and _NEEDS[source][0] not in scale:
             alarm.refuse("source", _NEEDS[source][1])
         if source == "warning":
@@ -42,6 +43,9 @@ def read(top: Section, board: "Profile | None") -> None:
                 alarm.refuse(key, "a warning has no limit, so remove that")
         elif source == "days_left":
             _read_limits(alarm, None)
+            for key in WEIGHTS[:2]:
+                if billionths(alarm.values.get(key) or "0") > billionths(_MOST_DAYS):
+                    alarm.refuse(key, "use at most 999.9, where the days left stop")
             for key in WEIGHTS:  # under other keys, so that a new unit of the scale converts none
                 alarm.keep("days_" + key, alarm.values.pop(key, None))
         elif source:

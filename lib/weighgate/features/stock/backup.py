@@ -1,9 +1,11 @@
 """The silos' share of a site's backup: each one's file, in Base64 and in pieces that fit a heap."""
 
+import os
 from binascii import a2b_base64, b2a_base64
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
+from weighgate.ondemand import load
 from weighgate.storage import discard, on_writing
 
 TYPE_CHECKING = False
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 
 
 _PIECE_BYTES = const(690)
+_REPORTS = "weighgate.commissioning.site_restore.files"
 _PIECES = "stock.pieces-%d"
 
 
@@ -40,15 +43,22 @@ def share(gateway: "Needs", scale: "Scale") -> "Iterator[dict]":
 
 
 def restore(gateway: "Needs", scale: "Scale", stored: "Any") -> str:
-    """For each piece in turn. It ends no doubt."""
-    path, piece = gateway.store.path(_PIECES % scale.id), a2b_base64(stored["bytes"])
+    """For each piece in turn. It ends no doubt and begins none: no weight rests on a ledger."""
+    path = gateway.store.path(_PIECES % scale.id)
     on_writing[0](1)
     try:
+        piece = a2b_base64(stored["bytes"])
         with open(path, "ab" if stored["at"] else "wb") as file:
+            if os.stat(path)[6] != stored["at"]:
+                raise ValueError  # an earlier piece is short or missing
             if file.write(piece) != len(piece):
                 raise OSError(28)  # ENOSPC
         if stored["at"] + len(piece) >= stored["of"]:
             _adopt(_silo(gateway, scale), path)
+    except (ValueError, KeyError, TypeError, AttributeError, NotImplementedError):
+        discard(path)
+        note = "the stock ledger of %s was not restored: the backup's cannot be used" % scale.name
+        load(_REPORTS).write_report(gateway.store, "failed", [note])
     except OSError as error:
         raise Refusal("storage", "its stock ledger could not be saved: %r" % error, 507)
     finally:
@@ -60,14 +70,11 @@ def _adopt(silo: "Any", path: str) -> None:
     """A ledger that has gone on since the backup stays, or deliveries would be lost."""
     from weighgate.features.stock.archive import Archive  # a site with no silo has no room for it
 
-    try:
-        with open(path, "rb") as file:
-            archive = Archive(file)
-    except (ValueError, NotImplementedError):
-        silo = None
+    with open(path, "rb") as file:
+        archive = Archive(file)
     discard(path)
     if not silo:
-        raise Refusal("bad-backup", "its stock ledger cannot be used", 422)
+        raise ValueError
     head = archive.head
     if head["series"] != silo.owner["series"] or silo.book.opening is None:
         owner = dict(silo.owner, series=head["series"], simulated=head["simulated"])

@@ -68,16 +68,25 @@ class Bank:
             self.site.freshness.expire()
             gross, state = scale.gross, scale.state
         uptime_s = clock.uptime_s()
+        silo.is_under_test = False
         for key in silo.calibrations:  # a platform goes on weighing, test weights and all
             session = self._gateway.jobs.get(key)
             if isinstance(session, dict) and uptime_s <= session["expires_s"]:
-                silo.shifted = True
+                silo.is_under_test |= _uses_test_weights(session)
         unix_s = clock.unix_s(uptime_s)
         if not state & VALID:  # a doubt that is there from the start changes no state
             silo.follow(scale, 0, 0, state)
             for channel in scale.channels():
                 silo.follow(channel, 0, 0, state)
+        elif silo.is_under_test:
+            state &= ~VALID
         elif state & FORM != silo.form:
             with self._gateway.on_demand:
                 return silo.take(gross, state, after_ms, unix_s)
         silo.take(gross, state, after_ms, unix_s)
+
+
+def _uses_test_weights(session: dict) -> bool:
+    """From the zero step on. A note or a data sheet gives factors with no weight."""
+    is_weightless = session["factors"] is not None and session["weight"] is None
+    return session["start"] is not None and not is_weightless

@@ -14,10 +14,12 @@ if TYPE_CHECKING:
 
 _FIELDS = (
     '{"id":%d,"name":%s,"unit":%s,"decimals":%d,"up_to_date":%s,"delivering":%s,"simulated":%s,'
+    '"reason":%s,'
     '"problem":%s,"last_delivery_time":%s,"delivery_count":%d,"days_left":%s,"level":%s,'
     '"opening":%s,"delivered":%s,"used":%s,"corrected":%s,"closing":%s,"used_today":%s,'
     '"use_per_day":%s,"last_delivery":%s,"gross":%s}'
 )
+_UNDER_TEST = "a calibration with test weights is open, so the ledger waits: finish or cancel it"
 
 
 def unit_of(silo: "Silo") -> "str | None":
@@ -34,9 +36,10 @@ def silo_json(site: "Site", silo: "Silo") -> str:
         site.freshness.expire()
         is_watching, tenths, today = silo.is_watching(), silo.days_left_tenths(), silo.used_today()
         is_delivering, gross = silo.is_delivering(), silo.present_weight()
+        reason = scale.why_not() or (_UNDER_TEST if silo.is_under_test else None)
     closing = None if book.opening is None else book.level()
     is_watching = is_watching and closing is not None
-    texts = (is_watching, is_delivering, silo.owner["simulated"], silo.problem)
+    texts = (is_watching, is_delivering, silo.owner["simulated"], reason, silo.problem)
     weights = [closing if is_watching else None, book.opening, book.delivered, book.used]
     weights += [book.corrected, closing, today, book.use_a_day]
     weights += [book.last_delivery if book.deliveries else None, gross]

@@ -138,6 +138,8 @@ class Detector:
     def _conclude(self, window: "list[int]") -> None:
         book, draw = self.book, self._draw(window)
         took_ms = max(self.waited_ms - _BLOCKS * self.block_ms, 0)
+        if abs(self.before) * _DAY_MS < self.draw * _LEVELS * self.block_ms:
+            self.draw = draw  # it was run empty, which is where that draw ended
         use_a_day = (self.draw + draw) // 2
         is_alike = 2 * abs(self.draw - draw) < use_a_day
         if took_ms > _STEADY_MS * (1 + is_alike) and book.use_a_day is not None:

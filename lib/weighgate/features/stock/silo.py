@@ -33,6 +33,7 @@ class Silo:
     holds = 0  # zeroes and the like that are under way: see `scales.shifting`
     shifted = False  # one has begun or ended since the last look
     calibrations: "tuple[str, ...]" = ()  # the keys of its platforms in the gateway's jobs
+    is_under_test = False  # one of those may bear test weights
     problem: "str | None" = None  # why its file is behind
     _spare_hours = _MOST_SPARE_HOURS
     is_stopped = False  # its file must be left alone
