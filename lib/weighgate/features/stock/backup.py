@@ -5,7 +5,6 @@ from binascii import a2b_base64, b2a_base64
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
-from weighgate.ondemand import load
 from weighgate.storage import discard, on_writing
 
 TYPE_CHECKING = False
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
 
 
 _PIECE_BYTES = const(690)
-_REPORTS = "weighgate.commissioning.site_restore.files"
 _PIECES = "stock.pieces-%d"
 
 
@@ -56,9 +54,11 @@ def restore(gateway: "Needs", scale: "Scale", stored: "Any") -> str:
         if stored["at"] + len(piece) >= stored["of"]:
             _adopt(_silo(gateway, scale), path)
     except (ValueError, KeyError, TypeError, AttributeError, NotImplementedError):
+        from weighgate.commissioning.site_restore.files import write_report  # no backup needs it
+
         discard(path)
         note = "the stock ledger of %s was not restored: the backup's cannot be used" % scale.name
-        load(_REPORTS).write_report(gateway.store, "failed", [note])
+        write_report(gateway.store, "failed", [note])
     except OSError as error:
         raise Refusal("storage", "its stock ledger could not be saved: %r" % error, 507)
     finally:
