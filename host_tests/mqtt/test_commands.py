@@ -1,6 +1,7 @@
 """Commands by MQTT: their rules on a fake clock, and retained ones with a real Mosquitto."""
 
 import json
+import signal
 import struct
 from types import SimpleNamespace
 
@@ -130,6 +131,7 @@ def test_an_alarm_is_acknowledged(world, broker):
         ("scales/1", {"action": ["tare"]}, 0, "bad-value"),
         ("scales/1", {"action": "tare", "id": []}, 0, "bad-value"),
         ("scales/1", {"action": "tare", "comment": 3000 * "x"}, 0, "too-large"),
+        ("scales/1", {"action": "preset-tare", "tare": 1, "ID": 4}, 0, "bad-value"),
         ("scales/01", {"action": "tare"}, 0, "not-found"),
         ("config/1", {"action": "tare"}, 0, "not-found"),
     ],
@@ -141,10 +143,55 @@ def test_what_must_not_run(world, broker, target, payload, flags, code):
     assert command(world, broker, "scales/1", "tare") == "ok" and broker.attempts == 1
 
 
+@pytest.mark.parametrize("action", ["zero", "tare", "clear-tare", "record", "acknowledge"])
+def test_a_misspelt_key_is_refused_by_name(world, broker, action):
+    target = "alarms/2" if action == "acknowledge" else "scales/1"
+    assert command(world, broker, target, action, ID=4) == "bad-value"
+    assert world.outcome["error"]["message"].startswith("ID: give only action")
+
+
+@pytest.mark.parametrize("is_being_checked", [False, True])
+@pytest.mark.parametrize("later", [b"", b"junk", {"action": "stop"}])
+def test_a_command_that_is_overtaken_does_not_run(world, broker, later, is_being_checked):
+    deliver(broker, "fillers/1", {"action": "start"})
+    answers = b""
+    if is_being_checked:  # the broker sends the later one just before it answers
+        broker.answering = False
+        world.run_until(lambda: broker.unanswered_bytes > 2)
+        broker.answering, answers = True, b"\x90\x03\x00\x01\x00\xd0\x00"
+    deliver(broker, "fillers/1", later)
+    broker.unread += answers
+    assert codes(world, broker, "fillers/1")[0] == "overtaken"
+    world.run(ms=1000)
+    assert world.get(bagger.URL)["state"] == "idle"
+
+
+def test_a_stop_runs_though_it_is_overtaken(world, broker):
+    assert command(world, broker, "fillers/1", "start") == "ok"
+    deliver(broker, "fillers/1", {"action": "stop", "ID": 1})
+    deliver(broker, "fillers/1", b"")
+    assert codes(world, broker, "fillers/1") == ["ok"] and not world.get(bagger.URL)["coarse"]
+
+
+def test_neither_another_topic_nor_an_old_retained_copy_overtakes(world, broker):
+    deliver(broker, "scales/1", {"action": "clear-tare"})
+    deliver(broker, "fillers/1", b"")
+    deliver(broker, "scales/1", {"action": "zero"}, flags=1)
+    assert codes(world, broker, "scales/1", 2) == ["retained", "ok"]
+
+
 def test_a_command_runs_once_and_none_waits_for_another(world, broker):
     for _ in range(3):
+        deliver(broker, "scales/1", {"action": "tare", "id": 6})
+    assert codes(world, broker, "scales/1", 3) == ["overtaken", "overtaken", "ok"]
+    world.sims["m"].set_load(9, stable=False)
+    world.run(ms=500)
+    for _ in range(2):
         deliver(broker, "scales/1", {"action": "tare"})
-    assert sorted(codes(world, broker, "scales/1", 3)) == ["busy", "busy", "ok"]
+        world.run(ms=200)
+    assert sorted(codes(world, broker, "scales/1", 2)) == ["busy", "not-stable"]
+    world.sims["m"].set_load(0)
+    world.run(ms=1500)
     assert command(world, broker, "scales/1", "tare", id=7) == "ok"
     world.sims["m"].set_load(3)
     broker.hung_up = True
@@ -243,3 +290,14 @@ def test_with_mosquitto_nothing_retained_or_queued_runs(tmp_path):
             assert (found["gross"], found["tare"]) == (125, 0)
             heard.publish(topic, {"action": "tare"}, qos=1)
             assert outcomes(3)[2:] == [True] and firmware.get("/api/scales/1")["tare"] == 125
+
+            for later, count in (("", 4), ({"action": "clear-tare"}, 6)):
+                firmware.process.send_signal(signal.SIGSTOP)  # so that both precede its check
+                try:
+                    heard.publish(topic, {"action": "preset-tare", "tare": 5}, qos=1, retain=True)
+                    heard.publish(topic, later, qos=1, retain=True)
+                finally:
+                    firmware.process.send_signal(signal.SIGCONT)
+                outcomes(count)
+            assert outcomes(6)[3:] == ["overtaken", "overtaken", "retained"]
+            assert firmware.get("/api/scales/1")["tare"] == 125

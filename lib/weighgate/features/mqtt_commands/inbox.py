@@ -7,7 +7,8 @@ MQTT 3.1.1. Three things keep an old command from running:
 - We ping every second. What follows a ping's answer left the broker after that ping left us,
   which bounds a command's age however long the connection has stalled.
 - A broker marks a message as retained only for a new subscription [3.3.1.3]. So a command waits
-  while we subscribe once more, which brings its retained copy if it has one [3.8.4].
+  while we subscribe once more, which brings its retained copy if it has one [3.8.4]. Any later
+  message on its topic may have replaced or deleted that copy, so then nothing is proven.
 """
 
 import select
@@ -177,12 +178,23 @@ class Inbox:
     def _may_be_old(self) -> bool:
         return ticks_diff(self._ticks_ms(), self._proven_ms) > _OLDEST_MS
 
+    def _overtake(self, target: bytes) -> None:
+        objection = "late" if self._may_be_old() else "overtaken"
+        for commands in self._unconfirmed():
+            for command in [each for each in commands if each[0] == target]:
+                commands.remove(command)
+                self._desk.take(target, command[1], objection)
+
     def _take_message(self, flags: int, body: bytes) -> None:
         end = 2 + int.from_bytes(body[:2], "big")
         topic, payload = body[2:end], body[end + (2 if flags & 6 else 0) :]
-        if not (payload and topic.startswith(self._base) and topic.endswith(b"/command")):
-            return  # an empty one only clears what was retained
+        if not (topic.startswith(self._base) and topic.endswith(b"/command")):
+            return
         command = topic[len(self._base) : -len(b"/command")], payload
+        if not flags & packets.RETAIN:  # a retained copy is no later message
+            self._overtake(command[0])
+        if not payload:
+            return  # it only clears what was retained
         if flags & packets.RETAIN:
             for commands in self._unconfirmed():
                 commands[:] = [each for each in commands if each != command]

@@ -20,8 +20,12 @@ _ACTIONS = {
     "fillers": ("start", "stop"),
     "alarms": ("acknowledge",),
 }
+# The further key of an action. A tare's is refused by its route, which says what to use instead.
+_FURTHER_KEY = {"zero": "expected_gross", "tare": "tare", "preset-tare": "tare"}
 _OBJECTIONS = {
     "retained": "a retained command never runs: send it without retain",
+    "overtaken": "another message followed at once on its topic, so this one may have been"
+    " retained: send one command, and wait for its result",
     "repeated": "this command has come before",
     "late": "this command may have been held up on its way: send it again",
     "busy": "another command is under way: wait for its result",
@@ -66,8 +70,11 @@ class Order:
         action, name = body.pop("action", None), body.pop("id", None)
         self._action = action
         self.head = '"action":%s,"id":%s' % (json.dumps(action), json.dumps(name))
+        if objection == "overtaken" and action == "stop":
+            objection = None  # the safe side
         if name is not None:
-            objection = self._note_id(name) or objection
+            # Or of a command that is sent twice at once, neither would run.
+            objection = self._note_id(name, objection != "overtaken") or objection
         if objection:
             raise _refusal(objection)
         is_number = self._number.encode().isdigit() and self._number[0] != "0"
@@ -75,19 +82,22 @@ class Order:
             raise Refusal("not-found", "that topic takes no command")
         if action not in _ACTIONS[self._kind]:
             raise Refusal("bad-value", "action: use %s" % ", ".join(_ACTIONS[self._kind]))
+        if self._kind != "fillers":  # a start checks its own keys, and none may hinder a stop
+            _require_known_keys(action, body)
         if action != "stop":
             if self._target in self._desk.in_use:
                 raise _refusal("busy")
             self._desk.in_use.append(self._target)
             self.has_turn = True
 
-    def _note_id(self, name: object) -> "str | None":
+    def _note_id(self, name: object, uses_it_up: bool) -> "str | None":
         if type(name) not in (str, int) or len(str(name)) > _ID_CHARS:
             raise Refusal("bad-value", "id: give a text of at most %d characters" % _ID_CHARS)
         recent = self._desk.recent_ids
         if (self._target, name) in recent:
             return "repeated"
-        recent.append((self._target, name))
+        if uses_it_up:
+            recent.append((self._target, name))
         if len(recent) > _RECENT_IDS:
             recent.pop(0)
         return None
@@ -110,6 +120,15 @@ class Order:
 
 def _refusal(code: str) -> Refusal:
     return Refusal(code, _OBJECTIONS[code])
+
+
+def _require_known_keys(action: str, body: "dict[str, Any]") -> None:
+    """A misspelt `id` would let a repeat run."""
+    further = _FURTHER_KEY.get(action)
+    for key in body:
+        if key != further:
+            known = "action, id and " + further if further and action != "tare" else "action and id"
+            raise Refusal("bad-value", "%s: give only %s" % (key[:32], known))
 
 
 def _acknowledge(gateway: "Any", alarm_id: int) -> str:
