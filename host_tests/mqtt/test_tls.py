@@ -112,7 +112,10 @@ def test_a_board_without_psram_refuses_it_and_has_none_of_its_code(plant, board)
 
 def test_the_authority_must_be_whole_and_hold_no_key(plant):
     lines = plant.authority.lines
-    for ca in (None, "ca.pem", [], [1], lines[:-1], lines[:2] + lines[3:]):
+    for ca in ([], ["hello"], lines[:-1], lines[:2] + lines[3:]):
+        with pytest.raises(ConfigError, match="tls: the certificate is incomplete or damaged"):
+            checked({"ca": ca})
+    for ca in (None, "ca.pem", [1]):
         with pytest.raises(ConfigError, match="list all the lines"):
             checked({"ca": ca})
     with pytest.raises(ConfigError, match="holds a private key"):

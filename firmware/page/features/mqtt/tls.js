@@ -3,10 +3,13 @@
 import { el } from "../../core/dom.js";
 import { codeField, fields, flagField, optionalSection } from "../../core/fields.js";
 
+// A marker, a line of base64, or other text. Copying may have made the line breaks spaces.
+const LINE = /-----[^-\n]{1,60}-----|[\w+/=]{40,76}|[^\s-][^-\n]{0,75}/g;
+
 function authorityField(tls) {
   const value = [tls.ca ?? []].flat().join("\n");
   const text = el("textarea", { value, rows: 5, spellcheck: false, autocapitalize: "none" });
-  text.oninput = () => (tls.ca = text.value.match(/\S.*/g) ?? []);
+  text.oninput = () => (tls.ca = (text.value.match(LINE) ?? []).map((line) => line.trim()));
   return el(".field", el("label", el("span", "Certificate of the broker's authority (PEM)"), text));
 }
 

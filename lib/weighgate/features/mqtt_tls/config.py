@@ -14,12 +14,14 @@ def read(mqtt: "Section") -> None:
     tls.text("name")
     tls.flag("client_certificate")
     lines, labels = tls.written.get("ca"), []
+    if not (isinstance(lines, list) and all(isinstance(line, str) for line in lines)):
+        tls.refuse("ca", "list all the lines of the PEM certificate of the broker's authority")
+        return
     try:
-        if isinstance(lines, list) and all(isinstance(line, str) for line in lines):
-            labels = [label for label, _ in blocks(tls.keep("ca", lines))]
+        labels = [label for label, _ in blocks(tls.keep("ca", lines))]
     except ValueError:
         pass
     if any("KEY" in label for label in labels):
         tls.note("ca holds a private key, which anyone could read here: give only certificates")
-    elif not labels or set(labels) != {"CERTIFICATE"}:
-        tls.refuse("ca", "list all the lines of the PEM certificate of the broker's authority")
+    elif set(labels) != {"CERTIFICATE"}:
+        tls.note("the certificate is incomplete or damaged: give all of it, from BEGIN to END")
