@@ -12,8 +12,9 @@ from pathlib import Path
 import pytest
 
 from support.firmware import TOKEN, Firmware
+from support.ota import KEY
 from support.variants import one_scale
-from weighgate_tools import cli
+from weighgate_tools import cli, client
 from weighgate_tools.launcher import free_port
 from weighgate_tools.sim.pty_bus import PtyBus
 
@@ -120,7 +121,7 @@ def test_status_and_backup_report_on_each_and_go_on_after_a_failure(gateways, ca
 
 def test_the_first_failure_stops_a_deployment(gateways, capsys):
     first, second = (each.url for each in gateways)
-    code, out, error = run(capsys, "deploy", "--url", first, "--url", second)
+    code, out, error = run(capsys, "deploy", "--url", first, "--url", second, "--key", KEY)
     assert code == 1 and "this is a PC" in out and second not in out
     assert f"stopped at {first}, after 0 done. Not tried: {second}" in error
 
@@ -138,6 +139,29 @@ def test_a_bad_list_is_refused_whole(capsys, tmp_path, text, words):
     (tmp_path / "list").write_text(text)
     code, out, error = run(capsys, "status", "--list", tmp_path / "list")
     assert (code, out) == (1, "") and words in error
+
+
+@pytest.mark.parametrize("key, words", [("abcd", "is 7 groups"), ("", "needs the board's update")])
+def test_a_lists_keys_are_checked_first(gateways, capsys, tmp_path, monkeypatch, key, words):
+    monkeypatch.delenv("WEIGHGATE_KEY", raising=False)
+    first, second = (each.url for each in gateways)
+    (tmp_path / "list").write_text(f"{first} token {KEY}\n{second} token {key}\n")
+    code, out, error = run(capsys, "deploy", "--list", tmp_path / "list")
+    assert (code, out) == (1, "") and f"nothing was changed: {second}" in error and words in error
+
+
+@pytest.mark.parametrize(
+    "install, words",
+    [
+        ({"on_trial": True, "failed": None}, "an update is on trial"),
+        ({"on_trial": False, "failed": {"reason": "it hung"}}, "last update fell back: it hung"),
+    ],
+)
+def test_status_shows_a_trial_and_a_fall_back(gateways, capsys, monkeypatch, install, words):
+    ask = client.Client.request
+    monkeypatch.setattr(client.Client, "request", lambda *it: ask(*it) | {"install": install})
+    code, out, _ = run(capsys, "status", "--url", gateways[0].url)
+    assert code == 0 and words in out and out.count("update") == 1
 
 
 def test_restart_needs_the_token_and_a_pc_has_no_led(tmp_path, capsys):

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import pytest
 
-from support.ota import version
+from support.ota import KEY, version
 from weighgate_tools.client import Refused, Unreachable
 from weighgate_tools.errors import UserError
 
@@ -56,6 +56,33 @@ def test_a_version_that_is_not_back_on_the_network_falls_back(site):
     with pytest.raises(UserError, match="the old one runs: it was not reached over the network"):
         site.update(version("new"), exchange)
     assert site.starts == ["old"] and 120 <= site.now_s < 135 and site.has_only(site.old)
+
+
+def test_a_wrong_key_or_token_in_the_trial_is_told_in_time_to_retype_it(site):
+    def without_token(method, *more):
+        refusal = b'{"error": {"code": "unauthorized", "message": "wrong token"}}'
+        return site.exchange(method, *more) if method == "GET" else (401, refusal)
+
+    new = version("new")
+    site.leave_on_trial(new)
+    with pytest.raises(UserError, match="wrong key. The new version is still on trial"):
+        site.update(new, key=KEY.replace("a", "b"))
+    with pytest.raises(UserError, match="token.*still on trial"):
+        site.update(new, without_token)
+    assert site.now_s < 5 and site.update(new) and site.has_only(new)
+
+
+@pytest.mark.parametrize("is_tight", [False, True], ids=["with room", "tight"])
+def test_a_fall_back_is_shown_until_the_running_version_is_deployed_again(site, is_tight):
+    new = version("new", "1 / 0")
+    if is_tight:
+        make_tight(site, new)
+    with pytest.raises(UserError, match="the old one runs"):
+        site.update(new)
+    assert "ZeroDivisionError" in site.install_state()["failed"]["reason"]
+    assert not site.update(site.old) and not site.install_state()["failed"]
+    site.start()
+    assert not site.install_state()["failed"]
 
 
 def test_where_two_versions_do_not_fit_the_new_page_follows_the_trial(site):
@@ -143,13 +170,7 @@ def test_a_power_cut_at_any_write_leaves_one_whole_version_and_an_update_mends_i
 
 
 def test_a_power_cut_at_any_write_of_a_fall_back_ends_in_the_old_version(site):
-    def exchange(method, path, *more):
-        if "confirm" in path:
-            raise SystemExit  # the sender has gone
-        return site.exchange(method, path, *more)
-
-    with pytest.raises(SystemExit):
-        site.update(version("new"), exchange)
+    site.leave_on_trial(version("new"))
     site.board.call("begin_recording")
     site.sleep(120)
     seen = set()

@@ -187,6 +187,7 @@ def test_a_failed_write_leaves_nothing(sending, monkeypatch):
 def test_a_second_user_must_wait_and_disturbs_nothing(sending):
     sending.begin()
     assert code(sending.begin()) == code(sending.world.post("/api/restart")) == "busy"
+    assert "wait 30 s" in sending.begin().json["error"]["message"]
     assert sending.world.request("DELETE", "/api/update?upload=another").status == 400
     assert sending.put(CODE, NEW.files[CODE]).status == 200
 
@@ -240,6 +241,7 @@ def test_a_trial_keeps_the_old_versions_files_until_a_signed_confirmation(sendin
 
     assert code(world.post("/api/update/confirm?signature=00")) == "no-challenge"
     assert code(sending.begin()) == "busy" and install["on_trial"] and spent.exists()
+    assert "is on trial" in sending.begin().json["error"]["message"]
     signed = sending.sign(ota.OLD.encode(), "confirm")
     assert world.post(f"/api/update/confirm?signature={signed}").status == 200
     world.run(ms=130_000)

@@ -69,6 +69,8 @@ def test_an_update_from_the_page(make_site, open_page):
 
         send(good[:-1], confirm=False)
         expect(page.get_by_role("alert")).to_contain_text("cut off or damaged")
+        send(good, "abcd", confirm=False)
+        expect(page.get_by_role("alert")).to_contain_text("7 groups of four")
         send(good, ota.KEY.replace("a", "b"))
         expect(page.get_by_role("alert")).to_contain_text("not signed with this board's update key")
         send(bad)
@@ -77,5 +79,28 @@ def test_an_update_from_the_page(make_site, open_page):
         board.start()
         send(good, ota.KEY.upper())
         expect(page.get_by_role("progressbar")).to_be_visible()
+        assert not page.locator(".toast.bad").count()
         expect(page.get_by_role("dialog", name="Updated")).to_be_visible()
         assert board.has_only(new) and not any(ota.KEY.encode() in each for each in sent)
+
+        board.start()
+        newer = ota.version("newer")
+        board.leave_on_trial(newer)
+        page.reload()
+        expect(page.get_by_text("A new version is on trial")).to_be_visible()
+        send(package.make(newer, ota.PROFILE).as_file(), ota.KEY.replace("a", "b"))
+        expect(page.get_by_role("alert")).to_contain_text("Wrong key")
+        send(package.make(newer, ota.PROFILE).as_file())
+        expect(page.get_by_role("dialog", name="Updated")).to_be_visible()
+        assert board.has_only(newer)
+
+
+def test_the_banner_gives_the_reason_for_a_fall_back(make_site, open_page):
+    site = make_site(one_scale("gm7701"))
+    page = open_page(site, "setup/ota")
+    status = site.get("/api/status") | {"install": {"failed": {"reason": "it hung"}}}
+    page.route("**/api/status", lambda route: route.fulfill(json=status))
+    page.reload()
+    expect(
+        page.get_by_text("An update fell back, so the old version runs: it hung")
+    ).to_be_visible()

@@ -6,6 +6,8 @@ import json
 import random
 from pathlib import Path
 
+import pytest
+
 from weighgate.features.ota import manifest
 from weighgate_tools import board_build, profiles
 from weighgate_tools.client import Client
@@ -117,9 +119,21 @@ class OnTheNetwork:
         if self._ask("pass_seconds", int(seconds)):
             self.start()
 
-    def update(self, bundle, exchange=None):
-        sender = Sender(Client(exchange or self.exchange), KEY, clock=self)
+    def update(self, bundle, exchange=None, key=KEY):
+        sender = Sender(Client(exchange or self.exchange), key, clock=self)
         return sender.update(package.make(bundle, PROFILE))
+
+    def leave_on_trial(self, bundle):
+        def exchange(method, path, *more):
+            if "confirm" in path:
+                raise SystemExit  # the sender has gone
+            return self.exchange(method, path, *more)
+
+        with pytest.raises(SystemExit):
+            self.update(bundle, exchange)
+
+    def install_state(self):
+        return json.loads(self.exchange("GET", "/api/update", None)[1])["install"]
 
     def names(self):
         return {name for name in self.board.call("os.listdir", "/") if name.startswith("weighgate")}

@@ -53,7 +53,7 @@ const drawNotices = redrawer(byId("notices"), ({ problems, cable, wifi, failedUp
       el("a", { href: "#/setup/network" }, "Correct it"),
     ),
   failedUpdate &&
-    notice("warn", `An update did not start, so the old version runs: ${failedUpdate}`),
+    notice("warn", `An update fell back, so the old version runs: ${failedUpdate}`),
 ]);
 
 export const isPlainEsp32 = ({ platform, system_free }) =>

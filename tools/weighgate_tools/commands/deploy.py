@@ -56,6 +56,8 @@ def _over_network(arguments: argparse.Namespace) -> None:
         raise UserError(f"--trial is {package.SHORTEST_TRIAL_S} to {package.LONGEST_TRIAL_S} s")
     order = flow.Order(force=arguments.force, also={*arguments.also, package.FEATURE})
     order.profile = profiles.load(arguments.board) if arguments.board else None
+    if gateway_list.is_list(arguments):
+        over_network.require_keys(gateway_list.named(arguments))
     gateway_list.for_each(
         arguments, lambda each: over_network.deploy(each, order, trial_s), stop_at_failure=True
     )

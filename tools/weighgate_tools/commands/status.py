@@ -53,6 +53,11 @@ def _gateway_lines(status: dict[str, Any]) -> list[str]:
         lines.append(f"{status['heap_free'] // 1024} KB of memory free")
     if status.get("restart_cause"):
         lines.append(f"it restarted itself: {status['restart_cause']}")
+    install = status.get("install") or {}
+    if install.get("on_trial"):
+        lines.append("an update is on trial; if it came by network, the same `deploy` confirms it")
+    if install.get("failed"):
+        lines.append(f"its last update fell back: {install['failed']['reason']}")
     for key, title in (("wifi", "Wi-Fi"), ("ethernet", "Ethernet"), ("mqtt", "MQTT")):
         if link := status.get(key):
             good = link.get("address") or "connected"

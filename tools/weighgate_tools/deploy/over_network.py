@@ -41,6 +41,15 @@ def deploy(target: gateway_list.Gateway, order: flow.Order, trial_s: int) -> Non
         require_weights(gateway, weighing)
 
 
+def require_keys(targets: list[gateway_list.Gateway]) -> None:
+    """Before the first is updated, or a slip in the list would leave the site half done."""
+    for target in targets:
+        try:
+            _key_of(target)
+        except UserError as error:
+            raise UserError(f"nothing was changed: {printable(target.url)}: {error}") from error
+
+
 def require_weights(gateway: client.Client, before: set[int], settle_s: float = _SETTLE_S) -> None:
     """A version that costs one gateway its weights must not go on to the others."""
     deadline_s = time.monotonic() + settle_s

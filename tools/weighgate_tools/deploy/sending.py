@@ -29,6 +29,12 @@ def signature(key: str, purpose: str, gateway_id: str, challenge: str, subject: 
     return hmac.new(key.encode(), message.encode(), "sha256").hexdigest()
 
 
+def _require_no_typing_error(refusal: Refused) -> None:
+    if refusal.code == "wrong-key" or refusal.status == 401:
+        cause = "wrong key" if refusal.code == "wrong-key" else str(refusal)
+        raise UserError(f"{cause}. The new version is still on trial: try again before that ends")
+
+
 class Sender:
     """`clock` has `monotonic` and `sleep`: an emulated board has its own time."""
 
@@ -133,6 +139,9 @@ class Sender:
                     self._signed(f"{PATH}/confirm", "confirm", manifest["bundle"].encode())
                     return
             except (Unreachable, Refused) as error:
+                # A sender that has installed it has shown that its key and token are right.
+                if isinstance(error, Refused) and not self._has_restarted:
+                    _require_no_typing_error(error)
                 trouble = str(error)
                 continue
             reason = install["failed"]["reason"] if install["failed"] else "it was never started"

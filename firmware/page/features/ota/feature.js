@@ -8,7 +8,10 @@ import { sentence } from "../../core/format.js";
 import { button, hint, loading, notice, panel } from "../../core/widgets.js";
 import { readPackage, sendUpdate } from "./sending.js";
 
+const KEY = /^[a-z0-9]{4}(-[a-z0-9]{4}){6}$/;
+
 const command = (...words) => el("code", ["weighgate", ...words].join(" "));
+const refusal = (message) => new ApiError({ code: "bad-value", message });
 
 async function withBar(job) {
   const [line, bar] = [el("p", "Keep this page open"), el("progress")];
@@ -29,8 +32,10 @@ async function withBar(job) {
 }
 
 async function install(file, key) {
-  if (!file || !key) {
-    throw new ApiError({ code: "bad-value", message: "choose the file, and give the update key" });
+  document.querySelector(".toast.bad")?.remove(); // of the last attempt
+  if (!file || !key) throw refusal("choose the file, and give the update key");
+  if (!KEY.test(key)) {
+    throw refusal("an update key is 7 groups of four letters and digits, with dashes");
   }
   const update = await readPackage(file);
   const title = `Install weighgate ${update.described.release}?`;
@@ -44,7 +49,7 @@ async function install(file, key) {
 }
 
 async function updateForm() {
-  const { on, problem, profile } = await get("/api/update");
+  const { on, problem, profile, install: running } = await get("/api/update");
   if (!on) {
     return [notice("info", sentence(problem)), profile && hint(command("deploy", "--update-key"))];
   }
@@ -52,6 +57,11 @@ async function updateForm() {
   const chosen = el("input", { type: "file" });
   const begin = () => install(chosen.files[0], typed.key?.normalize("NFKC").trim().toLowerCase());
   return [
+    running.on_trial &&
+      notice(
+        "warn",
+        "A new version is on trial. To confirm it, give the same file and the key again now. Otherwise the old version comes back.",
+      ),
     hint(
       "Make the file on a PC:",
       " ",

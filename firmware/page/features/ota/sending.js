@@ -100,7 +100,15 @@ export async function sendUpdate(update, key, show) {
         const reason = install.failed?.reason ?? "it was never started";
         throw failure(`the new version failed, so the old one runs: ${reason}`);
       }
-      if (await signed(`${PATH}/confirm`, "confirm", encode(bundle)).catch(() => null)) return;
+      try {
+        return await signed(`${PATH}/confirm`, "confirm", encode(bundle));
+      } catch (error) {
+        if (hasRestarted) continue; // so the key and the token are right
+        if (error.code === "cancelled") throw error;
+        if (error.code === "wrong-key") {
+          throw failure("wrong key: type it again before the trial ends");
+        }
+      }
     }
     throw failure("the gateway has not come back at this address");
   }

@@ -43,6 +43,7 @@ async def begin(gateway: "Needs", request: "Request") -> "dict[str, Any]":
     try:
         upload.wanted, upload.giving_way, upload.room_bytes = await upload.flash.plan(manifest)
         upload.bundle, upload.trial_s = manifest["bundle"], manifest["trial_s"]
+        upload.lists_code = any(it[0].endswith(".mpy") for it in manifest["files"])
         answer: dict[str, Any] = {"upload": challenge, "wanted": [it[0] for it in upload.wanted]}
         if upload.giving_way:
             # Signed, or the sender would later sign whatever the network had given it as the page.
@@ -62,8 +63,11 @@ async def begin(gateway: "Needs", request: "Request") -> "dict[str, Any]":
 def _require_rest(gateway: "Needs", path: str) -> None:
     if gateway.guard:  # again: the body took time
         gateway.guard(path)
-    if _KEY in gateway.locks or gateway.platform.install["on_trial"]:
-        raise Refusal("busy", "another update is under way")
+    if gateway.platform.install["on_trial"]:
+        raise Refusal("busy", "another update is on trial: confirm it, or wait until it falls back")
+    if _KEY in gateway.locks:
+        message = "another update is under way: if its sender has gone, wait %d s"
+        raise Refusal("busy", message % _SILENCE_S)
     _require_no_other_work(gateway)
 
 
@@ -90,6 +94,7 @@ class Upload:
 
     bundle: str
     trial_s: int
+    lists_code: bool  # a sender that only tidies up after a fall-back lists none
     wanted: "list[Entry]"
     giving_way: "list[Entry]"
     room_bytes: int  # what may be written before more of the old page must go
@@ -183,6 +188,9 @@ class Upload:
                 terms = {"within_s": self.trial_s, "had_site": not gateway.store.problem}
                 self.flash.save_state({"trial": self.bundle, "installed_by": "ota", "terms": terms})
                 gateway.restart_soon()
+            elif self.lists_code and gateway.platform.install["failed"]:
+                self.flash.save_state()  # the user has settled for the version that runs
+                gateway.platform.install["failed"] = None
         except Exception as error:
             self.cancel()
             raise _in_words(error)
