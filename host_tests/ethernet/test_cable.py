@@ -269,7 +269,7 @@ def test_the_kinconys_link_fails_beside_its_radio_and_the_cable_is_not_blamed(bo
     seen = [board.status_after(2) for _ in range(12)]
     assert {each["ethernet"]["link"] for each in seen} == {True, False}
     (problem,) = {each["ethernet"]["problem"] for each in seen}
-    assert "Wi-Fi makes this board's Ethernet unreliable" in problem
+    assert "Ethernet is unreliable beside Wi-Fi" in problem
     assert [each["count"] for each in seen[-1]["errors"] if each["source"] == "ethernet"] == [1]
 
 

@@ -12,6 +12,7 @@ from support.browser import card, confirm, field, follow, press, upload
 from support.firmware import TOKEN
 from support.page_site import NETWORK
 from support.world import module, scale
+from weighgate.families.table import INSTRUMENTS, facts
 from weighgate_tools import page_pack, sim
 from weighgate_tools.languages.packed import VALUE
 
@@ -21,7 +22,7 @@ pytestmark = pytest.mark.browser
 SAME_IN_CHINESE = re.compile(
     r"""weighgate|English|Wi-Fi|Modbus|MQTT|Home\ Assistant|homeassistant|Prometheus|/metrics
     |Mavin|[Mm]icro[Pp]ython|Unix|test-board|simulator|mbpoll|sj101t|mavin(-ascii)?|gm7701|tr010|gm-sp1|modbus-\w+
-    |rs485_\d|u?int\d\d|float32|NaN|dBm|\b(kg|lb|kN|mL|kL|ms|mV|Hz|min)\b|Hall|Office|http://\S+
+    |mqtt-client\.pem|rs485_\d|u?int\d\d|float32|NaN|dBm|\b(kg|lb|kN|mL|kL|ms|mV|Hz|min)\b|Hall|Office|http://\S+
     |\b(0x)?[0-9A-Fa-f]{4,}\b|（[a-z_]+）""",
     re.X,
 )
@@ -264,7 +265,7 @@ def test_each_message_of_the_gateway_gets_its_own_translation(make_site, open_pa
             continue  # a joint, or a piece whose ends only its neighbours show
         values = []
         for slot, kind in enumerate(VALUE.findall(english)):
-            inner = ("no reply", "无应答") if f"{{{slot}+}}" in chinese else ("zero", "zero")
+            inner = ("no reply", "无应答") if f"{{{slot}+}}" in chinese else ("tare", "tare")
             values.append((f"{slot + 3}",) * 2 if kind == "%d" else inner)
         pieces = zip(VALUE.split(english), [*values, ("", "")])
         message = "".join(piece + value[0] for piece, value in pieces)
@@ -272,6 +273,8 @@ def test_each_message_of_the_gateway_gets_its_own_translation(make_site, open_pa
             chinese = chinese.replace(f"{{{slot}}}", value[0]).replace(f"{{{slot}+}}", value[1])
         expected[message] = chinese
     del expected["there is no configuration yet"]  # the notices leave it out
+    for model in INSTRUMENTS:
+        del expected[facts(model).TITLE]  # a title is never part of a message
     expected |= JOINED
     unknown = "unable to open the thing, for a new reason"
     expected[unknown] = unknown

@@ -98,7 +98,7 @@ class Cable:
         self.address = address if self._has_link and address != "0.0.0.0" else None
         if self._radio_disturbs and (self._way_in_is_open or "wifi" in self._gateway.config):
             return self._note(
-                "Wi-Fi makes this board's Ethernet unreliable; use only one of the two"
+                "this board's Ethernet is unreliable beside Wi-Fi; use only one of the two"
             )
         if self.address or had_link != self._has_link:
             self._waited_s, self._problem = 0, None

@@ -21,7 +21,7 @@ _MOST_PROBLEMS = const(20)
 # In a full heap an ESP32 works for seconds on end, at start-up and in set-up mode. No relay is on.
 _PATIENT_WATCHDOG_MS = const(30_000)
 _WATCHDOG_MS = const(8000)
-_NETWORK_CODE_BYTES = const(12_000)  # the servers take more than this and what start-up gives back
+_NETWORK_CODE_BYTES = const(9000)  # the servers take more than this and what start-up gives back
 
 
 def build(

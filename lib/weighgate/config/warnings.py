@@ -24,7 +24,7 @@ _LONG_WAIT = (
 def warnings(config: "Config", board: "Profile | None" = None) -> "list[str]":
     found = list(_long_waits(config["modules"]))
     if board and "clock_out" in board.get("ethernet", ()) and "wifi" in config:
-        found.append("Wi-Fi makes this board's Ethernet unreliable; use only one of the two")
+        found.append("this board's Ethernet is unreliable beside Wi-Fi; use only one of the two")
     ids: dict[str, int] = {}
     for scale in config["scales"]:
         first = ids.setdefault(scale["name"].lower(), scale["id"])

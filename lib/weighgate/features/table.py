@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
     from weighgate.shapes import Profile
 
+_NO_KEYS: "list[str]" = []  # one for all: the table is in the heap while a start's is fullest
+
 
 class Feature:
     def __init__(
@@ -33,12 +35,11 @@ class Feature:
         a build holds it only "with-NAME", another feature.
         """
         self.name, self.title, self.section, self.most = name, title, section, most
-        self.keys, self.needs = keys.split(), needs
-        self._words = " %s %s " % (files, traits)
-        self._routes = routes
+        self.keys, self.needs = keys.split() or _NO_KEYS, needs
+        self._files, self._traits, self._routes = files, traits, routes
 
     def has(self, file_or_trait: str) -> bool:
-        return " %s " % file_or_trait in self._words
+        return " %s " % file_or_trait in " %s %s " % (self._files, self._traits)
 
     def path(self, file: str) -> str:
         return "weighgate.features.%s.%s" % (self.name, file)
