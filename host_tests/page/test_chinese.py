@@ -264,8 +264,9 @@ def test_each_message_of_the_gateway_gets_its_own_translation(make_site, open_pa
         if english != english.strip() or re.search("%s ?%s|%s[a-z]|[a-z]%s", english):
             continue  # a joint, or a piece whose ends only its neighbours show
         values = []
+        word = "tare" if english.endswith(", %s") else "zero"  # "%s, zero" is a message
         for slot, kind in enumerate(VALUE.findall(english)):
-            inner = ("no reply", "无应答") if f"{{{slot}+}}" in chinese else ("tare", "tare")
+            inner = ("no reply", "无应答") if f"{{{slot}+}}" in chinese else (word, word)
             values.append((f"{slot + 3}",) * 2 if kind == "%d" else inner)
         pieces = zip(VALUE.split(english), [*values, ("", "")])
         message = "".join(piece + value[0] for piece, value in pieces)
