@@ -27,7 +27,7 @@ _NETWORK_CODE_BYTES = const(9000)  # the servers take more than this and what st
 def build(
     platform: "Hardware", config_path: str, data_dir: str, feed: "Callable[[], None]"
 ) -> "Gateway":
-    if platform.name == "esp32":
+    if _is_esp32(platform):
         platform.start_watchdog(_PATIENT_WATCHDOG_MS)
     store = Store(data_dir)
     cause, early_failures, unfit = last_restart.take(store)
@@ -65,6 +65,10 @@ def build(
     if not networks.may_follow_wire(gateway):
         networks.power_up(gateway, feed)
     return gateway
+
+
+def _is_esp32(platform: object) -> bool:
+    return getattr(platform, "name", None) == "esp32"
 
 
 def _check(
@@ -179,7 +183,7 @@ def start(gateway: "Gateway") -> None:
     stored.let_go()
     features.release_lists(config)
     pump, platform = gateway.site.pump, gateway.platform
-    if platform.name == "esp32" and gateway.paused is None:
+    if _is_esp32(platform) and gateway.paused is None:
         platform.start_watchdog(_WATCHDOG_MS)()
     pump.start(platform.start_timer(pump.run), platform.wire_must_wait)
     if platform.board is not None and gateway.site.rtu_slave is not None:

@@ -52,6 +52,8 @@ GROUPS = {
         "weighgate_fw.net.http_server",
     ],
     "weighgate.families.table": ["weighgate.drivers.facts", *_of_each_family("facts")],
+    "weighgate.features.metrics.routes": ["weighgate.features.metrics.text"],
+    "weighgate.serve.http.csv_text": ["weighgate.serve.http.query_string"],
     "weighgate.commissioning": ["weighgate.commissioning.parts"],
     "weighgate.commissioning.scan.search": [
         *_in("weighgate.commissioning.scan", "prober probe"),

@@ -41,39 +41,29 @@ _TOKEN_CHECK = "weighgate.serve.http.token_check"
 _TOKEN_CHECK_BYTES = const(2000)
 
 # Routes that load on demand, by the path's first word after /api, or its third after a name.
-# The features' are in their table.
-_ROUTES = {
-    "": "page",
-    "backup": "restore",
-    "config": "config",
-    "diagnosis": "diagnosis",
-    "modules": "status",
-    "modules/": "upkeep",
-    "modules/parameters": "parameter",
-    "registers": "register",
-    "registers.csv": "register",
-    "restore": "restore",
-    "scales/calibration": "calibration",
-    "scales/check": "check",
-    "scales/name": "name",
-    "scales/clear-tare": "tare",
-    "scales/preset-tare": "tare",
-    "scales/tare": "tare",
-    "scales/zero": "tare",
-    "scan": "scan",
-    "set-up-mode": "set_up_mode",
-    "status": "status",
-    "time": "time",
-    "trace": "trace",
-    "wifi": "wifi",
-}
+# The features' are in their table. It is one text of word:file, since a dict takes twice the heap.
+_ROUTES = (
+    " :page"
+    " backup:restore restore:restore config:config set-up-mode:set_up_mode"
+    " status:status modules:status diagnosis:diagnosis trace:trace"
+    " registers:register registers.csv:register"
+    " scan:scan modules/:upkeep modules/parameters:parameter"
+    " scales/calibration:calibration scales/check:check scales/name:name"
+    " scales/zero:tare scales/tare:tare scales/preset-tare:tare scales/clear-tare:tare"
+    " time:time wifi:wifi "
+)
+
+
+def _file_of(word: str) -> str:
+    """Empty if there is none."""
+    return _ROUTES.partition(" %s:" % word)[2].partition(" ")[0]
 
 
 def _word(path: str) -> str:
     words = path.split("/")[2 if path.startswith("/api/") else 1 :] or ["?"]
     if len(words) > 2 and words[0] in ("modules", "scales"):
         word = words[0] + "/" + words[2]
-        return word if words[0] == "scales" or word in _ROUTES else "modules/"
+        return word if words[0] == "scales" or _file_of(word) else "modules/"
     return words[0]
 
 
@@ -108,7 +98,7 @@ class Api:
                 return await connection.send(answer, head_only)
             may_repeat = head_only or request.method == "GET"
             if not (may_repeat and routes in sys.modules):
-                wanted_bytes = _LARGE_BYTES if _ROUTES.get(word) in _LARGE_ROUTES else _SMALL_BYTES
+                wanted_bytes = _LARGE_BYTES if _file_of(word) in _LARGE_ROUTES else _SMALL_BYTES
                 if await self._make_room(wanted_bytes):
                     may_repeat = False  # it has all the room that there is
             while True:
@@ -131,7 +121,7 @@ class Api:
                     pass  # so that `refusals` goes again, like other code that is idle
 
     def _routes_of(self, word: str, path: str) -> "str | None":
-        gateway, name = self._gateway, _ROUTES.get(word)
+        gateway, name = self._gateway, _file_of(word)
         for scale in gateway.site.scales if name == "calibration" else ():
             if scale.kind and "/%d/" % scale.id in path:
                 return scale.kind + ".routes"
