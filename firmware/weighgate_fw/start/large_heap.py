@@ -12,7 +12,7 @@ from weighgate.families.table import INSTRUMENTS
 from weighgate.features.table import FEATURES
 from weighgate.ondemand import load
 
-_HEAP_BYTES = const(752 * 1024)
+_HEAP_BYTES = const(762 * 1024)
 # Should the heap have to double after all, this keeps the garbage out of most of it.
 _COLLECT_EVERY_BYTES = const(128 * 1024)
 _WATCHDOG_MS = const(8000)
@@ -21,8 +21,8 @@ _WORD_BYTES = const(4)
 _ANCHOR_WORDS = const(16)
 # MicroPython's own, which it too loads at their first use.
 _FROZEN = ["asyncio.event", "asyncio.funcs", "asyncio.lock", "asyncio.stream", "neopixel"]
-# A check, a backup or the page asks for these though the site does not use the folder.
-_OF_EVERY_FOLDER = ("backup", "config", "facts", "register_map")
+# A backup or the page asks for these though the site does not use the folder.
+_OF_EVERY_FOLDER = ("backup", "facts", "register_map")
 
 
 def prepare_large_heap() -> None:
@@ -32,12 +32,19 @@ def prepare_large_heap() -> None:
     anchor = _grow_heap()
     feed = machine.WDT(timeout=_WATCHDOG_MS).feed
     unused = _unused_folders()
-    for name in _FROZEN + load("weighgate_fw.module_list").MODULES.split():  # made by the build
+    for name in _FROZEN + _all_modules():
         words = name.split(".")
         if ".".join(words[:3]) not in unused or len(words) > 3 and words[3] in _OF_EVERY_FOLDER:
             load(name)
             feed()
     anchor.clear()
+
+
+def _all_modules() -> "list[str]":
+    listing = load("weighgate_fw.module_list")  # made by the build
+    names: list[str] = listing.MODULES.split()
+    listing.__dict__.clear()  # it takes 11 KB
+    return names
 
 
 def _unused_folders() -> "list[str]":
