@@ -137,3 +137,28 @@ def test_config_put_judges_by_the_gateways_board(
     (tmp_path / "site.json").write_text(json.dumps(sites.plant(100)))
     assert main(["config", "put", str(tmp_path / "site.json"), "--url", "x", *flags]) == code
     assert words in "".join(capsys.readouterr())
+
+
+@pytest.mark.parametrize("port, code", [("rs485_1", 0), ("rs485_9", 1)])
+def test_config_put_checks_on_the_pc_what_the_board_has_no_room_for(
+    tmp_path, capsys, monkeypatch, port, code
+):
+    status = {"platform": "esp32", "board": "lilygo-t-can485", "micropython": "1.28.0"}
+    unchecked = {"checked": False, "problems": [], "warnings": ["it is too large to check"]}
+    gateway = SimpleNamespace(request=lambda method, *_: status if method == "GET" else unchecked)
+    monkeypatch.setattr(client, "connect", lambda _: nullcontext(gateway))
+    (tmp_path / "site.json").write_text(json.dumps(sites.singles(1)).replace("rs485_1", port))
+    assert main(["config", "put", str(tmp_path / "site.json"), "--url", "x", "--check"]) == code
+    printed = "".join(capsys.readouterr())
+    assert ("rs485_9" if code else "is good") in printed and "too large" not in printed
+
+
+@pytest.mark.parametrize(
+    "more, release, words",
+    [({"ethernet": {}}, "1.28", "has no Ethernet"), ({}, "1.24", "1.25 or"), ({}, "1.26", "USB")],
+)
+def test_check_warns_of_what_the_board_cannot_do(tmp_path, capsys, more, release, words):
+    (tmp_path / "site.json").write_text(json.dumps(sites.singles(1) | more))
+    flags = ["--board", "m5-stamplc", "--micropython", release]
+    assert main(["check", str(tmp_path / "site.json"), *flags]) == 0
+    assert words in capsys.readouterr().err

@@ -4,12 +4,13 @@
 import { ApiError, get, lender, post, request } from "./api.js";
 import { ask, toast } from "./dialogs.js";
 import { byId, el, redrawer, setText } from "./dom.js";
-import { duration } from "./format.js";
+import { duration, sentence } from "./format.js";
 import { t } from "./language.js";
 import { untilRestarted } from "./restart.js";
 import { isPlainEsp32, withStatus } from "./status.js";
 import { bullets, button, hint, notice } from "./widgets.js";
 
+const REFUSAL_MS = 8000;
 const PATH = "/api/set-up-mode";
 // Requests that begin a job, which must not run out of memory halfway.
 const JOBS = {
@@ -82,7 +83,14 @@ async function afterNoMemory(method, path) {
 }
 
 async function end() {
-  await request("DELETE", PATH);
+  const askedMs = performance.now();
+  try {
+    await request("DELETE", PATH);
+  } catch (error) {
+    if (error.code !== "busy") throw error;
+    // Nothing says when that work ends, so the refusal does not stay.
+    return toast(sentence(error.message), true, () => performance.now() - askedMs > REFUSAL_MS);
+  }
   if (await untilRestarted("The gateway is restarting")) toast("Everything is running again.");
 }
 

@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from weighgate_tools.errors import UserError
@@ -74,6 +75,8 @@ def run(arguments: argparse.Namespace) -> None:
     for warning in warnings(config, profiles.for_firmware(board) if board else None):
         print(f"Warning: {warning}", file=sys.stderr)
     if board:
+        for warning in _board_warnings(config, board, release):
+            print(f"Warning: {warning}", file=sys.stderr)
         runs, words = verdict.tell(config, board, bool(board.get("psram_mb")), release)
         if not runs:
             raise UserError(describe_problems(arguments.file, [words]))
@@ -85,6 +88,19 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         modules, scales = _count(config["modules"], "module"), _count(config["scales"], "scale")
         print(f"{arguments.file} is good: {modules}, {scales}")
+
+
+def _board_warnings(
+    config: "Config", board: "Profile", release: tuple[int, ...] | None
+) -> Iterator[str]:
+    from weighgate_tools.deploy.checks import OLDEST_RELEASE
+
+    if "ethernet" in config and "ethernet" not in board:
+        yield f"{board['name']} has no Ethernet, and ignores that section"
+    if release and release[:2] < OLDEST_RELEASE[:2]:
+        yield "weighgate needs MicroPython 1.25 or later"
+    if release and release[:2] == (1, 26) and any("_S3" in it for it in board.get("images", ())):
+        yield "an ESP32-S3's USB is faulty on MicroPython 1.26, so `deploy` refuses it"
 
 
 def describe_problems(file: str, problems: list[str]) -> str:

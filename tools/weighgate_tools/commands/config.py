@@ -58,7 +58,8 @@ def run_put(arguments: argparse.Namespace) -> None:
             reply = refusal.reply["error"]
     if reply.get("problems"):
         raise UserError(describe_problems(arguments.file, reply["problems"]))
-    for warning in reply["warnings"]:
+    is_left_to_us = arguments.check and not reply["checked"]  # a small board has no room for it
+    for warning in _check_here(arguments.file, status) if is_left_to_us else reply["warnings"]:
         print(f"Warning: {warning}", file=sys.stderr)
     runs, words = _fit(arguments.file, status)
     if arguments.check and not runs:
@@ -70,7 +71,19 @@ def run_put(arguments: argparse.Namespace) -> None:
     elif reply["checked"]:
         print(f"{arguments.file} is good.")
     else:
-        raise UserError(f"the gateway could not check it; run `weighgate check {arguments.file}`")
+        print(f"{arguments.file} is good, by this PC's check: the gateway has no room for one.")
+
+
+def _check_here(file: str, status: dict[str, Any]) -> list[str]:
+    """The warnings. A profile of the user's own is not known here, nor then the board's ports."""
+    from weighgate.config.warnings import warnings
+    from weighgate_tools import profiles
+
+    try:
+        board = profiles.load(status["board"]) if status["board"] else None
+    except UserError:
+        board = None
+    return warnings(read_site(file, board)[0], profiles.for_firmware(board) if board else None)
 
 
 def _fit(file: str, status: dict[str, Any]) -> tuple[bool, str]:

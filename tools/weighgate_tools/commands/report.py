@@ -43,6 +43,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     if not 0 <= arguments.trace <= _LONGEST_TRACE_S:
         raise UserError(f"--trace takes 0 to {_LONGEST_TRACE_S} seconds")
+    if arguments.file and any(each.endswith(":") for each in arguments.check):
+        raise UserError('put a result and its note in quotes: --check "12=fail: what you saw"')
     trial = bench_trial.results(arguments.check)
     path = arguments.file or Path(time.strftime("weighgate-report-%Y%m%d-%H%M%S.json"))
     if path.exists():

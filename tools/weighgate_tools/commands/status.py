@@ -49,6 +49,9 @@ def _show(arguments: gateway_list.Gateway) -> None:
 
 def _gateway_lines(status: dict[str, Any]) -> list[str]:
     lines = [f"on {status['board'] or 'a PC'}, running for {timedelta(seconds=status['uptime_s'])}"]
+    if mode := status.get("set_up_mode"):
+        paused = ", ".join(mode["paused"]) or "nothing"
+        lines.insert(0, f"IN SET-UP MODE for {mode['ends_in_s']} s more; paused: {paused}")
     if status["heap_free"] is not None:
         lines.append(f"{status['heap_free'] // 1024} KB of memory free")
     if status.get("restart_cause"):
