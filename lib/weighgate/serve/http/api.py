@@ -30,8 +30,8 @@ if TYPE_CHECKING:
 
 
 # With less heap free than a route may come to take, other code is unloaded first.
-_COMMISSIONING = ("calibration", "parameter", "scan", "upkeep")
-_LARGE_ROUTES = _COMMISSIONING + ("config", "name", "restore", "set_up_mode")
+_COMMISSIONING = "calibration parameter scan upkeep"
+_LARGE_ROUTES = "calibration parameter scan upkeep config name restore set_up_mode"
 _LARGE_BYTES = const(55_000)
 _SMALL_BYTES = const(12_000)
 _PATIENCE_MS = const(10_000)  # for other requests to end, so that their code can go
@@ -98,8 +98,8 @@ class Api:
                 return await connection.send(answer, head_only)
             may_repeat = head_only or request.method == "GET"
             if not (may_repeat and routes in sys.modules):
-                wanted_bytes = _LARGE_BYTES if _file_of(word) in _LARGE_ROUTES else _SMALL_BYTES
-                if await self._make_room(wanted_bytes):
+                is_large = _file_of(word) in _LARGE_ROUTES.split()
+                if await self._make_room(_LARGE_BYTES if is_large else _SMALL_BYTES):
                     may_repeat = False  # it has all the room that there is
             while True:
                 try:
@@ -129,7 +129,7 @@ class Api:
             package = (
                 gateway.routes_package if name in ("page", "wifi") else "weighgate.serve.http."
             )
-            if name in _COMMISSIONING:
+            if name in _COMMISSIONING.split():
                 package = "weighgate.commissioning."
             return _RESTORE if name == "restore" else package + name + "_routes"
         if word not in gateway.on_demand.kept:
