@@ -9,7 +9,7 @@ from weighgate_tools.rig.esp32.sites import ask
 
 pytestmark = pytest.mark.esp32
 
-PIECE_BYTES = 96  # a pair, and a `bytes` of 48 with its head
+PIECE_BYTES = 16  # a pair, which fits any hole
 
 
 def leave_free(board, free_bytes):
@@ -17,7 +17,7 @@ def leave_free(board, free_bytes):
     now = board.memory()
     room_bytes = now.python_total_bytes + now.system_largest_bytes - now.python_used_bytes
     count = (room_bytes - free_bytes) // PIECE_BYTES
-    board.execute(f"ballast = None\nfor _ in range({count}): ballast = ballast, bytes(48)")
+    board.execute(f"ballast = None\nfor _ in range({count}): ballast = ballast, 0")
 
 
 def starve_the_system(board):

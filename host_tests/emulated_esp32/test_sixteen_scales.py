@@ -70,7 +70,8 @@ def test_tare_while_a_plc_is_connected(board):
 
 def test_zero_while_a_plc_is_connected(board):
     with clients.plc(board) as plc:
-        assert ask(board, "POST", "/api/scales/2/zero")["gross"] == 0
+        as_the_page_does = {"expected_gross": LOADS[1]}
+        assert ask(board, "POST", "/api/scales/2/zero", as_the_page_does)["gross"] == 0
         assert clients.read_weights(plc, 2) == [LOADS[0], 0]
         sites.load_every_scale(board, [0] * len(LOADS))
         wait_for_weights(board, plc, [0, -LOADS[1]])

@@ -13,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_ESP32_SPARE_BYTES = const(4700)  # with more, an EH-TR010's calibration has no room
+_ESP32_SPARE_BYTES = const(4000)  # with more, sixteen scales leave no room for a zero
 
 
 def prepare_small_heap(platform: "Any", versions: "dict[str, Any]") -> None:

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 _COMMISSIONING = "calibration parameter scan upkeep"
 _LARGE_ROUTES = "calibration parameter scan upkeep config name restore set_up_mode"
 _LARGE_BYTES = const(55_000)
-_SMALL_BYTES = const(12_000)
+_SMALL_BYTES = const(19_000)  # a zero
 _PATIENCE_MS = const(10_000)  # for other requests to end, so that their code can go
 _LOOK_MS = const(20)
 _RESTORE = "weighgate.commissioning.site_restore.routes"

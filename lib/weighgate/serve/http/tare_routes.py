@@ -2,20 +2,32 @@
 
 from weighgate.compat import const
 from weighgate.errors import Refusal
-from weighgate.ondemand import load
+from weighgate.heap import has_room
+from weighgate.ondemand import load, unload
 from weighgate.scales import commands
 from weighgate.scales.decimal_text import parse, to_counts, to_text
-from weighgate.serve.http.bodies import read_json
 from weighgate.serve.http.reading_routes import scale_json
 from weighgate.serve.http.replies import JSON_HEADERS, dumps
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from weighgate.needs import Zeroing
     from weighgate.scales.scale import Scale
     from weighgate.serve.http.routing import Answer, Request, Router
 
+_BODIES = "weighgate.serve.http.bodies"
+_ZERO_BYTES = const(14_000)  # of code that is still to come
 _DRIFT_COUNTS = const(10)
+
+
+async def _read_body(request: "Request") -> "dict[str, Any]":
+    """Most have none, and then need none of that code."""
+    if not request.content_length:
+        return {}
+    await commands.load_ahead(_BODIES)
+    return await load(_BODIES).read_json(request)
 
 
 def mount(app: "Router", gateway: "Zeroing") -> None:
@@ -33,12 +45,14 @@ def mount(app: "Router", gateway: "Zeroing") -> None:
         expected = await _expected_gross(request)
         if expected is not None:
             await commands.settle(site, scale, lambda: _require_near(scale, expected))
+            if not has_room(_ZERO_BYTES):
+                unload(lambda name: name in (_BODIES, "weighgate.typed_weight"))
         return done(scale, await commands.zero(site, scale, gateway.store))
 
     @app.post("/api/scales/<int:scale_id>/tare")
     async def tare(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
-        if await read_json(request):  # ignoring a value would tare the wrong amount
+        if await _read_body(request):  # ignoring a value would tare the wrong amount
             raise Refusal("bad-value", "tare takes no value: use preset-tare", 422)
         await commands.tare(site, scale, gateway.tares)
         return done(scale)
@@ -46,7 +60,7 @@ def mount(app: "Router", gateway: "Zeroing") -> None:
     @app.post("/api/scales/<int:scale_id>/preset-tare")
     async def preset_tare(request: "Request", scale_id: int) -> "Answer":
         scale = site.scales.find(scale_id)
-        value = (await read_json(request)).get("tare")
+        value = (await _read_body(request)).get("tare")
         if value is None:
             raise Refusal("bad-value", 'send the tare in the scale\'s unit: {"tare": 1.5}', 422)
         await commands.prepare_tare(scale)
@@ -66,7 +80,7 @@ def mount(app: "Router", gateway: "Zeroing") -> None:
 
 async def _expected_gross(request: "Request") -> object:
     try:
-        return (await read_json(request)).get("expected_gross")
+        return (await _read_body(request)).get("expected_gross")
     except Refusal:
         return None  # a zero takes any body
 
