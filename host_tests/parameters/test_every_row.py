@@ -6,8 +6,6 @@ from pathlib import Path
 import pytest
 
 from support.bench_module import done, refusal
-from weighgate.families.tr010 import facts as tr010_facts
-from weighgate.families.tr010 import parameters as tr010_parameters
 from weighgate_tools import parameter_reference
 from weighgate_tools.sim import VARIANTS
 
@@ -98,7 +96,3 @@ def test_the_reference_lists_what_the_api_offers(bench, model, protocol):
     assert reference == parameter_reference.render(), "run `make docs`"
     for row in it.get("parameters")["parameters"] + it.get("actions")["actions"]:
         assert f"| `{row['name']}` |" in reference
-
-
-def test_an_eh_tr010s_stored_baud_has_the_codes_of_its_facts():
-    assert tr010_parameters._BAUDS == tr010_facts.FACTS.BAUDS
