@@ -229,6 +229,11 @@ def test_a_start_that_failed_is_not_tried_again_beside_the_wire(boot):
     assert board.cable.driver.starts == 1
 
 
+@pytest.mark.parametrize("name, watchdogs_ms", [(KINCONY, [30_000, 8000]), (PICO, [])])
+def test_only_an_esp32s_watchdog_is_patient_and_only_until_the_wire_runs(boot, name, watchdogs_ms):
+    assert boot(name, SITE).platform.watchdogs_ms == watchdogs_ms
+
+
 def test_a_broken_configuration_keeps_the_fixed_address(boot):
     board = boot(PICO, FIXED)
     board.config_path.write_text('{"ethernet": {"ip": "10.1.0.50"}, "modules": 7}')

@@ -51,6 +51,7 @@ class FakePlatform:
     default_bind = "127.0.0.1"
 
     def __init__(self, clock, lines):
+        self.watchdogs_ms = []
         self.clock = clock
         self.lines = lines
         self.timer_due_us = None
@@ -73,6 +74,10 @@ class FakePlatform:
             self.timer_due_us = None
             self.on_timer(None)
         self.clock.advance(max(until_us - self.clock.now_us, 0))
+
+    def start_watchdog(self, timeout_ms):
+        self.watchdogs_ms.append(timeout_ms)
+        return self.feed
 
     def feed(self):
         self.fed_us = self.clock.now_us

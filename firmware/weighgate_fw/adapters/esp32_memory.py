@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _NETWORK_BYTES = const(14_000)  # the heap may grow only while that leaves the system so much
 _STARVED_BYTES = const(10_000)  # with less, there is no buffer for a connection's packets
+_RECOVERED_BYTES = const(12_000)  # a request takes the difference, and would then be refused
 _STARVED_S = const(10)  # a burst of traffic is over sooner
 _PSRAM_BYTES = const(1_000_000)
 # In a heap that cannot grow, early collections keep what lasts low, and a hole at the top.
@@ -65,7 +66,7 @@ class MemoryWatch:
         # Not during start-up, which is judged as a whole at its end.
         if self.is_tight:
             self._bundle.admit = _admit
-        if _system_bytes()[0] >= _STARVED_BYTES:
+        if _system_bytes()[0] >= _RECOVERED_BYTES:
             self._starved_s = 0
             return
         self._starved_s += 1

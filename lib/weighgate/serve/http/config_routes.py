@@ -8,7 +8,7 @@ from weighgate.config import WAITING, limits
 from weighgate.config.parts import forget, forget_all, part
 from weighgate.config.problems import ConfigError
 from weighgate.errors import Refusal
-from weighgate.heap import has_room
+from weighgate.heap import has_room, require_room
 from weighgate.ondemand import load, unload
 from weighgate.serve.http.replies import JSON_HEADERS, Response, reply
 
@@ -35,6 +35,7 @@ _SAVED = "saved"  # see `state.copies`
 # out takes the network's memory, so it wants the most that has been seen.
 _LEAST_CODE_BYTES = const(18_000)
 _MOST_CODE_BYTES = const(32_000)
+_TABLES_BYTES = const(18_000)  # several times their files, which is all that an import counts
 _BYTES_A_KEY = const(22)
 _BLANK = b'{\n  "version": 1,\n  "http": {}\n}\n'
 
@@ -78,6 +79,7 @@ def mount(app: "Router", gateway: "Needs") -> None:
 
     @app.get("/api/config/choices")
     async def choices(request: "Request") -> Response:
+        require_room(_TABLES_BYTES)
         answer = reply(_choices(gateway))
         # The page downloads the configuration next, which needs their room.
         unload(lambda name: name in (_FACTS, _FEATURES) or name.endswith(".facts"))
