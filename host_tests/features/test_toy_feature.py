@@ -9,7 +9,7 @@ from support.tree_copy import COSTS, ROOT, add_cost, copy_tree, lint, python, we
 
 TOY = ROOT / "examples/toy_feature"
 LAYOUT = ("-m", "weighgate_tools.layout")
-END = ")\n# fmt: on"
+END = "]\n# fmt: on"
 OVERLAP = "the blocks flows (7000 to 7767) and peaks (7000 to 7255) overlap"
 
 

@@ -25,6 +25,11 @@ def keep_for_features(config: "Config") -> None:
     config["scales"] = [it for it in config["scales"] if any(each.is_on(it) for each in FEATURES)]
 
 
+def forget_unused(config: "Config") -> None:
+    """For the rest of this start, which unloads the table: its rows take 8 KB."""
+    FEATURES[:] = [it for it in FEATURES if it.is_in(config) or it.has("with-mqtt")]
+
+
 def start_features(gateway: "Gateway", features: "Sequence[Feature]" = FEATURES) -> None:
     """What a feature's `start` returns goes into `gateway.features`."""
     config: Any = gateway.config

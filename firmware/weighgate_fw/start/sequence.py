@@ -58,6 +58,9 @@ def build(
         "secrets.json", lambda: gateway.secrets.update(store.read_json("secrets.json") or {})
     )
     stored.take_up(gateway)
+    # Only a plain ESP32 has `pieces`. A restore asks every feature for its share.
+    if hasattr(platform, "pieces") and not stored.copies().exists(store.path("restore.parts")):
+        features.forget_unused(config)
     stored.let_go()
     feed()
     # An ESP32's radio aborts, with no exception, if the site or our own code takes its memory.

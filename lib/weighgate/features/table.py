@@ -62,7 +62,7 @@ class Feature:
 
 
 # fmt: off
-FEATURES = (
+FEATURES = [
     Feature("platforms", "platforms", "start metrics earlier backup", traits="makes",
             keys="capacity interval motion_band motion_ms filter_ms noise_band watch_balance"),
     Feature("silo_calibration", "silo calibration", "", routes="scales/silo-calibration"),
@@ -89,7 +89,7 @@ FEATURES = (
     Feature("metrics", "metrics", "", "metrics", routes="metrics"),
     Feature("remote", "blink and restart", "", routes="blink restart"),
     Feature("ota", "updates over the network", "", routes="update", traits="with-remote"),
-)
+]
 # fmt: on
 
 

@@ -35,7 +35,9 @@ _SILENT_FILES = (
     "host_start.py",
 )
 _SILENT_FOLDERS = ("metrics", "moved")
-_NOT_MESSAGES = re.compile(r"公斤|Mavin DNA1|:page |calibration parameter scan |(?=.*_.*_)(\w+ ){8,}\w+$")
+_NOT_MESSAGES = re.compile(
+    r"公斤|Mavin DNA1|:page |calibration parameter scan |(?=.*_.*_)(\w+ ){8,}\w+$"
+)
 
 # Single words that the board reports, or puts into a message. No rule tells them from its codes.
 _LONE_WORDS = {

@@ -13,9 +13,9 @@ _LONGEST_NAME = 10  # MICROPY_ALLOC_PARSE_INTERN_STRING_LEN
 
 
 def words_as_bytes(program: Program) -> None:
-    """Its rows are a tuple at the top level."""
+    """Its rows are a list at the top level."""
     for statement in program[_TABLE].body if _TABLE in program else ():
-        if isinstance(statement, ast.Assign) and isinstance(statement.value, ast.Tuple):
+        if isinstance(statement, ast.Assign) and isinstance(statement.value, ast.List):
             _Decoded().visit(statement.value)
 
 

@@ -8,7 +8,7 @@ from weighgate.config import WAITING, limits
 from weighgate.config.parts import forget, forget_all, part
 from weighgate.config.problems import ConfigError
 from weighgate.errors import Refusal
-from weighgate.heap import has_room, require_room
+from weighgate.heap import collect_often, has_room, require_room
 from weighgate.ondemand import load, unload
 from weighgate.serve.http.replies import JSON_HEADERS, Response, reply
 
@@ -126,6 +126,7 @@ async def _upload(request: "Request", gateway: "Needs", save: bool) -> "tuple[bo
         raise Refusal("upload-running", "another upload is under way; try again in a moment")
     gateway.locks[_UPLOADING] = "upload"
     path = gateway.config_path + ".upload"
+    was_often = collect_often(True)  # or what the check keeps leaves no hole for an import
     try:
         keys = 0
         with open(path, "wb") as file:
@@ -146,6 +147,7 @@ async def _upload(request: "Request", gateway: "Needs", save: bool) -> "tuple[bo
         message = "it could not be stored (%s), so the old one stays; is the disk full?" % error
         raise Refusal("storage-failed", message, 507)
     finally:
+        collect_often(was_often)
         del gateway.locks[_UPLOADING]
         storage.discard(path)
         forget_all()
