@@ -27,7 +27,10 @@ def keep_for_features(config: "Config") -> None:
 
 def forget_unused(config: "Config") -> None:
     """For the rest of this start, which unloads the table: its rows take 8 KB."""
-    FEATURES[:] = [it for it in FEATURES if it.is_in(config) or it.has("with-mqtt")]
+    used = [it.name for it in FEATURES if it.is_in(config)]
+    FEATURES[:] = [
+        it for it in FEATURES if it.name in used or any(it.has("with-" + name) for name in used)
+    ]
 
 
 def start_features(gateway: "Gateway", features: "Sequence[Feature]" = FEATURES) -> None:

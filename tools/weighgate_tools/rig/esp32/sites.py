@@ -59,10 +59,18 @@ def load_every_scale(board: Esp32, loads: Sequence[int] | None = None) -> list[i
 
 
 def ask(board: Esp32, method: str, path: str, body: object = None) -> Any:
-    """The reply to a request that must succeed. One that gets `busy` is safe to repeat."""
+    """The reply to a request that must succeed. One that gets `busy` is safe to repeat.
+
+    So is a read that gets no answer, which has been seen on a busy host.
+    """
 
     def taken() -> tuple[int, Any] | None:
-        status, reply = board.request(method, path, body, TOKEN)
+        try:
+            status, reply = board.request(method, path, body, TOKEN)
+        except TimeoutError:
+            if method != "GET":
+                raise
+            return None
         is_busy = status == HTTPStatus.SERVICE_UNAVAILABLE and reply["error"]["code"] == "busy"
         return None if is_busy else (status, reply)
 
