@@ -54,7 +54,8 @@ def test_it_says_so_when_everything_ran(run_ci):
 
 def test_skips_are_counted_by_suite_and_reason_and_do_not_fail_it(run_ci):
     some = SKIPS.format(1, "plc", "no mbpoll") + SKIPS.format(2, "mqtt", "no <broker>")
-    every = SKIPS.format(20, "chip", "No ESP32 emulator")  # in each of its two parts
+    # Its two halves take ten each, and its part with PSRAM all of them.
+    every = "".join(SKIPS.format(10, it, "No ESP32 emulator") for it in ("chip", "other_families"))
     status, (banner, *lines) = run_ci({"test": PASSES + some, "test-esp32": every})
     assert status == 0 and "NOT CHECKED" in banner
     assert lines == [
