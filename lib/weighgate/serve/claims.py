@@ -4,7 +4,7 @@ The core's blocks are here, and a feature's are the `BLOCKS` of its `register_ma
 features count, configured or not, so that an address means one thing on every site.
 """
 
-from weighgate.features.table import having
+from weighgate.ondemand import load, unload
 from weighgate.scales.table import MAX_ID
 from weighgate.serve.detail_blocks import DETAILS_AT, FLOATS_AT, MODULES_AT, ROW_REGISTERS
 from weighgate.serve.image import WEIGHTS_AT
@@ -61,12 +61,15 @@ CORE = (
     Block("inputs", 0, "scale", 16, ":input,".join(STATUS_BITS) + ":input", "is_", "input"),
 )
 # fmt: on
+_TABLE = "weighgate.features.table"
 
 
 def claim_all() -> "list[Block]":
     """ValueError if two overlap."""
     claimed = list(CORE)
-    for feature in having("register_map"):
+    features = load(_TABLE).having("register_map")
+    unload(lambda name: name == _TABLE)  # the map's routes would keep its 8 KB
+    for feature in features:
         try:
             blocks = feature.load("register_map").BLOCKS
         except ImportError:

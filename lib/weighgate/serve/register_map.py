@@ -30,8 +30,9 @@ KINDS = {
     "state": "uint16",
     "flags": "uint16",
 }
-CLAIMS = {block.name: block for block in claim_all() if block.fields}
-BLOCKS = tuple(block.name for block in claim_all() if block.fields)
+_DESCRIBED = [block for block in claim_all() if block.fields]
+CLAIMS = {block.name: block for block in _DESCRIBED}
+BLOCKS = tuple(block.name for block in _DESCRIBED)
 
 
 def entries(site: "Site", blocks: "tuple[str, ...]", skip: int = 0) -> "Iterator[Entry]":
