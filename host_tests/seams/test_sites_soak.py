@@ -226,3 +226,8 @@ def test_it_finds_the_faults_of_the_release(release, tasks, operations, findings
 )
 def test_a_site_that_once_went_wrong(site):
     assert run.run_site(site, THEN, Counter()) is None
+
+
+def test_a_failed_write_does_not_keep_a_later_delivery_from_the_flash():
+    tasks = "stock stock cut edit tare zero record mend trouble masters damage backup restore"
+    assert run.run_site(2000030, tasks.split(), Counter()) is None

@@ -104,6 +104,8 @@ class Silo:
             detector.take(weight, after_ms)
         if detector.is_waiting and not was_waiting:
             self.is_unsaved = self.is_unsaved or not detector.unseen  # a delivery has begun
+        if len(book.lines) > lines:
+            self._retry_s = 0  # an earlier failure must not keep a delivery from the flash
         is_due = book.run_s >= self._due_s and weight is not None and not detector.unseen
         if is_due or len(book.lines) > lines:
             self._spare_hours = min(self._spare_hours + is_due, _MOST_SPARE_HOURS)
