@@ -315,6 +315,23 @@ def test_a_modules_own_tare_comes_back(make_bench):
     assert bench.reading(1, "net") == 30
 
 
+@pytest.mark.parametrize("board", ["empty", "same"])
+@pytest.mark.parametrize("model", ["tr010", "sj101t"])
+def test_a_later_tare_goes_though_the_scale_was_in_doubt_at_the_backup(make_bench, model, board):
+    bench = make_bench([channel(1)], model)
+    bench.put({1: 50})
+    bench.do("DELETE", "scales/1/check")
+    bench.back_up()
+    bench.do("POST", "scales/1/check", CONFIRMED)
+    bench.do("POST", "scales/1/preset-tare", {"tare": 20})
+    if board == "empty":
+        bench.take_empty_board()
+    bench.restore()
+    assert "in doubt at the backup" in bench.reading(1, "reason")
+    bench.do("POST", "scales/1/check", CONFIRMED)
+    assert bench.reading(1, "net") == 50
+
+
 def test_the_command_still_serves_a_firmware_that_has_no_job(site, monkeypatch):
     def exchange(method, path, body=b"", own=site.board.exchange):
         is_new = path.startswith(("/api/backup", "/api/restore"))

@@ -56,8 +56,8 @@ async def restore(job: "Job") -> None:
             await sleep_ms(0)
     for scale in ready:
         try:
-            if await _tare(job, scale, saved):
-                ended[scale].append(TARE_LOST)
+            await _tare(job, scale, saved)
+            ended[scale].append(TARE_LOST)
         except _BAD + (Refusal,) as error:
             if isinstance(error, Refusal) and error.status >= 500:
                 raise
@@ -112,11 +112,9 @@ def _reason(scale: "Any", ended: "list[str]", begun: "list[str]") -> "str | None
     return "; ".join(begun + kept) or None
 
 
-async def _tare(job: "Job", scale: "Any", saved: "dict[str, bytes]") -> bool:
-    """False if it stays as it is. A held tare needs no sample: the first is compared with it."""
+async def _tare(job: "Job", scale: "Any", saved: "dict[str, bytes]") -> None:
+    """One that the backup lacks is none. A held tare needs no sample: the first is compared."""
     site, is_own = job.gateway.site, commands.has_own_tare(scale)
-    if str(scale.id) not in saved and is_own:
-        return False
     counts, decimals, unit = _held(scale, saved)
     if is_own:
         await commands.watch(site, scale, lambda: not counts or scale.unchecked, _SAMPLE_MS)
@@ -132,7 +130,6 @@ async def _tare(job: "Job", scale: "Any", saved: "dict[str, bytes]") -> bool:
         scale.tare = 0
         if counts:
             hold_tare(scale, [counts, decimals, unit, is_own])
-    return True
 
 
 def _held(scale: "Any", saved: "dict[str, bytes]") -> "tuple[int, int, Any]":

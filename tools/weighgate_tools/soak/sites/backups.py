@@ -135,7 +135,7 @@ class _Restore:
             raise Finding("a save is lost", "the backup's configuration")
         for key, saved in self.backup.beliefs.items():
             belief = self.site.truth.beliefs[key]
-            if not saved.is_excused:
+            if not saved.may_lose_tare:
                 belief.tares = set(saved.tares)
             if all(each.gain for each in saved.meanings):
                 belief.meanings = set(saved.meanings)
