@@ -146,3 +146,46 @@ def test_a_long_time_out_spares_the_live_module_or_is_warned_of(make_bench):
     bench.save(add_silent_module)
     looks = [bench.wait(0.25) or bench.reading(1, "quality") for _ in range(80)]
     assert set(looks) == {"ok"} or any("timeout_ms" in each for each in warnings)
+
+
+def calibrate_cell(bench):
+    assert bench.step(1, "", 0, CONFIRMED) and bench.step(1, "zero", 0)
+    assert bench.step(1, "span", 20, {"weight": 20}) and bench.step(1, "finish", 20)
+
+
+def change_decimals(bench):
+    bench.do("POST", "modules/rack/parameters", {"values": {"decimals": 1}, **CONFIRMED})
+    bench.do("POST", "scales/1/check", CONFIRMED)
+
+
+def come_back_at_zero(bench):
+    bench.module.power_off()
+    bench.put({3: 0})
+    bench.wait(5)
+    bench.module.power_on(bench.board.clock.now_us)
+    bench.wait(10)
+
+
+@pytest.mark.parametrize(
+    "doubt, scale_id", [(calibrate_cell, 9), (change_decimals, 9), (come_back_at_zero, 3)]
+)
+def test_a_second_doubt_names_a_lost_tare_too_and_a_check_ends_both_for_good(
+    make_bench, doubt, scale_id
+):
+    def rewire(config, scales):
+        scales[3].update(channel=3, never_empty=True)
+        scales[9]["sum"] = [1, 4]
+
+    scales = [channel(number) for number in (1, 2, 4)]
+    bench = make_bench([*scales, channel(3, channel=5), platform(9, [1, 2])])
+    bench.put({1: 20, 3: 20, 5: 20})
+    bench.do("POST", f"scales/{scale_id}/preset-tare", {"tare": 5})
+    bench.save(rewire)
+    lost = bench.reading(scale_id, "reason")
+    assert lost.startswith("its tare was lost")
+    doubt(bench)
+    assert lost in bench.reading(scale_id, "reason") != lost
+    bench.put({3: 20})
+    bench.do("POST", f"scales/{scale_id}/check", CONFIRMED)
+    bench.cut_power()
+    assert (bench.reading(scale_id, "quality"), bench.reading(scale_id, "tare")) == ("ok", 0)

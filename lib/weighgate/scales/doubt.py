@@ -35,9 +35,10 @@ class Doubts:
         self._store = store
 
     def foresee(self, scales: "Sequence[Scale]", why: str) -> str:
-        """Returns the reason in full."""
-        self._save({scale: _with_lost_tare(scale, why + WAY_OUT) for scale in scales})
-        return why + WAY_OUT
+        """Returns the first one's reason in full."""
+        reasons = {scale: _with_lost_tare(scale, why + WAY_OUT) for scale in scales}
+        self._save(reasons)
+        return reasons[scales[0]]
 
     def lift(self, scales: "Sequence[Scale]") -> None:
         self._save({scale: scale.doubt for scale in scales})

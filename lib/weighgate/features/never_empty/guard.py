@@ -35,10 +35,13 @@ async def store_doubts(gateway: "Needs", guards: "list[Guard]") -> None:
             if guard.scale.doubt is _WHY:
                 with gateway.on_demand:
                     doubts = load("weighgate.scales.doubt").Doubts(gateway.site, gateway.store)
+                    guard.scale.doubt = guard.earlier or _WHY  # a lost tare stays lost
                     doubts.begin([guard.scale], _WHY)
 
 
 class Guard:
+    earlier: "str | None"  # the doubt that its own has replaced
+
     def __init__(self, scale: "ChannelScale") -> None:
         self.scale = scale
         self._next = scale.guard
@@ -53,7 +56,8 @@ class Guard:
             if self._was_out or self._was_unwatched():
                 near = max(_NEAR_COUNTS, (last or 0) // _NEAR_SHARE)
                 if (last is None or last > _NEAR_COUNTS) and (state & AT_ZERO or gross <= near):
-                    scale.doubt = _WHY
+                    if scale.doubt is not _WHY:
+                        self.earlier, scale.doubt = scale.doubt, _WHY
             self._last, self._was_out = abs(gross), False
         elif state & (OFFLINE | STARTING):
             self._was_out = True
