@@ -228,6 +228,28 @@ def test_a_failed_write_is_told_and_loses_nothing(start, monkeypatch):
     assert [each["unwatched"] for each in site.ledger()["deliveries"]] == [None]
 
 
+@pytest.mark.parametrize("full_s, later_s", [(0, 5), (200, 61)])
+def test_a_failed_write_is_soon_made_up_for_but_not_tried_all_the_time(
+    start, monkeypatch, full_s, later_s
+):
+    site, tries = start(), []
+
+    def full(path, chunks):
+        tries.append(path)
+        raise OSError(28)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(storage, "replace_file", full)
+        site.hold(5000)
+        site.run(ms=1000 * full_s)
+    assert 0 < len(tries) < 10
+    site.run(ms=1000 * later_s)
+    site.sims["m"].set_load(8000)
+    site.reboot()
+    site.hold(8000)
+    assert site.totals() == (3000, 3000, 0)
+
+
 def test_the_ledger_follows_a_new_id_and_a_new_unit_and_goes_with_its_scale(start):
     site = start(on_a_platform())
     site.tell_time(NEW_YEAR_S)

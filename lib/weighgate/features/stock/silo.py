@@ -36,6 +36,7 @@ class Silo:
     is_under_test = False  # one of those may bear test weights
     problem: "str | None" = None  # why its file is behind
     _spare_hours = _MOST_SPARE_HOURS
+    _pause_s = 1  # after a failed write; it doubles, since most failures pass at once
     is_stopped = False  # its file must be left alone
 
     def __init__(
@@ -214,11 +215,12 @@ class Silo:
 
     def save(self) -> None:
         book = self.book
-        self._retry_s = book.run_s + _RETRY_S
+        self._retry_s = book.run_s + self._pause_s
+        self._pause_s = min(2 * self._pause_s, _RETRY_S)
         archive = self.archive(True)
         storage.replace_file(self.path, archive.chunks())
         book.steps, book.lines = [], []
-        self.is_unsaved, self._retry_s = False, 0
+        self.is_unsaved, self._retry_s, self._pause_s = False, 0, 1
         self._note_filed(archive)
 
     def _note_filed(self, archive: Archive) -> None:
