@@ -192,6 +192,26 @@ def test_confirm_jump_holds_back_a_lone_spike_but_follows_a_step_and_a_ramp(make
     assert served_through(world, [6000, 7000, 8000, 9000]) == [5010, 7000, 7000, 9000]
 
 
+@pytest.mark.parametrize("above", [{}, {"capacity": 30000, "interval": 1}], ids=["sum", "platform"])
+def test_a_weight_that_a_jump_contradicts_is_not_stable(make_world, above):
+    config = one_scale("sj101t", poll_ms=200)
+    config["scales"][0]["confirm_jump"] = 100
+    config["scales"].append({"id": 9, "sum": [1], "unit": "kg", **above})
+    world = make_world(config)
+    world.sims["m"].set_load(50)
+
+    def served():
+        return [(each["net"], each["stable"]) for each in world.get("/api/scales")["scales"]]
+
+    world.run(ms=3000)
+    assert served() == [(50, True)] * 2
+    served_through(world, [9000])
+    assert served() == [(50, False)] * 2
+    assert served_through(world, [50]) == [50]
+    world.run(ms=3000)
+    assert served() == [(50, True)] * 2
+
+
 @pytest.fixture
 def crowded(make_world):
     """A port whose round takes most of a second."""

@@ -1,9 +1,11 @@
 """Holds a sudden jump back until a second sample confirms it, for noisy lines."""
 
-from weighgate.drivers.state import FORM, VALID
+from weighgate.drivers.state import FORM, STABLE, VALID
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from weighgate.scales.channel import ChannelScale
 
 
@@ -22,8 +24,15 @@ class JumpGuard:
             return True
         self._first_gross = gross
         self._first_form = state & FORM
-        if self._scale.state & VALID:
-            self._scale.module.doubted = True  # the weight before stays, and goes on ageing
+        scale: Any = self._scale
+        if scale.state & VALID:
+            scale.module.doubted = True  # the weight before stays, and goes on ageing
+            for above in scale.followers:
+                if getattr(above, "kind", None):  # it judges motion itself, and has seen none
+                    above._stable, above._anchor_ms = 0, above.ticks_ms()
+                    scale.table.unsettled.append(above)
+            if scale.state & STABLE:
+                scale._change(scale.gross, scale.tare, scale.state & ~STABLE)
         return False
 
     def _confirmed(self, gross: int, form: int) -> bool:

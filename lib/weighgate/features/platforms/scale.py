@@ -64,7 +64,7 @@ class Platform(Sum):
     total = smooth = 0  # fines above the calibrated zero, before and after the filter
     changes = 0  # counts those to its members' calibration
     _changed = 0  # the id of a member for which its factor no longer holds
-    _anchor = _anchor_ms = _stable = 0
+    _anchor = _anchor_ms = _stable = 0  # `scales.jump_guard` sets the last two as well
 
     def follow(self, member: "Scale", gross: int, tare: int, state: int) -> None:
         if (state ^ member.state) & (QUALITY | FORM):
