@@ -3,6 +3,7 @@
 import pytest
 
 from seams.bench import CONFIRMED, channel
+from weighgate import units
 
 FAMILIES = ["sj101t", "mavin", "gm7701", "tr010"]
 
@@ -88,3 +89,63 @@ def test_a_lost_zero_step_does_not_pass_on_a_scale_that_reads_zero(make_bench, p
         bench.step(1, "finish", 6)
     bench.put({1: 9})
     assert bench.reading(1) in (8, None)
+
+
+NO_UNIT = {"id": 1, "name": "Cell", "module": "rack"}
+SUM = {"id": 9, "name": "Sum", "sum": [1]}
+LIMITS = {
+    "setpoints": {"id": 1, "on_at": 15, "off_at": 10},
+    "alarms": {"id": 1, "below": 15},
+    "fillers": {"id": 1, "target": 15},
+}
+
+
+def limit(section, scale_id):
+    return {section: [LIMITS[section] | {"scale": scale_id}]}
+
+
+def warnings(bench):
+    said = bench.do("POST", "config/check", bench.board.get("config"))["warnings"]
+    return [each for each in said if "unit" in each]
+
+
+@pytest.mark.parametrize("scale_id", [1, 9])
+@pytest.mark.parametrize("section", LIMITS)
+def test_limits_with_no_unit_but_the_modules_own_keep_it_from_changing(
+    make_bench, section, scale_id
+):
+    bench = make_bench([NO_UNIT, SUM], "tr010", **limit(section, scale_id))
+    bench.put({1: 20})
+    for path, key in (("modules/rack/parameters", "values"), ("scales/1/calibration", "settings")):
+        status, answer = bench.board.request("POST", path, {key: {"unit": "t"}, **CONFIRMED})
+        assert status == 422 and "give scale 1 a unit" in answer["error"]["message"]
+    set_parameter(bench, unit="kg")
+    assert (bench.reading(1), bench.reading(1, "unit")) == (20, "kg")
+    assert ["give scale 1 a unit" in each for each in warnings(bench)] == [True]
+
+
+@pytest.mark.parametrize(
+    "model, scales, sections",
+    [
+        ("tr010", [NO_UNIT, SUM], {}),
+        ("tr010", [channel(1), SUM], limit("setpoints", 9)),
+        ("tr010", [NO_UNIT, SUM | {"unit": "kg"}], limit("setpoints", 9)),
+        ("sj101t", [NO_UNIT], limit("setpoints", 1)),
+    ],
+)
+def test_other_scales_need_no_unit(make_bench, model, scales, sections):
+    bench = make_bench(scales, model, **sections)
+    assert warnings(bench) == []
+    if model == "tr010":
+        set_parameter(bench, unit="t")
+
+
+@pytest.mark.parametrize("scale_id", [1, 9])
+def test_limits_keep_the_configured_unit_when_the_module_is_switched(make_bench, scale_id):
+    sections = limit("setpoints", scale_id) | limit("alarms", scale_id)
+    bench = make_bench([channel(1), SUM], "tr010", **sections)
+    bench.module.set_unit(units.code("g"))
+    bench.put({1: 20})
+    assert (bench.reading(scale_id), bench.reading(scale_id, "unit")) == (20, "g")
+    assert [bench.setpoint()[key] for key in ("valid", "on", "unit")] == [True, False, "kg"]
+    assert bench.board.get("alarms")["alarms"][0]["unit"] == "kg"

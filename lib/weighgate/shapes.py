@@ -19,10 +19,11 @@ class LineConfig(TypedDict, total=False):
 
 
 class _Derived(TypedDict, total=False):
-    """What an instrument's own `config` adds. No user writes these."""
+    """What an instrument's or a feature's `config` adds. No user writes these."""
 
     origin: str  # where its numbers come from: with another, it weighs something else
     own_unit: bool  # in place of its family's OWN_UNIT
+    advice: str  # what to do, while limits rest on the module's own unit alone
 
 
 class ModuleConfig(LineConfig, _Derived, total=False):

@@ -2,11 +2,21 @@
 
 from weighgate.config import limits
 from weighgate.config.problems import show, to_text
-from weighgate.config.section import REQUIRED, Section, alternatives, match, to_decimal, to_whole
+from weighgate.config.section import (
+    REQUIRED,
+    Section,
+    alternatives,
+    match,
+    to_decimal,
+    to_whole,
+    weights_unit,
+)
+from weighgate.families.table import facts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
+    from typing import Any
 
     from weighgate.shapes import Profile, ScaleConfig
 
@@ -38,6 +48,22 @@ def scale_named(entry: Section, top: Section) -> "ScaleConfig":
                 return scale
         entry.refuse("scale", "no scale has that id")
     return {}
+
+
+def keep_unit(entry: Section, scale: "Any", top: Section) -> "str | None":
+    """That of its weights. With none they are in the module's own, which must then not change."""
+    scales = top.values["scales"]
+    unit = entry.keep("unit", weights_unit(scale, scales))
+    if not (unit or top.problems.count):
+        while members := scale.get("sum"):
+            for scale in scales:
+                if scale["id"] == members[0]:
+                    break
+        for module in top.values["modules"]:
+            if module["name"] == scale["module"]:
+                if module.get("own_unit", facts(module["model"]).OWN_UNIT):
+                    module["advice"] = "give scale %d a unit, since limits rest on it" % scale["id"]
+    return unit
 
 
 def read_terminal(

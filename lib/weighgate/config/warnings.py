@@ -25,6 +25,9 @@ def warnings(config: "Config", board: "Profile | None" = None) -> "list[str]":
     found = list(_long_waits(config["modules"]))
     if board and "clock_out" in board.get("ethernet", ()) and "wifi" in config:
         found.append("this board's Ethernet is unreliable beside Wi-Fi; use only one of the two")
+    for module in config["modules"]:
+        if "advice" in module:
+            found.append(module["advice"])
     ids: dict[str, int] = {}
     for scale in config["scales"]:
         first = ids.setdefault(scale["name"].lower(), scale["id"])

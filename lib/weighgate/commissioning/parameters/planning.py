@@ -27,6 +27,9 @@ async def plan(
             raw = values.encode(row, given[name], decimals, not may_keep, unit)
             if may_keep and raw != await link.read(row):
                 values.encode(row, given[name], decimals, True, unit)
+            mend = name == "unit" and not may_keep and link.module.config.get("advice")
+            if mend and raw != await link.read(row):
+                raise bad_value(name, mend)
             raws[name] = raw
     await link.check()
     return raws

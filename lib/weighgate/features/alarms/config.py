@@ -1,8 +1,14 @@
 """The `alarms` section."""
 
 from weighgate.config import limits
-from weighgate.config.entries import read_entries, read_signed_weight, read_terminal, scale_named
-from weighgate.config.section import REQUIRED, Section, weights_unit
+from weighgate.config.entries import (
+    keep_unit,
+    read_entries,
+    read_signed_weight,
+    read_terminal,
+    scale_named,
+)
+from weighgate.config.section import REQUIRED, Section
 from weighgate.features.alarms.limits import billionths
 
 TYPE_CHECKING = False
@@ -49,8 +55,7 @@ def read(top: Section, board: "Profile | None") -> None:
             for key in WEIGHTS:  # under other keys, so that a new unit of the scale converts none
                 alarm.keep("days_" + key, alarm.values.pop(key, None))
         elif source:
-            alarm.keep("unit", scale.get("unit"))
-            _read_limits(alarm, weights_unit(scale, top.values["scales"]))
+            _read_limits(alarm, keep_unit(alarm, scale, top))
         alarm.whole("delay_ms", 0, _LONGEST_DELAY_MS, 0)
         if alarm.has("relay"):
             read_terminal(alarm, "relay", board, top.problems.terminals)

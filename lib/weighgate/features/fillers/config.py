@@ -1,8 +1,8 @@
 """The `fillers` section."""
 
 from weighgate.config import limits
-from weighgate.config.entries import read_entries, read_terminal, scale_named
-from weighgate.config.section import REQUIRED, Section, weights_unit
+from weighgate.config.entries import keep_unit, read_entries, read_terminal, scale_named
+from weighgate.config.section import REQUIRED, Section
 from weighgate.features.fillers.amounts import amount_of, as_text, from_counts
 from weighgate.scales.decimal_text import parse
 
@@ -42,7 +42,7 @@ def read(top: Section, board: "Profile | None") -> None:
         if not filler.text("name", None, limits.NAME_CHARS):
             filler.keep("name", "Filler %s" % number)
         scale = _read_scale(filler, top, earlier)
-        filler.unit = filler.keep("unit", weights_unit(scale, top.values["scales"]))
+        filler.unit = keep_unit(filler, scale, top)
         for key in _OF_A_FILLER:
             filler.weight(key, filler.unit)
         for key in _NUMBERS:

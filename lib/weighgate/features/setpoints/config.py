@@ -1,8 +1,14 @@
 """The `setpoints` section."""
 
 from weighgate.config import limits
-from weighgate.config.entries import read_entries, read_signed_weight, read_terminal, scale_named
-from weighgate.config.section import REQUIRED, Section, weights_unit
+from weighgate.config.entries import (
+    keep_unit,
+    read_entries,
+    read_signed_weight,
+    read_terminal,
+    scale_named,
+)
+from weighgate.config.section import REQUIRED, Section
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,9 +30,8 @@ def read(top: Section, board: "Profile | None") -> None:
         if not setpoint.text("name", None, limits.NAME_CHARS):
             setpoint.keep("name", "Set-point %s" % number)
         scale = scale_named(setpoint, top)
-        setpoint.keep("unit", scale.get("unit"))
         setpoint.choice("source", ("net", "gross"), "net")
-        _read_values(setpoint, weights_unit(scale, top.values["scales"]))
+        _read_values(setpoint, keep_unit(setpoint, scale, top))
         if setpoint.has("relay"):
             read_terminal(setpoint, "relay", board, top.problems.terminals)
 
