@@ -12,7 +12,7 @@ from weighgate_tools.errors import UserError
 
 KB = 1024
 USERS_FILES_KB = {"data/log": 200, "data/tares": 8, "config.json": 30, "data/copy": 30}
-MOST_CODE_KB, MOST_PAGE_KB = small_flash.MOST_CODE_BYTES // KB, 160  # as in docs/install.md
+MOST_CODE_KB, MOST_PAGE_KB = small_flash.MOST_CODE_BYTES / KB, 160  # as in docs/install.md
 
 
 def sized(name, code_kb, page_kb, **faults):
@@ -20,7 +20,7 @@ def sized(name, code_kb, page_kb, **faults):
     code = version(name, size=0, **faults).content
     noise = random.Random(name).randbytes
     # The head is read from the start and the members from the end, so padding goes between copies.
-    padded = code + noise(code_kb * KB - 2 * len(code)) + code
+    padded = code + noise(int(code_kb * KB) - 2 * len(code)) + code
     page = {"page.html.gz": noise(page_kb * KB // 2), "zh-CN.json.gz": noise(page_kb * KB // 2)}
     return board_build.Bundle(padded, page)
 
