@@ -1,5 +1,7 @@
 """Set-up keeps track of which scale is which, and says what a save will change."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -82,6 +84,7 @@ def test_a_removal_lists_what_goes_and_a_new_scale_starts_clean(make_site, sent)
     ]
     assert [each["name"] for each in site.saved_config()["setpoints"]] == ["B full"]
     follow(page, "File")
+    expect(page.get_by_role("textbox")).to_have_value(re.compile('"scales"'))
     assert "_uid" not in page.get_by_role("textbox").input_value()
     assert b"_uid" not in download(page, "Download")
 

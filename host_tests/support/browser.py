@@ -16,8 +16,19 @@ def confirm(page, label):
     press(page.get_by_role("dialog"), label)
 
 
+_AWAIT_NEXT_VIEW = """({ hash }) => {
+  const isAnother = hash && hash !== location.hash;
+  const listen = (done) => addEventListener("hashchange", () => done());
+  window.nextView = isAnother && new Promise(listen);
+}"""
+
+
 def follow(scope, label):
-    scope.get_by_role("link", name=label, exact=True).click()
+    """Returns once the view has changed: until then, a locator finds the parts of the last one."""
+    link = scope.get_by_role("link", name=label, exact=True)
+    link.evaluate(_AWAIT_NEXT_VIEW)
+    link.click()
+    link.page.evaluate("window.nextView")
 
 
 def field(scope, label):
