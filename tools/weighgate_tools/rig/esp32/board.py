@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +16,7 @@ from weighgate_tools import sim
 from weighgate_tools.rig import flash, images
 from weighgate_tools.rig.esp32 import probe, qemu
 from weighgate_tools.rig.esp32.console import Console
+from weighgate_tools.rig.esp32.doorway import Doorway
 from weighgate_tools.rig.esp32.wire import Wire
 
 Result = TypeVar("Result")
@@ -50,10 +51,11 @@ class Esp32:
         qemu.find()
         stock = images.ESP32_PSRAM if has_psram else images.ESP32[release]
         image = images.find_image(stock).read_bytes()
-        self.http_port, self.modbus_port = _free_ports(2)
-        self.url = f"http://127.0.0.1:{self.http_port}"
-        forwarded = {HTTP_PORT: self.http_port, MODBUS_PORT: self.modbus_port}
+        inner_http_port, self.modbus_port = _free_ports(2)
+        forwarded = {HTTP_PORT: inner_http_port, MODBUS_PORT: self.modbus_port}
         with ExitStack() as stack:
+            self.http_port = stack.enter_context(closing(Doorway(inner_http_port))).port
+            self.url = f"http://127.0.0.1:{self.http_port}"
             flash_path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "flash.bin")
             flash_path.write_bytes(_flash(image, {"boot.py": probe.BOOT_PY, **files}))
             self.wire = Wire(list(modules))
