@@ -8,7 +8,7 @@ from weighgate.shallow import shallow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Awaitable
+    from collections.abc import Awaitable, Container
     from typing import Any
 
     from weighgate.commissioning.link import Link
@@ -51,10 +51,12 @@ async def follow_up(read: "Awaitable[Any]") -> "Any":
         raise unknown("the module refused a read: " + error.message)
 
 
-def open_link(module: "Module", channel: object = 1, to_calibrate: bool = False) -> "Link":
-    """`to_calibrate` may give a link that can do no more than a guided calibration."""
+def open_link(
+    module: "Module", channel: object = 1, to_calibrate: bool = False, to_write: "Container" = ()
+) -> "Link":
+    """With `to_calibrate`, or parameters' names `to_write`, the link can do no more than that."""
     with Part("opening") as opening:
-        return opening.create(module, channel, to_calibrate)
+        return opening.create(module, channel, to_calibrate, to_write)
 
 
 def ask_patiently(

@@ -30,7 +30,8 @@ def mount(app: "Router", gateway: "Maintaining") -> None:
     async def write(request: "Request", name: str) -> "Response":
         with Part("orders") as orders:
             body = await orders.read(request, "values")
-        link = open_link(gateway.site.module(unquote(name)), body["channel"])
         values, confirmed = body.get("values"), body.get("confirm")
+        names = values if isinstance(values, dict) else ()
+        link = open_link(gateway.site.module(unquote(name)), body["channel"], False, names)
         with Part("parameters.writing") as writing:
             return reply(await shallow(writing.write_parameters(gateway, link, values, confirmed)))

@@ -3,8 +3,8 @@
 The API, the page's forms, the command line and docs/parameters.md all derive from these tables.
 A table holds PARAMETERS, as (group, rows) in the order in which they are written; ACTIONS; and
 BLOCKS, the (register, count) runs that one Modbus request may read. Every family has the
-parameters `decimals`, `division` and `capacity`, and the actions `calibrate_zero` and
-`calibrate_span`.
+parameters `decimals`, `division` and `capacity` in its group `scale`, and the actions
+`calibrate_zero` and `calibrate_span`.
 
 A *raw* value is the integer on the wire; `Values` says what it means.
 """
@@ -41,6 +41,7 @@ RESTARTS = const(0x80)
 WEIGHTLESS = const(0x100)
 RESETS_LINE = const(0x200)
 ZEROES = const(0x400)
+CONSULTED = const(0x800)  # by a link, during a calibration or a write of another row
 
 if TYPE_CHECKING:
     from typing import Any, NamedTuple, Protocol

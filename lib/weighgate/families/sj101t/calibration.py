@@ -27,7 +27,7 @@ class ChannelLink:
         self.channel = channel
         self.family = family("sj101t")
         self.wanted: dict[str, int] = {}
-        self._rows, self._actions = table.PARAMETERS[0][1], table.ACTIONS[1:]
+        self._rows, self._actions = table.PARAMETERS[0][1], tuple(table.ACTIONS)
         self.forget()
 
     def parameters(self) -> "list[tuple[str, Parameter]]":

@@ -3,6 +3,7 @@
 from weighgate.commissioning.parameters.rows import (
     ANY_WORD,
     CALIBRATION,
+    CONSULTED,
     FLAG,
     HEX,
     HOLDING,
@@ -43,7 +44,7 @@ PARAMETERS = (
     ("readings", (
         parameter("status", READING, HEX, HOLDING + 20, bits(0, 8)),
         parameter("unstable_at_power_on", READING, FLAG, HOLDING + 20, bits(0)),
-        parameter("decimals_in_use", READING, _DECIMALS, HOLDING + 25, bits(12, 4)),
+        parameter("decimals_in_use", CONSULTED, _DECIMALS, HOLDING + 25, bits(12, 4)),
         parameter("calibration_status", READING, HEX, HOLDING + 100),
     )),
     ("line", (

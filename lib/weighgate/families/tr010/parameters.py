@@ -8,6 +8,7 @@ from weighgate.commissioning.parameters.rows import (
     CHARS,
     COIL,
     CONFIRMED,
+    CONSULTED,
     DISCRETE,
     FLAG,
     HEX,
@@ -84,7 +85,8 @@ PARAMETERS = (
         parameter("zero_tracking_speed", SETTING, _STRENGTH, HOLDING + 77),
     )),
     ("io", (
-        parameter("io_mode", SETTING, coded(0, ("unused", "input", "output")), HOLDING + 53),
+        parameter("io_mode", SETTING | CONSULTED, coded(0, ("unused", "input", "output")),
+                  HOLDING + 53),
         parameter("output_closed", WRITABLE, FLAG, COIL + 0),
         parameter("input_closed", READING, FLAG, DISCRETE + 7),
         parameter("io_parameter_1", SETTING, ANY_LONG, HOLDING + 54, LONG),
@@ -109,7 +111,7 @@ PARAMETERS = (
     )),
     ("readings", (
         parameter("temperature", READING, number(-540, 735, "°C", 1), INPUT + 7, bits(8, 8)),
-        parameter("signal", READING, number(-_MOST, _MOST, "mV", 3), INPUT + 41, LONG),
+        parameter("signal", CONSULTED, number(-_MOST, _MOST, "mV", 3), INPUT + 41, LONG),
         parameter("division_in_use", READING, coded(0, _DIVISIONS, "counts"), INPUT + 7,
                   bits(4, 4)),
         parameter("holding", READING, FLAG, DISCRETE + 6),
@@ -121,7 +123,7 @@ PARAMETERS = (
         parameter("gross_code", READING, ANY_LONG, INPUT + 12, LONG),
         parameter("tare_code", READING, ANY_LONG, INPUT + 14, LONG),
         parameter("net_code", READING, ANY_LONG, INPUT + 16, LONG),
-        parameter("status", READING, HEX, INPUT + 6),
+        parameter("status", CONSULTED, HEX, INPUT + 6),
     )),
     ("identity", (
         parameter("model_code", READING, HEX, INPUT + 21),
