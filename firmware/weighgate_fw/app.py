@@ -8,7 +8,7 @@ from weighgate.heap import collect_often, dropped_after_start, require_room
 from weighgate.ondemand import load
 from weighgate.storage import Store
 from weighgate_fw.restart_note import NETWORK_STARVED, leave_note
-from weighgate_fw.supervisor import Supervisor
+from weighgate_fw.supervisor import WATCHDOG_MS, Supervisor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from weighgate_fw.adapters.hardware import Hardware
     from weighgate_fw.gateway import Gateway
 
-_WATCHDOG_MS = const(8000)  # the RP2040's longest is 8388
 _LEAST_FREE_BYTES = const(8000)  # to give the status, and to take a smaller configuration
 _EIO = const(5)
 _STARTUP = "weighgate_fw.start.sequence"
@@ -39,7 +38,7 @@ def run(
     A site that does not fit is left out at the next start, so that the board can be reached. A
     version that is `on_trial` fails instead, since the one before it may hold that site.
     """
-    feed = platform.start_watchdog(_WATCHDOG_MS)
+    feed = platform.start_watchdog(WATCHDOG_MS)
     collect_often(True)
     supervisor = None
     try:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
     from weighgate_fw.gateway import Gateway
 
+WATCHDOG_MS = const(8000)  # the RP2040's longest is 8388
 _TICK_MS = const(200)
 _HEALTHY_ROUNDS = const(3)  # seconds of progress that show a new version to be sound
 

@@ -11,11 +11,11 @@ from weighgate.config.limits import FILE_BYTES
 from weighgate.families.table import INSTRUMENTS
 from weighgate.features.table import FEATURES
 from weighgate.ondemand import load
+from weighgate_fw.supervisor import WATCHDOG_MS
 
 _HEAP_BYTES = const(762 * 1024)
 # Should the heap have to double after all, this keeps the garbage out of most of it.
 _COLLECT_EVERY_BYTES = const(128 * 1024)
-_WATCHDOG_MS = const(8000)
 _MODEL_BYTES = const(16)  # of the text after the key "model", which hold its value
 _WORD_BYTES = const(4)
 _ANCHOR_WORDS = const(16)
@@ -30,7 +30,7 @@ def prepare_large_heap() -> None:
     heap.count_free_with(gc.mem_free, _COLLECT_EVERY_BYTES, _COLLECT_EVERY_BYTES)  # type: ignore[attr-defined, unused-ignore]
     ondemand.may_drop = False
     anchor = _grow_heap()
-    feed = machine.WDT(timeout=_WATCHDOG_MS).feed
+    feed = machine.WDT(timeout=WATCHDOG_MS).feed
     unused = _unused_folders()
     for name in _FROZEN + _all_modules():
         words = name.split(".")

@@ -7,6 +7,7 @@ from weighgate.ondemand import load, unload
 from weighgate.storage import Store, on_writing
 from weighgate_fw.restart_note import leave_note
 from weighgate_fw.start import features, last_restart, networks, stored
+from weighgate_fw.supervisor import WATCHDOG_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 _MOST_PROBLEMS = const(20)
 # In a full heap an ESP32 works for seconds on end, at start-up and in set-up mode. No relay is on.
 _PATIENT_WATCHDOG_MS = const(30_000)
-_WATCHDOG_MS = const(8000)
 _NETWORK_CODE_BYTES = const(9000)  # the servers take more than this and what start-up gives back
 
 
@@ -187,7 +187,7 @@ def start(gateway: "Gateway") -> None:
     features.release_lists(config)
     pump, platform = gateway.site.pump, gateway.platform
     if _is_esp32(platform) and gateway.paused is None:
-        platform.start_watchdog(_WATCHDOG_MS)()
+        platform.start_watchdog(WATCHDOG_MS)()
     pump.start(platform.start_timer(pump.run), platform.wire_must_wait)
     if platform.board is not None and gateway.site.rtu_slave is not None:
         on_writing[0] = gateway.site.rtu_slave.guard_replies
