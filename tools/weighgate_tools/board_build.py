@@ -17,7 +17,7 @@ from weighgate.serve.claims import claim_all
 from weighgate_tools import bundle_format, contents, page_pack, profiles, small_flash, sources
 from weighgate_tools.errors import UserError
 from weighgate_tools.profiles import Profile
-from weighgate_tools.shrink import shrink
+from weighgate_tools.shrink import shrink, traceback_names
 from weighgate_tools.shrink.line_tables import first_lines_only
 
 PAGE = "weighgate_fw/" + page_pack.PAGE
@@ -160,11 +160,13 @@ def _belongs(path: str, chip: str) -> bool:
 
 def compile_all(modules: Mapping[str, str], march: str | None) -> dict[str, bytes]:
     with ThreadPoolExecutor() as pool:
-        compiled = pool.map(lambda path: compile_module(path, modules[path], march), modules)
+        names = traceback_names(modules)
+        compiled = pool.map(lambda it: compile_module(it, modules[it], march, names[it]), modules)
         return {path.removesuffix(".py") + ".mpy": mpy for path, mpy in zip(modules, compiled)}
 
 
-def compile_module(path: str, source: str, march: str | None) -> bytes:
+def compile_module(path: str, source: str, march: str | None, name: str = "") -> bytes:
+    """`name` is for tracebacks."""
     # With a literal the compiler drops the block, and the module keeps no flag. Lines keep
     # their numbers.
     source = re.sub(r"^TYPE_CHECKING = False\b.*", "", source, flags=re.M)
@@ -172,9 +174,11 @@ def compile_module(path: str, source: str, march: str | None) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         given, made = Path(folder, "module.py"), Path(folder, "module.mpy")
         given.write_text(source, "utf-8")
-        # The name for tracebacks stays in the heap, where the module's own name is already.
-        name = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
-        options = ["-s", name, *([f"-march={march}"] if march else [])]
+        options = [
+            "-s",
+            name or traceback_names([path])[path],
+            *([f"-march={march}"] if march else []),
+        ]
         compiler = mpy_cross.run(*options, "-o", made, given, stderr=subprocess.PIPE, text=True)
         complaint = compiler.communicate()[1]
         if compiler.returncode:

@@ -9,7 +9,8 @@ import ast
 import contextlib
 import hashlib
 import json
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from weighgate_tools import sources
@@ -41,6 +42,23 @@ def _digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()
 
 
+def traceback_names(paths: Collection[str]) -> dict[str, str]:
+    """For each path, the fewest last words that no other module's name ends with.
+
+    It takes flash, and stays in the heap.
+    """
+    words = {path: name.split(".") for name, path in _paths(paths).items()}
+    endings = {
+        path: [".".join(name[-count:]) for count in range(1, len(name) + 1)]
+        for path, name in words.items()
+    }
+    uses = Counter(ending for own in endings.values() for ending in own)
+    return {
+        path: next((ending for ending in own if uses[ending] == 1), own[-1])
+        for path, own in endings.items()
+    }
+
+
 def origins(modules: Mapping[str, str], file_name: str, line: int) -> list[tuple[str, int]]:
     """The paths and lines in `modules` that a line in a traceback of the shrunk program may be."""
     paths, lengths = _paths(modules), _lengths(modules)
@@ -49,13 +67,14 @@ def origins(modules: Mapping[str, str], file_name: str, line: int) -> list[tuple
     return [
         (paths[module], line - offset)
         for host, path in paths.items()
-        if (host == file_name or path.endswith("/" + file_name)) and host not in joined
+        if f".{host}".endswith("." + file_name) or path.endswith("/" + file_name)
+        if host not in joined
         for module, offset in parts_of(host, lengths, groups)
         if 0 < line - offset <= lengths[module]
     ]
 
 
-def _paths(modules: Mapping[str, str]) -> dict[str, str]:
+def _paths(modules: Collection[str]) -> dict[str, str]:
     return {path[:-3].replace("/", ".").removesuffix(".__init__"): path for path in modules}
 
 

@@ -8,7 +8,7 @@ from weighgate_tools.shrink import origins
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", help="as the traceback has it, such as gateway.py")
+    parser.add_argument("file", help="as the traceback has it, such as gateway")
     parser.add_argument("line", type=int)
     parser.add_argument("--board", default="pico-max485")
     arguments = parser.parse_args()
