@@ -40,6 +40,8 @@ _latest = bytearray(16)  # an entry and the next: an import asks about one path 
 # name is one word, so that the build leaves it alone in the code that sets it.
 admit: "Callable[[str, int], None] | None" = None
 
+_meant = ""  # the module that is being imported as "m"
+
 
 def _open_at(end: int) -> "BinaryIO":
     """So many bytes before the bundle's end."""
@@ -62,6 +64,23 @@ def _look_up(path: str) -> "tuple[int, int]":
             file.close()
         at = entries.find(key)
         _latest[:] = key + bytes(12) if at % 8 else entries[at : at + 16]
+
+
+def alias(name: str) -> str:
+    """What to import that module as. It has its own name by the time that its code runs.
+
+    An import keeps the module's name and path for good: 90 bytes each time, but once for "m".
+    """
+    global _meant
+    if _meant or _look_up("/" + name.replace(".", "/"))[1] <= 0:  # the wire cuts in, or no file
+        return name
+    _meant = name
+    return "m"
+
+
+def _stem(path: str) -> str:
+    stem = path.split(".")[0]
+    return "/" + _meant.replace(".", "/") if stem == "/m" else stem
 
 
 if sys.platform == "rp2":
@@ -94,7 +113,7 @@ class _Members:
             size = 1
             try:
                 if not _Members._failure:
-                    size = _look_up(path.split(".")[0])[1]
+                    size = _look_up(_stem(path))[1]
             except Exception as error:
                 _Members._failure = error
             if size > 0 if path.endswith(".mpy") else size == 0:
@@ -102,16 +121,21 @@ class _Members:
         raise OSError(_ENOENT)
 
     def open(self, path: str, mode: str) -> "BinaryIO":
+        global _meant
         failure, _Members._failure = _Members._failure, None
+        stem = _stem(path)
+        if path == "/m.mpy":
+            module = sys.modules[_meant] = sys.modules.pop("m")
+            module.__name__, _meant = _meant, ""
         if failure:
             raise failure
         if not path.endswith(".mpy"):
             return open("/" + __name__ + "." + path.split("/")[-1], "rb")
-        place, size = _look_up(path[:-4])
+        place, size = _look_up(stem)
         if size <= 0:
             raise OSError(_ENOENT)
         if admit:
-            admit(path, size)
+            admit(stem, size)
         file: Any = _open_at(place >> 1)  # the bundle itself, so that it is read at full speed
         if _WINDOW_BITS:
             if place & 1:

@@ -16,6 +16,7 @@ _IDLE_S = const(20)
 COMMAND_BYTES = const(12_000)  # what a zero or a tare may come to take
 
 may_drop = MICROPYTHON  # not on a board with PSRAM either
+alias: "Callable[[str], str]" = str  # a small board has a cheaper name to import a module by
 
 
 def load(name: str) -> "Any":
@@ -23,7 +24,10 @@ def load(name: str) -> "Any":
         return sys.modules[name]
     before = collect_often(True)
     try:
-        return __import__(name, None, None, ("",))
+        return __import__(alias(name), None, None, ("",))
+    except BaseException:
+        sys.modules.pop(name, None)  # a failed import takes out only the alias
+        raise
     finally:
         collect_often(before)
 

@@ -27,7 +27,7 @@ class Part:
         self._name = name if self._is_shared else "weighgate.%s.%s" % (folder, name)
 
     def __enter__(self) -> "Any":
-        self._owns_state = _STATE not in sys.modules and any(map(self._name.startswith, _STORING))
+        self._owns_state = any(map(self._name.startswith, _STORING)) and not _has_state()
         module = load(self._name)
         _users.append(self._name)
         return module
@@ -36,5 +36,13 @@ class Part:
         _users.remove(self._name)
         if self._name not in _users:
             unload(lambda name: name == self._name, not self._is_shared)
-        if _STATE in sys.modules:  # the part has stored something: that code is large too
-            unload(lambda name: name.startswith(_STATE), self._owns_state)
+        if _has_state():  # the part has stored something: that code is large too
+            unload(_is_state, self._owns_state)
+
+
+def _is_state(name: str) -> bool:
+    return name.startswith(_STATE)
+
+
+def _has_state() -> bool:
+    return any(map(_is_state, sys.modules))

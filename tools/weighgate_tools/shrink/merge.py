@@ -202,7 +202,8 @@ def _redirect(node: ast.stmt, hosts: dict[str, str], home: str) -> list[ast.stmt
         if host == home:
             lines.append(f"{local} = __import__('sys').modules[__name__]")
         elif host:
-            lines.append(f"import {host} as {local}")
+            package, _, leaf = host.rpartition(".")  # `load` may not have told the package of it
+            lines.append(f"{f'from {package} ' if package else ''}import {leaf} as {local}")
         elif source != home:
             kept.append(alias)
         elif alias.asname:

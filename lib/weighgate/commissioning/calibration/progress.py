@@ -58,6 +58,7 @@ def describe(
         if action.traits & WEIGHTLESS:
             with Part("weighgate.commissioning.parameters.describing") as describing:
                 fields = [describing.describe(e, None, scale.unit()) for e in action.arguments]
+            del describing  # or it stays beside its next copy
             state["weightless"].append(fields)
     if isinstance(calibration, tuple):
         state["state"], state["message"] = calibration
