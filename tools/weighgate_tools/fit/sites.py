@@ -73,7 +73,6 @@ PLAIN_ESP32 = {
     **{
         f"a platform on {' in '.join(each)}, with {service}": four_cells(each, service)
         for each in sim.VARIANTS
-        if each[0] != "gm7701" or each == SINGLE
         for service in ("log", "mqtt")
     },
 }
