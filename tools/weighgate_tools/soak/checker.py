@@ -36,6 +36,7 @@ class Checker:
             for each in scales
             if "module" in each
         }
+        self._guarded = {each["id"] for each in scales if "confirm_jump" in each}
         self._sums = {each["id"]: each["sum"] for each in scales if "sum" in each}
         self._sum_of = {each: total for total, ids in self._sums.items() for each in ids + [total]}
         self._intervals = {
@@ -111,7 +112,11 @@ class Checker:
             return
         self.weights_checked += 1
         station, channel = self._sources[scale_id]
-        held_us = self._held_us[scale_id] = station.last_held_us(channel, weight)
+        held_us = station.last_held_us(channel, weight)
+        if scale_id in self._guarded:  # while a jump waits, the weight before it is not stable
+            as_stable_us = station.last_held_us(channel, (net, decimals, True))
+            held_us = held_us if as_stable_us is None else max(held_us or 0, as_stable_us)
+        self._held_us[scale_id] = held_us
         if held_us is None or unit:
             truth = station.last_weight(channel)
             raise self._violation(scale_id, "is wrong: %s served, %s held" % (weight, truth))
