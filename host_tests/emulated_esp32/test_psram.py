@@ -96,16 +96,14 @@ def test_a_backup_is_restored_and_until_then_no_code_came_or_went(started, site)
     assert started.memory().python_total_bytes < largest.MOST_HEAP_KB * 1024
     assert (started.starts, ask(started, "GET", "/api/status")["reset_cause"]) == (1, "power-on")
 
-    # Each further module would take the emulator seconds, to find that nothing has changed.
-    backup["modules"] = {name: backup["modules"][name]}
     config, _ = restore.config_for(backup, document.get_exact(gateway, "/api/config"))
     job.begin(gateway, backup, config, with_calibration=True)
     started.wait_until(lambda: started.starts > 1)
     started.wait_for_http(largest.PATIENCE_S)
     started.wait_until(lambda: "restore" not in started.wait_for_http(), largest.PATIENCE_S)
     outcome = job.progress(gateway)
-    (note,) = outcome["notes"]
-    assert outcome["state"] == "done" and "keeps its own calibration" in note
+    assert outcome["state"] == "done"
+    assert [note for note in outcome["notes"] if "keeps its own calibration" not in note] == []
     largest.wait_until_valid(started)
     assert str(ask(started, "GET", path)["net"]) == "50.0"
     assert ask(started, "GET", "/api/scales/2")["tare"] == 12

@@ -8,7 +8,7 @@ from textwrap import dedent
 import pytest
 
 from weighgate_tools import board_build, profiles
-from weighgate_tools.shrink import origins, shrink
+from weighgate_tools.shrink import origins, shrink, traceback_names
 from weighgate_tools.shrink.merge import GROUPS
 
 PROGRAM = {
@@ -83,6 +83,13 @@ def test_the_program_does_the_same_and_its_traceback_leads_to_the_source(tmp_pat
     shrunk_result, shrunk_line = run(shrink(PROGRAM), tmp_path / "shrunk").splitlines()
     assert shrunk_result == result == "(144, [2]) ('found', 5) 7 1099511627776 [1]"
     assert origins(PROGRAM, "main.py", int(shrunk_line)) == [("app/shapes.py", int(line))]
+
+
+def test_a_traceback_names_a_module_by_as_few_words_as_tell_it_from_the_others():
+    names = {"a/x/link.py": "x.link", "a/y/link.py": "y.link", "a/y/__init__.py": "y"}
+    assert traceback_names(names) == names
+    assert traceback_names(["link.py", "a/link.py"]) == {"link.py": "link", "a/link.py": "a.link"}
+    assert origins(PROGRAM, "main", 1) == origins(PROGRAM, "main.py", 1) != []
 
 
 def test_names_constants_types_and_modules_are_gone():

@@ -8,7 +8,7 @@ from weighgate_tools.bench.figure import Figure
 from weighgate_tools.fit import sites as typical
 from weighgate_tools.fit.sites import Document
 from weighgate_tools.fit.verdict import judge
-from weighgate_tools.rig.esp32 import clients, set_up, sites
+from weighgate_tools.rig.esp32 import by_page, clients, set_up, sites
 
 _KB = 1024
 _RELEASE = (1, 25)  # of the emulated Pico W
@@ -49,3 +49,7 @@ def esp32_fit() -> Iterator[Figure]:
             lowest_kb = board.memory().system_lowest_bytes / _KB
         name = f"ESP32, {count} scales: the most that {claim}; system's lowest"
         yield Figure(name, lowest_kb, "KB")
+    count = typical.most_scales(typical.racks, "esp32", lambda verdict: verdict.fits)
+    lowest_kb = by_page.set_up(typical.racks(count), "1.28").system_lowest_bytes / _KB
+    name = f"ESP32, {count} scales: the most that fits is set up from the page; system's lowest"
+    yield Figure(name, lowest_kb, "KB")
