@@ -32,8 +32,8 @@ def test_a_platform_is_calibrated_and_then_one_of_its_cells():
     with sites.start(sites.with_servers(site)) as board:
         sites.wait_until_valid(board)
         restart_in_set_up_mode(board)
-        calibrate(board, 5, {}, counts=1000, weight=2000)
-        board.wait_until(lambda: ask(board, "GET", "/api/scales/5")["net"] == 2000)
+        calibrate(board, 5, {}, counts=1000, weight=8000)
+        board.wait_until(lambda: ask(board, "GET", "/api/scales/5")["net"] == 8000)
         restart_in_set_up_mode(board)
         calibrate(board, 1, {"settings": {"decimals": 1}}, counts=4000, weight=400)
         board.wait_until(lambda: ask(board, "GET", "/api/scales/1")["net"] == 400)

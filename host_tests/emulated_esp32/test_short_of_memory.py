@@ -14,6 +14,8 @@ PIECE_BYTES = 16  # a pair, which fits any hole
 
 def leave_free(board, free_bytes):
     """Fills Python's heap from its low end, and the one piece that it may borrow."""
+    # The table of names is nearly full, and its next 4 KB would come out of what is left.
+    board.execute("for n in range(150): getattr(gc, 'n%d' % n, None)")
     now = board.memory()
     room_bytes = now.python_total_bytes + now.system_largest_bytes - now.python_used_bytes
     count = (room_bytes - free_bytes) // PIECE_BYTES
