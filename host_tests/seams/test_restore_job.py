@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from seams.bench import CONFIRMED, channel, platform
+from weighgate.commissioning.site_restore import rounds
 from weighgate_tools import client
 from weighgate_tools.site_backup import job
 from weighgate_tools.soak.sites.board import CUT_OFF
@@ -79,6 +80,12 @@ def test_the_job_needs_no_client_and_leaves_nothing_behind(site):
     assert "_restore" not in site.board.config_path.read_text()
     site.cut_power()
     assert nets(site) == WHOLE and site.board.get("restore")["state"] == "done"
+
+
+def test_a_module_that_has_not_changed_costs_no_write(site, monkeypatch):
+    monkeypatch.delattr(rounds, "tick_off")
+    begin(site)
+    assert watch(site, 6)["state"] == "done" and nets(site) == WHOLE
 
 
 @pytest.mark.parametrize("board", ["empty", "same"])

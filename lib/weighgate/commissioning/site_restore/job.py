@@ -97,9 +97,13 @@ class Job:
                 if not module.online:
                     raise Refusal("offline", "it does not answer")
                 held = await self._step("modules", lambda it, at=module: it.read(self, at))
-                if held and await self._step(
-                    "modules", lambda it, a=module, b=held: it.differs(self, a, b)
-                ):
+                if held:
+                    if not await self._step(
+                        "modules", lambda it, a=module, b=held: it.differs(self, a, b)
+                    ):
+                        # A write takes seconds on a large site, and a restart only reads it again.
+                        self.state["modules"].remove(index)
+                        continue
                     await self._step("modules", lambda it, at=module: it.restore(self, at))
                 await self._step("rounds", lambda it, at=index: it.tick_off(self, at))
             except Refusal as error:
