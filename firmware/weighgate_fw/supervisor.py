@@ -60,7 +60,7 @@ class Supervisor:
 
     def _second_passed(self) -> None:
         gateway = self.gateway
-        self._feed_if_all_progressed()
+        is_fed = self._feed_if_all_progressed()
         gateway.site.pump.run()  # a timer callback is lost when MicroPython's queue is full
         gateway.uptime_s()
         gateway.on_demand.second_passed()
@@ -70,16 +70,19 @@ class Supervisor:
             gateway.tares.second_passed()
         except (Refusal, MemoryError) as error:
             gateway.errors.note("tares", error)
+        if is_fed:
+            self.feed()  # on a large site that save takes seconds, and another task's may follow
         self._show_health()
 
-    def _feed_if_all_progressed(self) -> None:
+    def _feed_if_all_progressed(self) -> bool:
         for watched in self.watched:
             if not watched.progressed:
-                return
+                return False
         for watched in self.watched:
             watched.progressed = False
         self.feed()
         self._rounds = min(self._rounds + 1, _HEALTHY_ROUNDS)
+        return True
 
     def _show_health(self) -> None:
         """The LED is steady while every module answers, and blinks otherwise."""
