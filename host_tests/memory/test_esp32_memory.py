@@ -41,7 +41,9 @@ def chip(monkeypatch):
     chip.module.gc = chip
     chip.causes = []
     on_demand = SimpleNamespace(drop=lambda: None)
-    chip.gateway = SimpleNamespace(on_demand=on_demand, restart_because=chip.causes.append)
+    chip.gateway = SimpleNamespace(
+        on_demand=on_demand, restart_because=chip.causes.append, paused=None
+    )
     yield chip
     del sys.modules[NAME]
 
@@ -90,3 +92,16 @@ def test_ten_starved_seconds_in_a_row_bring_a_restart(chip):
     assert chip.causes == []
     watcher.second_passed(chip.gateway)
     assert chip.causes == ["the network had no memory left"]
+
+
+@pytest.mark.parametrize(
+    "paused, system_bytes, free, restarts",
+    [(None, 9300, 0, 1), ({}, 9300, 20_000, 0), ({}, 4000, 0, 1)],
+)
+def test_set_up_mode_may_keep_a_second_piece(chip, paused, system_bytes, free, restarts):
+    chip.gateway.paused = paused
+    watcher, _ = watch(chip)
+    chip.heap, chip.used, chip.blocks = 134_000, 114_000, [system_bytes]
+    for _ in range(30):
+        watcher.second_passed(chip.gateway)
+    assert (heap.heap_free(), len(chip.causes)) == (free, restarts)

@@ -21,12 +21,17 @@ if TYPE_CHECKING:
 
 _NETWORK_BYTES = const(14_000)  # the heap may grow only while that leaves the system so much
 _STARVED_BYTES = const(10_000)  # with less, there is no buffer for a connection's packets
-_RECOVERED_BYTES = const(12_000)  # a request takes the difference, and would then be refused
+# One page is then the only client. A set-up job's heap is so full of small holes that it may take a
+# second piece, and a restart for that would cut a calibration off.
+_STARVED_IN_SET_UP_MODE_BYTES = const(5000)
+_REQUEST_BYTES = const(2000)  # it has recovered once it would not be starved by one
 _STARVED_S = const(10)  # a burst of traffic is over sooner
 _PSRAM_BYTES = const(1_000_000)
 # In a heap that cannot grow, early collections keep what lasts low, and a hole at the top.
 _OFTEN_BYTES = const(2048)
 _USUAL_BYTES = const(6144)
+
+_starved_bytes = _STARVED_BYTES
 
 
 def _system_bytes() -> "tuple[int, int]":
@@ -41,7 +46,7 @@ def _heap_free() -> int:
     system, largest = _system_bytes()
     free = gc.mem_free() - largest  # type: ignore[attr-defined, unused-ignore]
     growth = min(largest, free + gc.mem_alloc())  # type: ignore[attr-defined, unused-ignore]
-    if system < _STARVED_BYTES:
+    if system < _starved_bytes:
         return 0
     return free if system - growth < _NETWORK_BYTES else free + growth
 
@@ -63,10 +68,13 @@ class MemoryWatch:
         return {"system_free": _system_bytes()[0]}
 
     def second_passed(self, gateway: "Gateway") -> None:
+        global _starved_bytes
+        if gateway.paused is not None:
+            _starved_bytes = _STARVED_IN_SET_UP_MODE_BYTES
         # Not during start-up, which is judged as a whole at its end.
         if self.is_tight:
             self._bundle.admit = _admit
-        if _system_bytes()[0] >= _RECOVERED_BYTES:
+        if _system_bytes()[0] >= _starved_bytes + _REQUEST_BYTES:
             self._starved_s = 0
             return
         self._starved_s += 1
