@@ -41,7 +41,7 @@ def world(make_world):
 
 
 def test_it_pauses_what_it_said_it_would(world):
-    assert world.get(PATH) == {"on": False, "pauses": TITLES, "advised_for": []}
+    assert world.get(PATH) == {"on": False, "pauses": TITLES, "advised_for": [], "calibrating": []}
     assert mode(enter(world))["paused"] == world.get(PATH)["pauses"] == TITLES
     assert not world.gateway.features and "tcp" not in world.gateway.config["modbus"]
     for path in ("weighings", "setpoints", "registers"):

@@ -72,3 +72,27 @@ def test_a_view_that_finds_no_memory_loads_after_the_pause(make_site, open_page)
     page.evaluate("location.hash = '#/setup/scales'")
     confirm(page, "Pause")
     expect(page.get_by_role("button", name="Add a sum")).to_be_visible()
+
+
+def test_no_restart_ends_a_platforms_calibration_unasked(make_site, open_page):
+    platform = {"id": 2, "sum": [1], "unit": "kg", "capacity": 600, "interval": 1}
+    site = make_site(BELT | {"scales": [scale(1, "belt"), platform]})
+    page = open_page(site)
+    dialog, path = page.get_by_role("dialog"), "scales/2/calibration"
+
+    def start_calibration():
+        page.evaluate(f"location.hash = '#/{path}'")
+        press(page, "Start")
+        expect(page.get_by_role("button", name="It is empty", exact=True)).to_be_visible()
+
+    start_calibration()
+    page.route("**/api/config/choices", lambda it: it.fulfill(status=503, json=NO_MEMORY), times=2)
+    page.evaluate("location.hash = '#/setup/scales'")
+    expect(dialog).to_contain_text("The calibration of #2 is unfinished")
+    confirm(page, "Pause")
+    expect(page.get_by_role("button", name="Add a sum")).to_be_visible()
+    start_calibration()
+    press(page, "End set-up mode")
+    expect(dialog).to_contain_text("The calibration of #2 is unfinished")
+    confirm(page, "Cancel")
+    assert site.get(f"/api/{path}")["state"] == "running" and not serves_modbus(site)

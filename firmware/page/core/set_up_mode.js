@@ -24,8 +24,15 @@ const SET_UP =
 let status;
 let borrowing; // requests that fail together share one question
 
+// What any restart costs, given the gateway's answer about the mode.
+const losses = ({ calibrating }) =>
+  calibrating.map((id) =>
+    notice("warn", `The calibration of #${id} is unfinished, and must then be started again.`),
+  );
+
 // "paused", "without" if that was offered and chosen, or nothing.
-async function borrow(pauses, mayTryWithout) {
+async function borrow(mode, mayTryWithout) {
+  const { pauses } = mode;
   let choice;
   const tryWithout = ({ target }) => {
     choice = "without";
@@ -38,6 +45,7 @@ async function borrow(pauses, mayTryWithout) {
       bullets(pauses.map((title) => t(title))),
       notice("warn", "What is paused gives no weights and records nothing. All relays are off."),
     ],
+    losses(mode),
     hint("Everything comes back when you end the mode, or 10 minutes after your last change."),
     mayTryWithout &&
       el(".actions", el("button.small", { type: "button", onclick: tryWithout }, "Try without")),
@@ -46,43 +54,45 @@ async function borrow(pauses, mayTryWithout) {
   return (await untilRestarted("The gateway is restarting"))?.set_up_mode && "paused";
 }
 
-function borrowOnce(pauses, mayTryWithout) {
-  borrowing ??= borrow(pauses, mayTryWithout).finally(() => (borrowing = null));
+function borrowOnce(mode, mayTryWithout) {
+  borrowing ??= borrow(mode, mayTryWithout).finally(() => (borrowing = null));
   return borrowing;
 }
 
 // Work leaves its names in the heap, and only a restart frees them.
-async function restartInMode() {
-  const body = [el("p", "Earlier work has left little memory. A restart frees it.")];
+async function restartInMode(mode) {
+  const body = [el("p", "Earlier work has left little memory. A restart frees it."), losses(mode)];
   if (!(await ask("Restart in set-up mode?", body, "Restart", true, () => post(PATH)))) return false;
   return Boolean(await untilRestarted("The gateway is restarting"));
 }
 
-function restartOnce() {
-  borrowing ??= restartInMode().finally(() => (borrowing = null));
+function restartOnce(mode) {
+  borrowing ??= restartInMode(mode).finally(() => (borrowing = null));
   return borrowing;
 }
 
 async function before(method, path) {
   const job = method === "POST" && Object.keys(JOBS).find((name) => JOBS[name].test(path));
   if (!job || !status || !isPlainEsp32(status)) return;
-  const { on, pauses, advised_for } = await get(`${PATH}?scale=${JOBS[job].exec(path)[1] ?? 0}`);
-  if (!advised_for.includes(job)) return;
-  if (on) await restartOnce();
-  else if (!(await borrowOnce(pauses, true)))
+  const mode = await get(`${PATH}?scale=${JOBS[job].exec(path)[1] ?? 0}`);
+  if (!mode.advised_for.includes(job)) return;
+  if (mode.on) await restartOnce(mode);
+  else if (!(await borrowOnce(mode, true)))
     throw new ApiError({ code: "cancelled", message: "nothing was changed" });
 }
 
 // Only a read is sent again: a change may have been made in part.
 async function afterNoMemory(method, path) {
   if (!SET_UP.test(path)) return false;
-  const { on, pauses } = await get(PATH);
-  if (!(await (on ? restartOnce() : borrowOnce(pauses, false)))) return false;
+  const mode = await get(PATH);
+  if (!(await (mode.on ? restartOnce(mode) : borrowOnce(mode, false)))) return false;
   if (method === "GET") return true;
   throw new ApiError({ code: "no-memory", message: "there is more memory now, so try again" });
 }
 
 async function end() {
+  const lost = losses(await get(PATH));
+  if (lost.length > 0 && !(await ask("End set-up mode?", lost, "End set-up mode", true))) return;
   const askedMs = performance.now();
   try {
     await request("DELETE", PATH);

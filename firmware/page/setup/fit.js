@@ -70,7 +70,10 @@ export function fitNotice(config, status) {
   if (spare >= 0)
     return hint(
       `This site fits the board, with about ${spare} KB to spare.`,
-      unpaused < 0 && [" ", "Set-up mode may have to pause its services while modules are set up."],
+      unpaused < 0 && [
+        " ",
+        "Set-up may have to pause services, such as Modbus TCP. The page asks first.",
+      ],
     );
   const short = Math.ceil(-running / KB);
   const finding =

@@ -28,6 +28,7 @@ _SAMPLE_MS = const(1500)
 _HEADROOM_BYTES = const(2500)  # for the largest part
 _DOUBT = "weighgate.scales.doubt"
 _STAMPS = "weighgate.state.stamps"
+_CELL_CHANGED = "scale %d was set up anew, so this platform is in doubt"
 
 # An activity while the last change of a module's channel is the action calibrate_zero.
 ZEROED = "zeroed %s %d"
@@ -117,7 +118,7 @@ class Claim:
         scale, reasons = self.scale(), {}
         for each in (scale,) + scale.followers if scale else ():
             if each is scale or getattr(each, "kind", None):
-                why = self.why if each is scale else "scale %d was set up anew" % scale.id
+                why = self.why if each is scale else _CELL_CHANGED % scale.id
                 if not self._foreseen.get(each, "").startswith(why):
                     with Part(_DOUBT) as doubt:
                         doubts = doubt.Doubts(self.gateway.site, self.gateway.store)

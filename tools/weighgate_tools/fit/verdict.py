@@ -11,7 +11,7 @@ from weighgate_tools.profiles import Profile
 _KB = 1024
 _MOST_LISTED = 6
 _LARGER_BOARD = "waveshare-s3-rs485-can"
-_PAUSES = "Set-up mode may have to pause its services while modules are set up."
+_PAUSES = "Set-up may have to pause services, such as Modbus TCP. The page asks first."
 _PSRAM_BYTES = 500_000  # no chip has so much free without it
 _RP2_HAS_LESS_FROM = (1, 29)
 

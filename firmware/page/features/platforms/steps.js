@@ -114,7 +114,7 @@ function verify(context, state) {
         odd &&
         notice(
           "warn",
-          `${nameOf(state, member)} reads ${deviation.toFixed(1)}% off the others. Unless it has another rating, look for a mechanical fault.`,
+          `${nameOf(state, member)} reads ${deviation.toFixed(1)}% off the others. Check the weight that you typed. Unless the cell has another rating, look for a mechanical fault.`,
         ),
     ),
     actions(button("Finish", context.finish, ".primary")),

@@ -42,7 +42,8 @@ def mount(app: "Router", gateway: "Needs") -> None:
     async def describe(request: "Request") -> "Response":
         is_on = gateway.paused is not None
         jobs = _short_of_room(gateway, query_number(request, "scale", 0))
-        return reply({"on": is_on, "pauses": _pauses(gateway), "advised_for": jobs})
+        state = {"on": is_on, "pauses": _pauses(gateway), "advised_for": jobs}
+        return reply(dict(state, calibrating=_calibrating(gateway)))
 
     @app.post(_PATH)
     async def enter(request: "Request") -> "Response":
@@ -70,6 +71,12 @@ def mount(app: "Router", gateway: "Needs") -> None:
 def _require_rest(gateway: "Needs") -> None:
     if gateway.locks or "scan-task" in gateway.jobs or gateway.restart_at_ms is not None:
         raise Refusal("busy", "a restart would cut off other work: finish or cancel that first")
+
+
+def _calibrating(gateway: "Needs") -> "list[int]":
+    """The ids of the scales whose calibration a restart would end. One that is over is a tuple."""
+    jobs, ids = gateway.jobs, [scale.id for scale in gateway.site.scales]
+    return [it for it in ids if not isinstance(jobs.get("calibration %d" % it, ()), tuple)]
 
 
 def _short_of_room(gateway: "Needs", scale_id: int) -> "list[str]":
