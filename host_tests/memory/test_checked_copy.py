@@ -1,6 +1,8 @@
 """The copy of the checked configuration stands in for that very file, and for no other."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,7 @@ from support.world import FakePlatform
 from weighgate import config
 from weighgate_fw.start import sequence
 from weighgate_tools.bench import sites
+from weighgate_tools.shrink import GROUPS
 from weighgate_tools.sim.fake_wire import FakeClock
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "site.json"
@@ -112,3 +115,11 @@ def test_a_copy_that_cannot_be_stored_does_not_restart(start, tmp_path):
 def test_a_site_with_every_service_survives_the_copy(start, tmp_path):
     (tmp_path / "config.json").write_text(json.dumps(sites.with_everything(sites.mixed(sums=2))))
     assert start()[1] == 1
+
+
+def test_comparing_two_configurations_needs_none_of_the_running_gateways_code():
+    """A build joins that into one module of 22 KB, and a plain ESP32 has no room for both."""
+    program = "import sys, weighgate.state.adopting, weighgate.state.changes; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "weighgate.state.matching" in loaded
+    assert not set(loaded) & set(GROUPS["weighgate_fw.gateway"])

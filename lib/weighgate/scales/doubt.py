@@ -15,6 +15,7 @@ from weighgate.heap import dropped_after_start
 from weighgate.ondemand import load
 from weighgate.scales.scale import TARE_LOST, Scale
 from weighgate.state import ledger
+from weighgate.state.ledger import WAY_OUT as WAY_OUT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,8 +24,6 @@ if TYPE_CHECKING:
 
     from weighgate.scales.table import ScaleSite
     from weighgate.storage import Store
-
-WAY_OUT = ": calibrate it, or check its reading and mark it as checked"
 
 
 class Doubts:

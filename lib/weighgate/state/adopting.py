@@ -11,8 +11,8 @@ from weighgate.config import ConfigError, load_file
 from weighgate.config.parts import part
 from weighgate.config.problems import NO_MEMORY, to_text
 from weighgate.ondemand import load
-from weighgate.scales.doubt import WAY_OUT
 from weighgate.state import copies, ledger
+from weighgate.state.ledger import WAY_OUT
 from weighgate.storage import discard, replace_file
 
 TYPE_CHECKING = False

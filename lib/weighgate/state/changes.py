@@ -3,8 +3,8 @@
 import json
 
 from weighgate.features.table import FEATURES
-from weighgate.scales.doubt import WAY_OUT
 from weighgate.state import ledger
+from weighgate.state.ledger import WAY_OUT
 from weighgate.state.matching import Match
 from weighgate.state.settings import Settings
 

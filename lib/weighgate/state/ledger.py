@@ -38,6 +38,8 @@ if TYPE_CHECKING:
 FILE = "state.jsonl"
 VERSION = const(1)
 LOST = ("lost", 0)
+# Ends each stored doubt. `scales.doubt` would bring the gateway's code into a start's check.
+WAY_OUT = ": calibrate it, or check its reading and mark it as checked"
 _SOMETHING = "[[], 1]"
 _HEAD, _END = ("head", 0), ("end", 0)
 
