@@ -11,7 +11,6 @@ import io
 import struct
 import sys
 
-import vfs
 from micropython import const
 
 TYPE_CHECKING = False
@@ -146,6 +145,8 @@ class _Members:
 
 
 def mount() -> None:
+    import vfs  # here, as one more global would make their table grow
+
     global INDEX
     with _open_at(_INDEX_FROM_END) as file:
         INDEX = file.read(8 * _ENTRIES)

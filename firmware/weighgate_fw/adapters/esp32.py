@@ -38,8 +38,6 @@ _S3_RESET_AT = const(0x60008038)
 _POWER_CAME_ON = const(1)
 _RUNNING = b"w"  # in the memory that outlasts a reset, until the firmware stops by choice
 
-_time: "Any" = time
-
 
 class Esp32Line:
     """A port whose transceiver switches direction by itself."""
@@ -80,12 +78,13 @@ class _Console(io.IOBase):
     _empty_at_us = 0
 
     def write(self, data: "Any") -> int:
+        clock: Any = time
         for at in range(0, len(data), _CONSOLE_BYTES):
-            wait_us = ticks_diff(self._empty_at_us, _time.ticks_us())
+            wait_us = ticks_diff(self._empty_at_us, clock.ticks_us())
             if 0 < wait_us <= (_CONSOLE_BYTES + 1) * _CONSOLE_BYTE_US:  # else the ticks wrapped
-                _time.sleep_us(wait_us)  # which does run callbacks
+                clock.sleep_us(wait_us)  # which does run callbacks
             count = sys.stdout.write(data[at : at + _CONSOLE_BYTES])
-            self._empty_at_us = ticks_add(_time.ticks_us(), (count + 1) * _CONSOLE_BYTE_US)
+            self._empty_at_us = ticks_add(clock.ticks_us(), (count + 1) * _CONSOLE_BYTE_US)
         return len(data)
 
 

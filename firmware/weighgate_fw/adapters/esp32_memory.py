@@ -10,7 +10,7 @@ import gc
 import esp32
 
 from weighgate.compat import const
-from weighgate.heap import count_free_with, dropped_after_start, require_room
+from weighgate.heap import dropped_after_start, require_room
 from weighgate_fw.restart_note import NETWORK_STARVED
 
 TYPE_CHECKING = False
@@ -62,6 +62,8 @@ class MemoryWatch:
         self._bundle = bundle
         self.is_tight = _system_bytes()[1] < _PSRAM_BYTES
         if self.is_tight:
+            from weighgate.heap import count_free_with
+
             count_free_with(_heap_free, _OFTEN_BYTES, _USUAL_BYTES)
 
     def status(self) -> dict:

@@ -2,6 +2,7 @@
 
 import sys
 
+from weighgate import ondemand
 from weighgate.heap import dropped_after_start
 from weighgate.ondemand import load, unload
 from weighgate_fw.start.small_heap import prepare_small_heap
@@ -25,6 +26,7 @@ def prepare(state: "dict[str, Any]", accept: "Callable[[], None]") -> "tuple[Any
         accept()
         install["on_trial"] = False
 
+    ondemand.alias = load(install["bundle"]).alias
     platform: Any = _platform()
     platform.install = install
     status_parts = [{"install": install}.copy]  # a function of ours would keep this module alive

@@ -28,7 +28,7 @@ _OF_EVERY_FOLDER = ("backup", "facts", "register_map")
 def prepare_large_heap() -> None:
     """Before the wire starts, so that no request ever makes it wait for code."""
     heap.count_free_with(gc.mem_free, _COLLECT_EVERY_BYTES, _COLLECT_EVERY_BYTES)  # type: ignore[attr-defined, unused-ignore]
-    ondemand.may_drop = False
+    ondemand.may_drop, ondemand.alias = False, str
     anchor = _grow_heap()
     feed = machine.WDT(timeout=WATCHDOG_MS).feed
     unused = _unused_folders()

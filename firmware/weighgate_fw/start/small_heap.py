@@ -5,7 +5,6 @@ import sys
 
 import machine
 
-from weighgate import ondemand
 from weighgate.compat import const
 from weighgate.heap import dropped_after_start, keep_spare
 from weighgate.storage import write_atomic
@@ -18,13 +17,12 @@ _ESP32_SPARE_BYTES = const(4000)  # with more, sixteen scales leave no room for 
 
 
 def prepare_small_heap(platform: "Any", versions: "dict[str, Any]") -> None:
-    bundle: Any = sys.modules[platform.install["bundle"]]
-    ondemand.alias = bundle.alias
     if getattr(sys.implementation, "_machine", "").endswith(" ESP32"):
         from weighgate_fw.adapters.esp32_pieces import Pieces
 
         platform.pieces = Pieces(platform)
         keep_spare(_ESP32_SPARE_BYTES)
+        bundle: Any = sys.modules[platform.install["bundle"]]
         bundle.INDEX = b""  # imports are slower without it, but a start needs its 3 KB
     _offer_fresh_start(platform, versions)
     # What the image's own start-up has left.
